@@ -1,0 +1,59 @@
+package hdfsio
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Local returns the machine's own file system.
+func Local() FS { return local{} }
+
+type local struct{}
+
+func (local) Open(name string, offset int64) (io.ReadCloser, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	if offset > 0 { // a pipe cannot seek, even to its start
+		if _, err := file.Seek(offset, io.SeekStart); err != nil {
+			return nil, errors.Join(err, file.Close())
+		}
+	}
+	return file, nil
+}
+
+func (l local) Create(name string) (io.WriteCloser, error) {
+	if err := l.MkdirAll(filepath.Dir(name)); err != nil {
+		return nil, err
+	}
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+func (local) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
+
+func (local) List(dir string) ([]fs.FileInfo, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	infos := make([]fs.FileInfo, 0, len(entries))
+	for _, entry := range entries {
+		info, err := entry.Info()
+		if errors.Is(err, fs.ErrNotExist) {
+			continue // removed since the folder was read
+		}
+		if err != nil {
+			return nil, err
+		}
+		infos = append(infos, info)
+	}
+	return infos, nil
+}
+
+func (local) MkdirAll(dir string) error    { return os.MkdirAll(dir, 0o777) }
+func (local) Rename(from, to string) error { return os.Rename(from, to) }
+func (local) RemoveAll(name string) error  { return os.RemoveAll(name) }
