@@ -1,0 +1,102 @@
+// Package engine is the untyped layer under package mr: what an engine is given
+// to run, and what it hands back. A Plan is a registered name, parameters and
+// records, all of which can be stored, so any process with the same binary can
+// run any of its tasks.
+package engine
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"sync"
+)
+
+// Engine runs jobs. Every engine gives the same records in the same order for
+// the same plan: those of the map tasks in turn, or with a reduce step, those
+// of the reducers in turn.
+type Engine interface {
+	Run(ctx context.Context, plan *Plan) (*Data, Counters, error)
+}
+
+// Counters are named sums over the successful attempts of a job's tasks.
+type Counters map[string]int64
+
+// Add adds other to c.
+func (c Counters) Add(other Counters) {
+	for name, count := range other {
+		c[name] += count
+	}
+}
+
+// The counters that engines keep for every job.
+const (
+	MapTasks     = "map tasks"
+	ReduceTasks  = "reduce tasks"
+	ShuffleBytes = "shuffle bytes"
+	SpilledBytes = "spilled bytes"
+	Retries      = "retried tasks"
+)
+
+// Plan is one run of a job.
+type Plan struct {
+	Job    *Definition
+	Params any // a pointer to a Job.Params
+	Input  *Data
+	// Progress, if not nil, is told how many tasks are done, by one goroutine at a time.
+	Progress func(done, total int)
+}
+
+// Splits returns the input of each map task. It does not depend on the engine,
+// which may run several tasks in one process but never joins or cuts them.
+func (p *Plan) Splits() [][]Record {
+	return slices.Collect(slices.Chunk(p.Input.Records, p.Job.RecordsPerTask(p.Params)))
+}
+
+// Definition is a job with its types erased. Its functions take a pointer to a Params.
+type Definition struct {
+	Name                 string
+	Params, In, Mid, Out reflect.Type
+
+	RecordsPerTask func(params any) int
+	// Map emits Mid values with keys, or without a Reduce, Out values with empty keys.
+	Map func(t *Task, params any, input []Record, emit func(key string, value any)) error
+
+	// The rest are nil in a job without a reduce step, and Combine may be nil in any.
+	Combine   func(params any, key string, a, b any) any
+	Reducers  func(params any) int
+	Partition func(params any, key string, reducers int) int
+	// Reduce is called for a reducer's keys in bytewise order. It must be given
+	// a key's values in order of map task, and within a task as they were emitted.
+	Reduce func(t *Task, params any, key string, next func() (any, bool), emit func(value any)) error
+}
+
+var registry = struct {
+	sync.Mutex
+	jobs map[string]*Definition
+}{jobs: map[string]*Definition{}}
+
+// Register makes a job known by its name, which must be new.
+func Register(job *Definition) {
+	registry.Lock()
+	defer registry.Unlock()
+	if registry.jobs[job.Name] != nil {
+		panic(fmt.Sprintf("mr: two jobs are named %q", job.Name))
+	}
+	registry.jobs[job.Name] = job
+}
+
+// Lookup returns the job of that name, or nil.
+func Lookup(name string) *Definition {
+	registry.Lock()
+	defer registry.Unlock()
+	return registry.jobs[name]
+}
+
+// Names lists the registered jobs in order.
+func Names() []string {
+	registry.Lock()
+	defer registry.Unlock()
+	return slices.Sorted(maps.Keys(registry.jobs))
+}

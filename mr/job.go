@@ -1,0 +1,145 @@
+package mr
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"iter"
+	"math"
+	"reflect"
+
+	"github.com/kerf/kerf/internal/codec"
+	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/fault"
+)
+
+// Engine runs jobs. Get one from NewLocal or from package mr/hadoop.
+type Engine = engine.Engine
+
+// Counters holds what a job's tasks counted, by name. Engines add "map tasks",
+// "reduce tasks", "shuffle bytes", "spilled bytes" and "retried tasks".
+type Counters = engine.Counters
+
+// ErrBadInput marks, when wrapped, an error that another attempt would only repeat.
+var ErrBadInput = fault.ErrInput
+
+// AllRecords, as a job's records per task, gives the whole input to one map task.
+const AllRecords = math.MaxInt32
+
+// MapReduce describes a job with parameters P that maps In records to keyed Mid
+// values, and reduces each key's values to Out records. An emit function may be
+// called by one goroutine at a time.
+type MapReduce[P, In, Mid, Out any] struct {
+	Name string
+	// RecordsPerTask gives the size of a split. Without it, that is one record.
+	RecordsPerTask func(p *P) int
+	Map            func(t *Task, p *P, in Split[In], emit func(key string, value Mid)) error
+	// Combine, if set, folds two values of a key before the shuffle. It is
+	// called any number of times, so it must be associative. It may reuse a.
+	Combine func(p *P, key string, a, b Mid) Mid
+	// Reducers gives the number of reduce tasks. Without it there is one.
+	Reducers func(p *P) int
+	// Partition chooses a key's reducer. Without it, a hash of the key does.
+	Partition func(p *P, key string, reducers int) int
+	// Reduce is called once for each key. It can range over values only once.
+	Reduce func(t *Task, p *P, key string, values iter.Seq[Mid], emit func(Out)) error
+}
+
+// MapOnly describes a job without a shuffle: its output is that of its map tasks in turn.
+type MapOnly[P, In, Out any] struct {
+	Name string
+	// RecordsPerTask gives the size of a split. Without it, that is one record.
+	RecordsPerTask func(p *P) int
+	Map            func(t *Task, p *P, in Split[In], emit func(Out)) error
+}
+
+// Job is a registered job.
+type Job[P, In, Out any] struct{ definition *engine.Definition }
+
+// Register makes a job known by its name. Call it when a package is
+// initialised, so that a task in another process finds the job too. It panics
+// if the name is taken or one of the types cannot be stored.
+func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, Out] {
+	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask)
+	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
+		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(key string, value Mid) { emit(key, value) })
+	}
+	if job.Combine != nil {
+		d.Combine = func(p any, key string, a, b any) any { return job.Combine(p.(*P), key, a.(Mid), b.(Mid)) }
+	}
+	d.Reducers = atLeastOne(job.Reducers)
+	d.Partition = func(p any, key string, reducers int) int {
+		if job.Partition != nil {
+			return job.Partition(p.(*P), key, reducers)
+		}
+		return int(crc32.ChecksumIEEE([]byte(key))) % reducers
+	}
+	d.Reduce = func(t *engine.Task, p any, key string, next func() (any, bool), emit func(any)) error {
+		values := func(yield func(Mid) bool) {
+			for value, ok := next(); ok && yield(value.(Mid)); {
+				value, ok = next()
+			}
+		}
+		return job.Reduce(&Task{t}, p.(*P), key, values, func(out Out) { emit(out) })
+	}
+	engine.Register(d)
+	return &Job[P, In, Out]{d}
+}
+
+// RegisterMap is Register for a job without a shuffle.
+func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
+	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask)
+	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
+		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(out Out) { emit("", out) })
+	}
+	engine.Register(d)
+	return &Job[P, In, Out]{d}
+}
+
+func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int) *engine.Definition {
+	d := &engine.Definition{
+		Name:           name,
+		Params:         reflect.TypeFor[P](),
+		In:             reflect.TypeFor[In](),
+		Mid:            reflect.TypeFor[Mid](),
+		Out:            reflect.TypeFor[Out](),
+		RecordsPerTask: atLeastOne(recordsPerTask),
+	}
+	if err := errors.Join(codec.Check(d.Params), codec.Check(d.In), codec.Check(d.Mid), codec.Check(d.Out)); err != nil {
+		panic(fmt.Sprintf("mr: job %q: %v", name, err))
+	}
+	return d
+}
+
+func atLeastOne[P any](count func(*P) int) func(any) int {
+	return func(p any) int {
+		if count == nil {
+			return 1
+		}
+		return max(1, count(p.(*P)))
+	}
+}
+
+// Run runs the job and waits for it. The output is in order of reducer and
+// then of key. Neither params nor input may change until it returns.
+func (j *Job[P, In, Out]) Run(ctx context.Context, e Engine, params *P, input Dataset[In]) (Dataset[Out], Counters, error) {
+	if params == nil {
+		params = new(P)
+	}
+	if input.data == nil {
+		input = FromValues[In]()
+	}
+	output, counters, err := e.Run(ctx, &engine.Plan{Job: j.definition, Params: params, Input: input.data})
+	return Dataset[Out]{output}, counters, err
+}
+
+// IndexKey returns a key that sorts in the order of i, which is below 2^32.
+func IndexKey(i int) string { return string(binary.BigEndian.AppendUint32(nil, uint32(i))) }
+
+// KeyIndex returns the i of a key that starts with IndexKey(i).
+func KeyIndex(key string) int { return int(binary.BigEndian.Uint32([]byte(key[:4]))) }
+
+// ByIndex is a Partition function that sends IndexKey(i) to reducer i.
+func ByIndex[P any](_ *P, key string, _ int) int { return KeyIndex(key) }
