@@ -1,0 +1,63 @@
+package main
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/internal/fault"
+)
+
+// flagsFirst moves a command's flags before its file arguments, since the
+// parser stops looking for flags at the first of those.
+func flagsFirst(app *cli.App, args []string) []string {
+	if len(args) < 2 || app.Command(args[1]) == nil {
+		return args
+	}
+	command := app.Command(args[1])
+	flags, files := slices.Clone(args[:2]), []string{"--"}
+	for rest := args[2:]; len(rest) > 0; rest = rest[1:] {
+		switch arg := rest[0]; {
+		case arg == "--":
+			return slices.Concat(flags, files, rest[1:])
+		case arg == "-" || !strings.HasPrefix(arg, "-"):
+			files = append(files, arg)
+		case arg == "-h" || arg == "--help":
+			return append(flags[:2], arg)
+		case !takesValue(command, strings.TrimLeft(arg, "-")):
+			flags = append(flags, arg)
+		case len(rest) == 1:
+			return append(flags, arg) // for the parser to report the missing value
+		default:
+			flags, rest = append(flags, arg, rest[1]), rest[1:]
+		}
+	}
+	return append(flags, files...)
+}
+
+func takesValue(command *cli.Command, name string) bool {
+	return slices.ContainsFunc(command.Flags, func(flag cli.Flag) bool {
+		described, ok := flag.(cli.DocGenerationFlag)
+		return ok && described.TakesValue() && slices.Contains(flag.Names(), name)
+	})
+}
+
+// requireArgs checks that the command has exactly the named file arguments.
+func requireArgs(c *cli.Context, names ...string) error {
+	if c.NArg() == len(names) {
+		return nil
+	}
+	return fault.Inputf("%s takes %s, but got %d arguments: see %[1]s --help", c.Command.HelpName, strings.Join(names, " and "), c.NArg())
+}
+
+// requireFlags checks that the named flags are set. The parser's own check
+// prints the whole help, and its error cannot be told from other failures.
+func requireFlags(c *cli.Context, names ...string) error {
+	for _, name := range names {
+		if !c.IsSet(name) {
+			return fault.Inputf("%s needs %s%s: see %[1]s --help", c.Command.HelpName, "--"[:min(2, len(name))], name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,74 @@
+// Command kerf decides which server each user of a social graph lives on.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/internal/fault"
+)
+
+const (
+	exitFailure = 1
+	exitInput   = 2
+)
+
+// commands makes each command anew. Each command's file adds its own, in init.
+var commands []func() *cli.Command
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	app := newApp()
+	err := app.RunContext(ctx, flagsFirst(app, os.Args))
+	switch {
+	case err == nil:
+		return
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "kerf: interrupted")
+		os.Exit(exitFailure)
+	}
+	fmt.Fprintln(os.Stderr, "kerf:", err)
+	if errors.Is(err, fault.ErrInput) {
+		os.Exit(exitInput)
+	}
+	os.Exit(exitFailure)
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:                      "kerf",
+		Usage:                     "place the users of a social graph on servers so that little traffic crosses them",
+		OnUsageError:              usageError,
+		Action:                    noCommand,
+		ExitErrHandler:            func(*cli.Context, error) {}, // main chooses the status
+		DisableSliceFlagSeparator: true,
+	}
+	for _, newCommand := range commands {
+		command := newCommand()
+		command.OnUsageError = usageError
+		command.HideHelpCommand = true // or a graph named "h" would ask for help
+		app.Commands = append(app.Commands, command)
+	}
+	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
+	return app
+}
+
+func noCommand(c *cli.Context) error {
+	if c.Args().Present() {
+		return fault.Inputf("there is no command %q: see kerf --help", c.Args().First())
+	}
+	return errors.Join(cli.ShowAppHelp(c), fault.Inputf("name a command"))
+}
+
+func usageError(c *cli.Context, err error, _ bool) error {
+	return fault.Inputf("%v: see %s --help", err, c.Command.HelpName)
+}

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// summaryLine is one labelled line of a summary.
+type summaryLine struct{ label, text string }
+
+func linef(label, format string, args ...any) summaryLine {
+	return summaryLine{label, fmt.Sprintf(format, args...)}
+}
+
+// printSummary prints summary as JSON if --json asks for it, and else the lines.
+func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
+	if c.Bool("json") {
+		encoder := json.NewEncoder(c.App.Writer)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(summary)
+	}
+	width := 0
+	for _, line := range lines {
+		width = max(width, len(line.label))
+	}
+	var text strings.Builder
+	for _, line := range lines {
+		fmt.Fprintf(&text, "%-*s  %s\n", width, line.label, line.text)
+	}
+	_, err := fmt.Fprint(c.App.Writer, text.String())
+	return err
+}
+
+// grouped writes a count with commas between its thousands.
+func grouped[Count int | int64](count Count) string {
+	digits := strconv.FormatInt(int64(count), 10)
+	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// amount writes a weight or a cost in the user's units.
+func amount(x float64) string {
+	if whole := int64(x); float64(whole) == x {
+		return grouped(whole)
+	}
+	return strconv.FormatFloat(x, 'g', 7, 64)
+}
