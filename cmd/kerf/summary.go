@@ -17,9 +17,14 @@ func linef(label, format string, args ...any) summaryLine {
 }
 
 // printSummary prints summary as JSON if --json asks for it, and else the lines.
+// It gives way to a result that goes to standard output.
 func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
+	out := c.App.Writer
+	if path := c.String("output"); path == "-" || path == "/dev/stdout" {
+		out = c.App.ErrWriter
+	}
 	if c.Bool("json") {
-		encoder := json.NewEncoder(c.App.Writer)
+		encoder := json.NewEncoder(out)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(summary)
 	}
@@ -31,7 +36,7 @@ func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	for _, line := range lines {
 		fmt.Fprintf(&text, "%-*s  %s\n", width, line.label, line.text)
 	}
-	_, err := fmt.Fprint(c.App.Writer, text.String())
+	_, err := fmt.Fprint(out, text.String())
 	return err
 }
 

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/runner"
+)
+
+// inputFlags are those of every command that reads a graph.
+func inputFlags() []cli.Flag {
+	const category = "Reading the graph"
+	guessed := func(name, usage string) cli.Flag {
+		return &cli.StringFlag{Name: name, Category: category, Usage: usage, DefaultText: "guessed"}
+	}
+	return []cli.Flag{
+		guessed("format", "the graph's `FORMAT`: edges, metis or mtx"),
+		guessed("encoding", "the text's `CHARSET`, such as utf-16le or windows-1250"),
+		guessed("separator", "`SEP` between columns: blank, tab, comma, semicolon or one character"),
+		guessed("header", "whether the first row names the columns: `yes|no`"),
+		guessed("columns", "`FROM,TO[,WEIGHT]`, by name or by position from 1"),
+		guessed("decimal", "the decimal `MARK` of weights: point or comma"),
+		&cli.IntFlag{Name: "skip-lines", Category: category, Usage: "ignore the first `N` lines of an edge list"},
+		&cli.BoolFlag{Name: "unweighted", Category: category, Usage: "ignore the weights of edges", DisableDefaultText: true},
+	}
+}
+
+func inputFrom(c *cli.Context, path string) runner.Input {
+	in := runner.Input{
+		Path:       path,
+		Format:     c.String("format"),
+		Encoding:   c.String("encoding"),
+		Separator:  c.String("separator"),
+		Header:     c.String("header"),
+		SkipLines:  c.Int("skip-lines"),
+		Decimal:    c.String("decimal"),
+		Unweighted: c.Bool("unweighted"),
+	}
+	if c.IsSet("columns") {
+		in.Columns = strings.Split(c.String("columns"), ",")
+	}
+	return in
+}
+
+func graphLines(g runner.GraphSummary) []summaryLine {
+	lines := []summaryLine{linef("graph", "%s, %s", counted(g.Vertices, "vertex", "vertices"), counted(g.Edges, "edge", "edges"))}
+	var cleaned []string
+	if g.LoopsDropped > 0 {
+		cleaned = append(cleaned, counted(g.LoopsDropped, "self-loop", "self-loops")+" dropped")
+	}
+	if g.RepeatsMerged > 0 {
+		cleaned = append(cleaned, counted(g.RepeatsMerged, "repeated edge", "repeated edges")+" merged")
+	}
+	if cleaned != nil {
+		lines = append(lines, linef("cleaned", "%s", strings.Join(cleaned, ", ")))
+	}
+	return lines
+}
+
+func qualityLines(q runner.Quality) []summaryLine {
+	balances := make([]string, len(q.Balance))
+	for i, balance := range q.Balance {
+		balances[i] = fmt.Sprintf("%.3f", balance)
+	}
+	whole := "the edges"
+	if q.Cut != float64(q.CutEdges) {
+		whole = "the edge weight"
+	}
+	return []summaryLine{
+		linef("parts", "%s, of %s to %s vertices", grouped(q.K), grouped(slices.Min(q.PartSizes)), grouped(slices.Max(q.PartSizes))),
+		linef("cut", "%s (%.2f%% of %s)", amount(q.Cut), 100*q.CutRatio, whole),
+		linef("balance", "%s (heaviest part over the mean)", strings.Join(balances, ", ")),
+		linef("volume", "%s (copies of vertices that other parts need)", grouped(q.CommunicationVolume)),
+	}
+}
+
+func counted[Count int | int64](count Count, one, many string) string {
+	if count == 1 {
+		return "1 " + one
+	}
+	return grouped(count) + " " + many
+}

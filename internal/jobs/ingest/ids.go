@@ -1,0 +1,60 @@
+package ingest
+
+import (
+	"slices"
+	"sort"
+	"strconv"
+
+	"github.com/kerf/kerf/internal/format"
+)
+
+// IDs maps vertices to the ids that the input gave them, and back. Small plain
+// numbers come first, rising, and then the other ids in the order of
+// format.CompareNames. So the numbering depends only on the set of ids.
+type IDs struct {
+	numbered int      // how many vertices have a number as id
+	first    int      // the first of those numbers, if they are consecutive
+	numbers  []uint32 // nil if they are
+	texts    format.Names
+}
+
+// Consecutive returns the ids first, first+1, ... of n vertices. They take no memory.
+func Consecutive(first, n int) IDs { return IDs{numbered: n, first: first} }
+
+// Name returns the id of v.
+func (ids *IDs) Name(v uint32) string { return string(ids.Append(nil, v)) }
+
+// Append adds the id of v to out.
+func (ids *IDs) Append(out []byte, v uint32) []byte {
+	switch {
+	case int(v) >= ids.numbered:
+		return append(out, ids.texts.At(int(v)-ids.numbered)...)
+	case ids.numbers == nil:
+		return strconv.AppendInt(out, int64(ids.first)+int64(v), 10)
+	}
+	return strconv.AppendInt(out, int64(ids.numbers[v]), 10)
+}
+
+// Lookup returns the vertex with that id.
+func (ids *IDs) Lookup(name string) (v uint32, ok bool) {
+	if number, plain := format.PlainNumber(name); plain {
+		if ids.numbers == nil && ids.first <= number && number < ids.first+ids.numbered {
+			return uint32(number - ids.first), true
+		}
+		if number < format.SmallIDs {
+			at, found := slices.BinarySearch(ids.numbers, uint32(number))
+			return uint32(at), found
+		}
+	}
+	wanted := []byte(name)
+	at, found := sort.Find(ids.texts.Len(), func(i int) int { return format.CompareNames(wanted, ids.texts.At(i)) })
+	return uint32(ids.numbered + at), found
+}
+
+// FromOne reports whether the ids are 1 to n, as in a METIS file.
+func (ids *IDs) FromOne() bool { return ids.first == 1 && ids.numbers == nil && ids.texts.Len() == 0 }
+
+// Bytes returns the memory that the ids take.
+func (ids *IDs) Bytes() int64 {
+	return int64(4*len(ids.numbers) + len(ids.texts.Text) + 8*ids.texts.Len())
+}

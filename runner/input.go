@@ -1,0 +1,62 @@
+package runner
+
+import (
+	"context"
+
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/jobs/ingest"
+)
+
+// Input names a graph. Only Path is needed: each other field overrides a guess.
+type Input struct {
+	// Path is a file, a folder or glob of part files, a graph store, or "-" for standard input.
+	Path string
+	// Format is "edges", "metis" or "mtx".
+	Format string
+	// Encoding names a character set, such as "utf-16le" or "windows-1250".
+	Encoding string
+	// Separator is "blank", "tab", "comma", "semicolon" or one ASCII character.
+	Separator string
+	// Header is "yes" or "no": whether an edge list's first row names its columns.
+	Header string
+	// SkipLines is how many lines at the top of each file of an edge list to ignore.
+	SkipLines int
+	// Columns gives an edge's two ends and, if there is a third entry, its
+	// weight. Each is a name in the header or a position from 1.
+	Columns []string
+	// Decimal is "point" or "comma".
+	Decimal string
+	// Unweighted ignores the weights of edges.
+	Unweighted bool
+}
+
+// GraphSummary describes a graph as it was read.
+type GraphSummary struct {
+	Vertices      int   `json:"vertices"`
+	Edges         int64 `json:"edges"`
+	LoopsDropped  int64 `json:"loops_dropped"`
+	RepeatsMerged int64 `json:"repeats_merged"`
+}
+
+// loadOption says what a command needs of its graph.
+type loadOption func(*ingest.Options)
+
+// reserving refuses, as early as it can, a graph for whose vertices the memory
+// budget has not that many bytes each.
+func reserving(bytesPerVertex int64) loadOption {
+	return func(o *ingest.Options) { o.BytesPerVertex = bytesPerVertex }
+}
+
+// load reads a graph. The caller releases its Blocks.
+func load(_ context.Context, _ *jobs.Env, in Input, _ ...loadOption) (*ingest.Graph, error) {
+	return nil, fault.Inputf("%s: this build has no reader for its format", in.Path)
+}
+
+func summarize(g *ingest.Graph) GraphSummary {
+	edges := g.Edges()
+	if g.Directed {
+		edges = g.Shape.Arcs
+	}
+	return GraphSummary{Vertices: g.Shape.N, Edges: edges, LoopsDropped: g.Stats.Loops, RepeatsMerged: g.Stats.Repeats}
+}
