@@ -1,0 +1,115 @@
+package coarsen
+
+import (
+	"context"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+)
+
+// Matcher is edge-weight matching (EWM), from Jin, Zhang, Yu, Yang and Li,
+// "Synergistic partitioning in multiple large scale social networks": each
+// vertex pairs with the free neighbour across its heaviest edge. It proposes to
+// a vertex of another lane only when its own lane offers none.
+type Matcher struct {
+	rules    Rules
+	lo, hi   uint32
+	partner  []uint32 // for the lane; a free vertex is its own
+	favorite []uint32
+	sweeper  sweeper
+}
+
+// NewMatcher prepares to match the lane [lo, hi).
+func NewMatcher(rules Rules, lo, hi, workers int) *Matcher {
+	m := &Matcher{
+		rules: rules, lo: uint32(lo), hi: uint32(hi),
+		partner:  make([]uint32, hi-lo),
+		favorite: make([]uint32, hi-lo),
+		sweeper:  sweeper{workers: workers},
+	}
+	for i := range m.partner {
+		m.partner[i] = uint32(lo + i)
+	}
+	return m
+}
+
+func (m *Matcher) inLane(v uint32) bool { return v-m.lo < m.hi-m.lo }
+
+// isFree holds for every vertex of another lane, as far as this one knows.
+func (m *Matcher) isFree(v uint32) bool { return !m.inLane(v) || m.partner[v-m.lo] == v }
+
+// Sweep lets each free vertex of the window choose once, and returns how many
+// found a partner.
+func (m *Matcher) Sweep(ctx context.Context, window *graph.Graph, round int) (matched int) {
+	seed := hash.Mix(m.rules.Seed, uint64(round))
+	choose := func(_ int, v uint32) uint32 { return m.choose(window, v, seed) }
+	m.sweeper.sweep(ctx, window, seed, choose, func(v, u uint32) {
+		if !m.isFree(u) { // taken by an earlier vertex of the batch
+			u = m.choose(window, v, seed)
+		}
+		if u == none || !m.isFree(v) {
+			return
+		}
+		m.partner[v-m.lo] = u
+		if m.inLane(u) {
+			m.partner[u-m.lo] = v
+		}
+		matched++
+	})
+	return matched
+}
+
+// suitor is a neighbour and how much it is wanted.
+type suitor struct {
+	vertex uint32
+	rank   int // outranks weight
+	weight int64
+	size   int64 // the smaller wins a tie, which keeps coarse vertices alike
+	tie    uint32
+}
+
+func (a *suitor) beats(b *suitor) bool {
+	switch {
+	case a.rank != b.rank:
+		return a.rank > b.rank
+	case a.weight != b.weight:
+		return a.weight > b.weight
+	case a.size != b.size:
+		return a.size < b.size
+	}
+	return a.tie > b.tie
+}
+
+func (m *Matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
+	if !m.isFree(v) {
+		return none
+	}
+	neighbors, weights := window.Edges(v)
+	room, salt := m.rules.MaxSize-m.rules.size(v), uint32(hash.Mix(seed, uint64(v)))
+	best, favorite, favoriteWeight := suitor{vertex: none}, none, int64(0)
+	for i, u := range neighbors {
+		if !m.rules.sameGroup(u, v) {
+			continue
+		}
+		if weights[i] > favoriteWeight {
+			favorite, favoriteWeight = u, weights[i]
+		}
+		if !m.isFree(u) || m.rules.size(u) > room {
+			continue
+		}
+		next := suitor{vertex: u, rank: 1, weight: weights[i], size: m.rules.size(u), tie: tieBreak(salt, u)}
+		if m.inLane(u) {
+			next.rank++
+		}
+		if next.beats(&best) {
+			best = next
+		}
+	}
+	m.favorite[v-m.lo] = favorite
+	return best.vertex
+}
+
+// Proposals returns the lane's partners.
+func (m *Matcher) Proposals() Proposals {
+	return Proposals{First: m.lo, Choice: m.partner, Favorite: m.favorite}
+}

@@ -1,0 +1,79 @@
+package coarsen
+
+import (
+	"context"
+	"math/bits"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/parallel"
+)
+
+// More batches would see fresher choices, and wait for each other more often.
+const batchesPerSweep = 64
+
+// sweeper visits a window's vertices in batches. All of a batch choose at once,
+// from the state before it; then their choices are committed in order. The
+// batches depend only on the graph, so any number of workers gives one result.
+type sweeper struct {
+	workers int
+	window  *graph.Graph // the one that order is for
+	order   []uint32
+	choices []uint32
+}
+
+func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose func(worker int, v uint32) uint32, commit func(v, choice uint32)) {
+	if s.window != window {
+		s.window, s.order = window, lowDegreesFirst(window, seed, s.order)
+	}
+	size := min(1<<14, 1+len(s.order)/batchesPerSweep)
+	if len(s.choices) < size {
+		s.choices = make([]uint32, size)
+	}
+	arcsEach := 1 + int(window.Shape().Arcs/int64(window.N()))
+	for start := 0; start < len(s.order) && ctx.Err() == nil; start += size {
+		batch := s.order[start:min(start+size, len(s.order))]
+		grain := 1 + 2048/max(1+window.Degree(batch[0]), arcsEach/4)
+		parallel.For(s.workers, len(batch), grain, func(worker, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				s.choices[i] = choose(worker, batch[i])
+			}
+		})
+		for i, v := range batch {
+			if s.choices[i] != none {
+				commit(v, s.choices[i])
+			}
+		}
+	}
+}
+
+// lowDegreesFirst orders a window's vertices by degree class, so that leaves
+// settle before the hubs that they hang on. Each class is dealt into stripes,
+// which keeps a mesh's neighbours, whose numbers are close, out of one batch.
+func lowDegreesFirst(window *graph.Graph, seed uint64, order []uint32) []uint32 {
+	const stripes = 8
+	lo, hi := window.Range()
+	bucket := func(v uint32) int {
+		return bits.Len(uint(window.Degree(v)))*stripes + int(hash.Mix(seed, uint64(v))&uint64(stripes-1))
+	}
+	starts := make([]int, 34*stripes)
+	for v := uint32(lo); v < uint32(hi); v++ {
+		starts[bucket(v)+1]++
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	if cap(order) < hi-lo {
+		order = make([]uint32, hi-lo)
+	}
+	order = order[:hi-lo]
+	for v := uint32(lo); v < uint32(hi); v++ {
+		b := bucket(v)
+		order[starts[b]] = v
+		starts[b]++
+	}
+	return order
+}
+
+// tieBreak ranks equally good choices at random.
+func tieBreak(salt, choice uint32) uint32 { return (choice ^ salt) * 0x9e3779b1 }
