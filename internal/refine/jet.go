@@ -1,0 +1,146 @@
+package refine
+
+import (
+	"context"
+	"math"
+
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/parallel"
+)
+
+// jet is the search of Gilbert, Madduri, Boman and Rajamanickam, "Jet:
+// multilevel graph partitioning on graphics processing units". In each step:
+//
+//  1. Every vertex offers its best move, even at a small loss and whether or
+//     not the part has room.
+//  2. Each offer is rated again as if all better offers of its neighbours were
+//     taken, and is taken if it then loses nothing. So groups move together.
+//  3. The balancer moves the cheapest vertices out of parts that are too heavy.
+//
+// Breaking balance for a moment is what lets a social graph's dense core gather
+// in one part. kerf adds prices: a move pays what the balancer last paid to
+// make that much room in the part, or else evicted vertices would come straight back.
+type jet struct {
+	step    int32
+	offers  []offer // by vertex; valid where offered is
+	offered []bool
+	batches [][]uint32 // the vertices with offers, for each range that a worker takes
+	taken   [][]uint32
+}
+
+type offer struct {
+	gain float32 // after prices
+	to   int32
+}
+
+func (s *state) jetRound(ctx context.Context, temperature float64) {
+	j := &s.jet
+	if j.offers == nil {
+		ranges := (len(s.nodes) + s.grain() - 1) / s.grain()
+		j.offers, j.offered = make([]offer, len(s.nodes)), make([]bool, len(s.nodes))
+		j.batches, j.taken = make([][]uint32, ranges), make([][]uint32, ranges)
+	}
+	mark := s.bestScore
+	for steps, idle := 0, 0; steps < s.Effort.MaxSteps && idle < s.Effort.Patience && ctx.Err() == nil; steps++ {
+		j.step++
+		s.makeOffers(temperature)
+		s.rateOffers()
+		s.takeOffers()
+		s.rebalance()
+		s.keepIfBest()
+		idle++
+		if enough := (Score{mark.Empty, mark.Excess, mark.Cut - int64(s.Effort.Tolerance*math.Abs(float64(mark.Cut)))}); s.bestScore.Beats(enough) {
+			mark, idle = s.bestScore, 0
+		}
+	}
+}
+
+func (s *state) makeOffers(temperature float64) {
+	j, grain := &s.jet, s.grain()
+	seed := hash.Mix(s.Seed, uint64(j.step))
+	keep := 1 - temperature
+	parallel.For(s.Workers, len(s.nodes), grain, func(worker, lo, hi int) {
+		batch := j.batches[lo/grain][:0]
+		clear(j.offered[lo:hi])
+		for v := lo; v < hi; v++ {
+			node := &s.nodes[v]
+			if node.rival == 0 || node.wakes > j.step {
+				continue
+			}
+			threshold := keep * float64(node.own) // what another part must be worth
+			if float64(node.rival) < threshold {
+				continue
+			}
+			to, worth := s.bestPricedPart(&s.tallies[worker], uint32(v), uint32(hash.Mix(seed, uint64(v))))
+			if to >= 0 && worth >= threshold {
+				j.offers[v], j.offered[v] = offer{float32(worth - float64(node.own)), to}, true
+				batch = append(batch, uint32(v))
+			}
+		}
+		j.batches[lo/grain] = batch
+	})
+}
+
+// bestPricedPart returns the other part whose tie to v, less its rent, is
+// highest, or -1. It also makes v's rival exact.
+func (s *state) bestPricedPart(t *partTally, v, salt uint32) (best int32, worth float64) {
+	node, weight := &s.nodes[v], s.Vertices.Weight(v)
+	best, worth = -1, math.Inf(-1)
+	var rival int64
+	var bestTie uint32
+	for _, tie := range s.ties(t, v) {
+		rival = max(rival, tie.weight&differs(tie.part, node.part))
+		if float64(tie.weight) < worth || tie.part == node.part {
+			continue
+		}
+		next, rank := float64(tie.weight)-s.balancer.rent(weight, tie.part), (uint32(tie.part)^salt)*0x9e3779b1
+		if next > worth || next == worth && rank > bestTie {
+			best, worth, bestTie = tie.part, next, rank
+		}
+	}
+	node.rival = rival
+	return best, worth
+}
+
+func (s *state) rateOffers() {
+	j := &s.jet
+	parallel.For(s.Workers, len(j.batches), 1, func(_, index, _ int) {
+		taken := j.taken[index][:0]
+		for _, v := range j.batches[index] {
+			if s.gainAfterNeighbors(v) >= 0 {
+				taken = append(taken, v)
+			}
+		}
+		j.taken[index] = taken
+	})
+}
+
+// gainAfterNeighbors returns what v's offer gains once its neighbours' better offers are taken.
+func (s *state) gainAfterNeighbors(v uint32) float32 {
+	offers, offered, parts := s.jet.offers, s.jet.offered, s.parts
+	mine, from := offers[v], parts[v]
+	neighbors, weights := s.Graph.Edges(v)
+	var change int64
+	for i, u := range neighbors {
+		if !offered[u] {
+			continue
+		}
+		if theirs := offers[u]; theirs.gain > mine.gain || theirs.gain == mine.gain && u < v {
+			w := weights[i]
+			change += w&differs(theirs.to, from) - w&differs(theirs.to, mine.to) - w&differs(parts[u], from) + w&differs(parts[u], mine.to)
+		}
+	}
+	return mine.gain + float32(change)
+}
+
+func (s *state) takeOffers() {
+	j := &s.jet
+	for _, taken := range j.taken {
+		for _, v := range taken {
+			if s.members[s.parts[v]] > 1 {
+				s.move(v, j.offers[v].to)
+				s.nodes[v].wakes = j.step + 2 // or it would swing back and forth
+			}
+		}
+	}
+}
