@@ -1,0 +1,121 @@
+package multilevel
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/coarsen"
+	"github.com/kerf/kerf/internal/jobs"
+)
+
+// guide steers a cycle by what is known of a level's vertices.
+type guide struct {
+	groups []int32 // only vertices of one group merge; nil to keep only fixed vertices apart
+	start  []int32 // the partition to refine; nil to find one
+}
+
+// cycle goes down to the coarsest level and back up to the input.
+func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
+	if g.groups == nil {
+		g.groups = d.input.Vertices.Fixed
+	}
+	defer func() { d.descents++ }()
+	return d.solve(ctx, d.input, 0, g)
+}
+
+func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+	renaming, err := d.merge(ctx, level, depth, g)
+	if err != nil {
+		return nil, err
+	}
+	refinement := jobs.Refinement{Parts: g.start, Renaming: renaming, Limits: d.limitsAt(level, depth), Effort: d.method.Coarse, Seed: d.nextSeed()}
+	if depth == 0 {
+		refinement.Effort = d.method.Fine
+	}
+	switch {
+	case renaming != nil:
+		refinement.Parts, err = d.solveCoarser(ctx, level, depth+1, g, renaming)
+	case g.start == nil:
+		return d.initial(ctx, level, refinement)
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.env.Stage(fmt.Sprintf("refining level %d", depth))
+	return jobs.Refine(ctx, d.env, level, refinement, d.LaneEdges)
+}
+
+func (d *driver) solveCoarser(ctx context.Context, fine *jobs.Level, depth int, g guide, renaming *coarsen.Renaming) ([]int32, error) {
+	coarse, err := jobs.Contract(ctx, d.env, fine, renaming)
+	if err != nil {
+		return nil, err
+	}
+	defer coarse.Blocks.Release()
+	if d.descents == 0 {
+		d.levels = append(d.levels, coarse.Shape)
+	}
+	return d.solve(ctx, coarse, depth, guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start)})
+}
+
+// merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
+func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guide) (*coarsen.Renaming, error) {
+	n, k := level.Shape.N, d.Limits.K
+	tooLarge := g.start == nil && initialBytes(level.Shape) > d.env.Memory.Working()
+	if !tooLarge && n <= max(d.method.Coarsest, d.method.CoarsestPerPart*k) {
+		return nil, nil
+	}
+	d.env.Stage(fmt.Sprintf("coarsening level %d", depth))
+	sizes, total := coarsen.Sizes(&level.Vertices)
+	merging := jobs.Merging{
+		Rules:  coarsen.Rules{N: n, Sizes: sizes, Groups: g.groups, Seed: d.nextSeed()},
+		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8,
+	}
+	run := jobs.Cluster
+	if d.method.Coarsening == EWM {
+		run, merging.TwoHopAbove, merging.TwoHopMost = jobs.Match, n*2/3, 2
+	}
+	// A level that the driver cannot hold must shrink, if need be into heavier vertices.
+	for share := d.method.SizeShare; ; share *= 2 {
+		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.SizeShare))
+		renaming, err := run(ctx, d.env, level, merging, d.LaneEdges)
+		if err != nil || renaming.N < n*4/5 && renaming.N >= 2*k {
+			return renaming, err
+		}
+		if !tooLarge || share > 0.25 {
+			return nil, nil
+		}
+	}
+}
+
+// lightestPart returns the least share of any constraint that a part is to have.
+func lightestPart(limits *graph.Limits) float64 {
+	lightest := 1 / float64(limits.K)
+	for c := range limits.Constraints {
+		var total float64
+		least := limits.Target[c]
+		for i := c; i < len(limits.Target); i += limits.Constraints {
+			total += float64(limits.Target[i])
+			least = min(least, limits.Target[i])
+		}
+		if total > 0 {
+			lightest = min(lightest, float64(least)/total)
+		}
+	}
+	return lightest
+}
+
+// limitsAt leaves each part of a coarse level room for one more vertex of mean
+// weight. Tighter limits are cheaper to meet on a finer level.
+func (d *driver) limitsAt(level *jobs.Level, depth int) graph.Limits {
+	limits := d.Limits
+	if depth > 0 {
+		totals := level.Vertices.Totals()
+		limits.Max = slices.Clone(limits.Max)
+		for i, target := range limits.Target {
+			limits.Max[i] = max(limits.Max[i], target+totals[i%len(totals)]/int64(level.Shape.N))
+		}
+	}
+	return limits
+}
