@@ -55,7 +55,7 @@ func requireArgs(c *cli.Context, names ...string) error {
 // prints the whole help, and its error cannot be told from other failures.
 func requireFlags(c *cli.Context, names ...string) error {
 	for _, name := range names {
-		if !c.IsSet(name) {
+		if !c.IsSet(name) || c.Value(name) == "" {
 			return fault.Inputf("%s needs %s%s: see %[1]s --help", c.Command.HelpName, "--"[:min(2, len(name))], name)
 		}
 	}

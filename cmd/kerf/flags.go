@@ -1,6 +1,10 @@
 package main
 
-import "github.com/urfave/cli/v2"
+import (
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/runner"
+)
 
 // These flags have one name and one meaning in every command that has them.
 
@@ -13,7 +17,7 @@ func partsFlag() cli.Flag {
 }
 
 func imbalanceFlag() cli.Flag {
-	return &cli.Float64Flag{Name: "imbalance", Value: 0.03, Usage: "no part weighs more than (1+`E`) times its share"}
+	return &cli.Float64Flag{Name: "imbalance", Value: runner.DefaultImbalance, Usage: "no part weighs more than (1+`E`) times its share"}
 }
 
 func presetFlag() cli.Flag {
@@ -22,4 +26,24 @@ func presetFlag() cli.Flag {
 
 func seedFlag() cli.Flag {
 	return &cli.Uint64Flag{Name: "seed", Value: 1, Usage: "`N` fixes the result"}
+}
+
+// settingsFlags are those of every command that ends in a partition.
+func settingsFlags() []cli.Flag {
+	return []cli.Flag{
+		partsFlag(), imbalanceFlag(), presetFlag(), seedFlag(),
+		&cli.StringFlag{Name: "coarsen", Value: "auto", Usage: "`HOW` vertices merge: ewm, cluster, or auto to choose from the graph"},
+		&cli.Int64Flag{Name: "lane-edges", Usage: "one task clusters or refines `N` edges; fewer spread wider and cut more", DefaultText: "134217728"},
+	}
+}
+
+func settingsFrom(c *cli.Context) runner.PartitionSettings {
+	return runner.PartitionSettings{
+		K:         c.Int("k"),
+		Imbalance: c.Float64("imbalance"),
+		Preset:    c.String("preset"),
+		Coarsen:   c.String("coarsen"),
+		Seed:      c.Uint64("seed"),
+		LaneEdges: c.Int64("lane-edges"),
+	}
 }

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/runner"
+)
+
+func init() { commands = append(commands, partitionCommand) }
+
+func partitionCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "partition",
+		Usage:       "divide a graph into balanced parts with few edges between them",
+		UsageText:   "kerf partition GRAPH -k K -o FILE [options]",
+		Description: "Example:\n   kerf partition friends.txt.gz -k 32 -o parts.tsv",
+		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`")}, settingsFlags(), inputFlags(), runtimeFlags()),
+		Action:      runPartition,
+	}
+}
+
+func runPartition(c *cli.Context) error {
+	if err := cmp.Or(requireArgs(c, "GRAPH"), requireFlags(c, "k", "o")); err != nil {
+		return err
+	}
+	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.PartitionResult, error) {
+		options := runner.PartitionOptions{PartitionSettings: settingsFrom(c), Output: c.String("output"), Runtime: runtime}
+		return runner.Partition(c.Context, inputFrom(c, c.Args().First()), options)
+	})
+	if err != nil {
+		return err
+	}
+	lines := append(graphLines(result.Graph), qualityLines(result.Quality)...)
+	return printSummary(c, result, append(lines, linef("result", "%s, in %.2f s", c.String("output"), result.Seconds)))
+}
