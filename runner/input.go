@@ -3,7 +3,7 @@ package runner
 import (
 	"context"
 
-	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/ingest"
 )
@@ -49,8 +49,21 @@ func reserving(bytesPerVertex int64) loadOption {
 }
 
 // load reads a graph. The caller releases its Blocks.
-func load(_ context.Context, _ *jobs.Env, in Input, _ ...loadOption) (*ingest.Graph, error) {
-	return nil, fault.Inputf("%s: this build has no reader for its format", in.Path)
+func load(ctx context.Context, env *jobs.Env, in Input, needs ...loadOption) (*ingest.Graph, error) {
+	options := ingest.Options{Overrides: format.Overrides{
+		Format:     in.Format,
+		Encoding:   in.Encoding,
+		Separator:  in.Separator,
+		Header:     in.Header,
+		SkipLines:  in.SkipLines,
+		Columns:    in.Columns,
+		Decimal:    in.Decimal,
+		Unweighted: in.Unweighted,
+	}}
+	for _, need := range needs {
+		need(&options)
+	}
+	return ingest.Load(ctx, env, in.Path, options)
 }
 
 func summarize(g *ingest.Graph) GraphSummary {

@@ -11,7 +11,7 @@ import (
 )
 
 // padding is what a reader trims from the ends of a cell that has no quotes.
-const padding = " \t\r\u00a0\ufeff"
+const padding = " \t\r\x1a\u00a0\ufeff"
 
 // QuoteTail puts row[start:] in CSV quotes if a tab-separated file would not
 // give it back as it is.

@@ -4,6 +4,7 @@ package ingest
 import (
 	"math"
 
+	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
 )
 
@@ -29,7 +30,7 @@ type Stats struct {
 // Amount returns a fixed-point weight in the user's units.
 func Amount(fixed int64, unit float64) float64 {
 	if unit < 1 { // 3/10 is 0.3, which 3*0.1 is not
-		return float64(fixed) / math.Pow10(int(math.Round(-math.Log10(unit))))
+		return float64(fixed) / math.Pow10(int(format.ScaleOf(unit)))
 	}
 	return float64(fixed) * unit
 }

@@ -1,0 +1,216 @@
+package format
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+)
+
+// Edges is a batch of an edge list's rows. An end below SmallIDs is the id
+// itself, and any other is SmallIDs plus a place in Names. In a matrix, every end is the id.
+type Edges struct {
+	From, To []uint32
+	Weights  []Weight // nil if no row has one; else 1 where a row has none
+	Names    Names
+}
+
+// Counts is what a parser saw.
+type Counts struct {
+	Lines int64
+	Rows  int64 // edges of an edge list, or vertices of a METIS file
+	// Weighed counts the edge weights that were read, and Tally sums them.
+	Weighed int64
+	Tally   Tally
+	// LegacyLine is the first line that is not UTF-8, or 0.
+	LegacyLine int64
+}
+
+// ParseEdges reads rows of an edge list or a matrix, and emits them in batches of up to size.
+func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
+	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, lowest: 0, span: SmallIDs}
+	if layout.Format == MatrixMarket {
+		p.lowest, p.span = 1, uint32(layout.N)
+	}
+	plain := layout.From == 0 && layout.To == 1 && (layout.Weight == 2 || layout.Weight < 0)
+	for p.more() {
+		if plain {
+			p.readPlainRows()
+		}
+		if p.pos < p.end && len(p.from) < size && p.read() {
+			p.err = p.addRow()
+		}
+		if len(p.from) == size {
+			emit(p.flush())
+		}
+	}
+	if len(p.from) > 0 && p.err == nil {
+		emit(p.flush())
+	}
+	p.counts.Lines, p.counts.LegacyLine = p.line, p.legacy
+	return p.counts, p.err
+}
+
+type edgeParser struct {
+	rows
+	layout       *Layout
+	size         int
+	lowest, span uint32 // the ids that stand for themselves
+	counts       Counts
+
+	from, to []uint32
+	weights  []Weight // as far as the last row that has one
+	names    Dictionary
+}
+
+func (p *edgeParser) flush() *Edges {
+	batch := &Edges{From: slices.Clone(p.from), To: slices.Clone(p.to)}
+	batch.Names = Names{Text: slices.Clone(p.names.Text), Ends: slices.Clone(p.names.Ends)}
+	if len(p.weights) > 0 {
+		p.padWeights(len(p.from))
+		batch.Weights = slices.Clone(p.weights)
+	}
+	p.counts.Rows += int64(len(p.from))
+	p.from, p.to, p.weights = p.from[:0], p.to[:0], p.weights[:0]
+	p.names.Text, p.names.Ends = p.names.Text[:0], p.names.Ends[:0]
+	clear(p.names.Slots)
+	return batch
+}
+
+func (p *edgeParser) padWeights(rows int) {
+	for len(p.weights) < rows {
+		p.weights = append(p.weights, 1)
+	}
+}
+
+// setWeight gives a weight to the row with that index, which is the latest.
+func (p *edgeParser) setWeight(row int, w Weight) {
+	p.padWeights(row)
+	p.weights = append(p.weights, w)
+	p.counts.Weighed++
+	p.counts.Tally.Add(w)
+}
+
+// readPlainRows reads rows of two or three short whole numbers, up to the first of another form.
+func (p *edgeParser) readPlainRows() {
+	text, pos, from, to := p.buffer, p.pos, p.from, p.to
+	separator, lowest, span := p.separator, p.lowest, p.span
+	for pos < p.end && len(from) < p.size {
+		u, digits := leadingDigits(text, pos)
+		at := pos + digits
+		if digits == 0 || text[at] != separator || text[pos] == '0' && digits > 1 || u-lowest >= span {
+			break
+		}
+		v, digits := leadingDigits(text, at+1)
+		if digits == 0 || text[at+1] == '0' && digits > 1 || v-lowest >= span {
+			break
+		}
+		at += 1 + digits
+		var weight uint32
+		if digits = 0; text[at] == separator {
+			weight, digits = leadingDigits(text, at+1)
+			at += 1 + digits
+		}
+		if text[at] == '\r' {
+			at++
+		}
+		if text[at] != '\n' {
+			break
+		}
+		if digits > 0 && p.layout.Weight >= 0 {
+			if p.layout.tooHeavy(Weight(weight)) {
+				break
+			}
+			p.setWeight(len(from), Weight(weight))
+		}
+		from, to, pos = append(from, u), append(to, v), at+1
+	}
+	p.line += int64(len(from) - len(p.from))
+	p.pos, p.from, p.to = pos, from, to
+}
+
+func (l *Layout) tooHeavy(w Weight) bool { return l.MaxWeight > 0 && w.Float() > l.MaxWeight }
+
+func (p *edgeParser) addRow() error {
+	l := p.layout
+	if len(p.cells) == 1 {
+		p.cutAtAnySeparator()
+	}
+	from, to := p.cell(l.From), p.cell(l.To)
+	if len(from) == 0 || len(to) == 0 {
+		return p.errorf("an edge needs ids in columns %d and %d, but the row is %.60q: complete or remove it, or see --separator, --skip-lines and --format",
+			l.From+1, l.To+1, bytes.Join(p.cells, []byte{p.separator}))
+	}
+	if max(l.From, l.To) < len(l.Header) && string(from) == l.Header[l.From] && string(to) == l.Header[l.To] {
+		return nil // the header again, where files were joined
+	}
+	u, okFrom := p.vertex(from)
+	v, okTo := p.vertex(to)
+	if !okFrom || !okTo {
+		return p.errorf("the entry (%.20s, %.20s) is outside the matrix: rows and columns are numbered 1 to %d", from, to, l.N)
+	}
+	if err := p.addWeight(); err != nil {
+		return err
+	}
+	p.from, p.to = append(p.from, u), append(p.to, v)
+	return nil
+}
+
+// cutAtAnySeparator reads a row of numbers that was typed with another separator than the file's.
+func (p *edgeParser) cutAtAnySeparator() {
+	cells := bytes.FieldsFunc(p.cells[0], func(c rune) bool { return c == ' ' || c == '\t' || c == ',' || c == ';' })
+	if len(cells) <= 3 && !slices.ContainsFunc(cells, func(cell []byte) bool { return !isNumber(string(cell)) }) {
+		p.cells = cells
+	}
+}
+
+func (p *edgeParser) vertex(id []byte) (uint32, bool) {
+	if p.layout.Format == MatrixMarket {
+		number, ok := wholeNumber(id)
+		return uint32(number), ok && 1 <= number && number <= int64(p.span)
+	}
+	if number, plain := PlainNumber(id); plain && number < SmallIDs {
+		return uint32(number), true
+	}
+	return SmallIDs + p.names.Add(id), true
+}
+
+// weightAttribute finds the weight among the attributes that NetworkX writes.
+var weightAttribute = regexp.MustCompile(`['"]?\bweight['"]?: *(?:np\.\w+\()?([^ ,})]+)`)
+
+func (p *edgeParser) addWeight() error {
+	l := p.layout
+	cell := p.cell(l.Weight)
+	if len(cell) > 0 && cell[0] == '{' {
+		if cell = nil; len(p.cells[l.Weight]) > len("{}") {
+			if match := weightAttribute.FindSubmatch(bytes.Join(p.cells[l.Weight:], []byte{' '})); match != nil {
+				cell = match[1]
+			}
+		}
+	}
+	if len(cell) == 0 {
+		return nil
+	}
+	if _, digits := wholeNumber(p.cell(l.Weight + 1)); digits && p.separator == ',' && l.Weight+1 == len(l.Header) {
+		return p.errorf("it has more cells than the header, as if the weight were %.20s,%.20s: put it in quotes or write it with a point", cell, p.cell(l.Weight+1))
+	}
+	weight, err := l.edgeWeight(cell, p.start.Lines+1)
+	if err == nil {
+		p.setWeight(len(p.from), weight)
+	}
+	return err
+}
+
+func (l *Layout) edgeWeight(cell []byte, line int64) (Weight, error) {
+	weight, err := parseWeight(cell, l.Decimal)
+	switch {
+	case err == nil && l.tooHeavy(weight):
+		return 0, errorAt(line, "the weight %.40s is above %v, the most that it can be here: correct it, or give --unweighted to ignore the weights", cell, l.MaxWeight)
+	case err == nil:
+		return weight, nil
+	case errors.Is(err, errAmbiguous):
+		return 0, errorAt(line, "the weight %.40q %v", cell, err)
+	}
+	return 0, errorAt(line, "%.40q %v: correct it, or give --unweighted to ignore the weights", cell, err)
+}

@@ -1,0 +1,247 @@
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/kerf/kerf/internal/fault"
+)
+
+const (
+	headBytes     = 1 << 16
+	mostHeadBytes = 1 << 26
+	byteOrderMark = "\ufeff"
+)
+
+// Text is a file's content with line feeds for line ends, in UTF-8 unless the
+// file is in a code page that nothing declares.
+type Text struct {
+	io.Reader
+	// Verbatim says that the text is the file's own bytes, so it can be read from any offset.
+	Verbatim bool
+}
+
+// Open decompresses and decodes a file. An empty charset is told from the content.
+func Open(file io.Reader, charset string) (*Text, error) {
+	source := &watchedReader{Reader: file}
+	text := &Text{Reader: source, Verbatim: true}
+	head, err := text.peek(512)
+	// A server may compress what was compressed already.
+	for layer := 0; layer < 2 && err == nil && compression(head) != ""; layer++ {
+		if err = text.decompress(compression(head), source); err == nil {
+			head, err = text.peek(512)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if kind, cure := foreignKind(head); kind != "" {
+		return nil, fault.Inputf("it is %s, not text: %s", kind, cure)
+	}
+	if err := text.decode(head, charset); err != nil {
+		return nil, err
+	}
+	if head, err = text.peek(headBytes); err != nil {
+		return nil, err
+	}
+	if bytes.IndexByte(head[:min(512, len(head))], 0) >= 0 {
+		return nil, fault.Inputf("it is not text: give a text file, or name its --encoding")
+	}
+	if returns := bytes.Count(head, []byte{'\r'}); returns > 1+2*bytes.Count(head, []byte{'\n'}) || returns == 1 && !bytes.Contains(head, []byte{'\n'}) && len(head) < headBytes {
+		text.Reader, text.Verbatim = returnsToFeeds{text.Reader}, false
+	}
+	return text, nil
+}
+
+// peek returns the next size bytes, or all that are left, without using them up.
+func (t *Text) peek(size int) ([]byte, error) {
+	buffered := bufio.NewReaderSize(t.Reader, size)
+	t.Reader = buffered
+	head, err := buffered.Peek(size)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head, err
+}
+
+// head returns whole lines from the start of the text, with a few that are not
+// comments after the first skip. It reports whether they are all of it.
+func (t *Text) head(skip int) (head []byte, whole bool, err error) {
+	for size := headBytes; ; size *= 4 {
+		if head, err = t.peek(size); err != nil || len(head) < size {
+			return head, true, err
+		}
+		head = head[:bytes.LastIndexByte(head, '\n')+1]
+		lines, rows := 0, 0
+		for line := range bytes.Lines(head) {
+			if lines++; lines > skip && !isComment(line) && len(bytes.TrimSpace(line)) > 0 {
+				if rows++; rows == 2 {
+					return head, false, nil
+				}
+			}
+		}
+		if size >= mostHeadBytes {
+			return head, false, nil
+		}
+	}
+}
+
+func compression(head []byte) string {
+	switch start := string(head[:min(10, len(head))]); {
+	case strings.HasPrefix(start, "\x1f\x8b"):
+		return "gzip"
+	case strings.HasPrefix(start, "\x28\xb5\x2f\xfd"), strings.HasPrefix(start, "\x50\x2a\x4d\x18"):
+		return "zstd"
+	case strings.HasPrefix(start, "BZh") && (strings.HasSuffix(start, "1AY&SY") || strings.HasSuffix(start, "\x17rE8P\x90")):
+		return "bzip2"
+	}
+	return ""
+}
+
+func (t *Text) decompress(codec string, source *watchedReader) (err error) {
+	packed := bufio.NewReaderSize(t.Reader, 1<<16)
+	u := &unpacker{codec: codec, source: source}
+	switch codec {
+	case "gzip":
+		u.Reader, err = gzip.NewReader(packed)
+	case "zstd": // without concurrency it starts no goroutine, and needs no Close
+		u.Reader, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
+	default:
+		u.Reader = bzip2.NewReader(packed)
+	}
+	t.Reader, t.Verbatim = u, false
+	return u.explain(err)
+}
+
+// watchedReader remembers a failure to read, which is no fault of the file's content.
+type watchedReader struct {
+	io.Reader
+	failure error
+}
+
+func (w *watchedReader) Read(p []byte) (int, error) {
+	n, err := w.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		w.failure = err
+	}
+	return n, err
+}
+
+type unpacker struct {
+	io.Reader
+	codec  string
+	source *watchedReader
+}
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	n, err := u.Reader.Read(p)
+	return n, u.explain(err)
+}
+
+func (u *unpacker) explain(err error) error {
+	switch {
+	case err == nil, errors.Is(err, io.EOF), errors.Is(err, fault.ErrInput):
+		return err
+	case u.source.failure != nil:
+		return u.source.failure
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return fault.Inputf("the %s data is cut off: download or copy the file again", u.codec)
+	}
+	return fault.Inputf("the %s data is damaged (%w): download or copy the file again", u.codec, err)
+}
+
+func foreignKind(head []byte) (kind, cure string) {
+	const unpack, export = "unpack it first", "export it as CSV"
+	for _, known := range []struct {
+		offset            int
+		magic, kind, cure string
+	}{
+		{0, "PK\x03\x04", "a zip archive or a workbook", "unpack it, or " + export},
+		{0, "\xd0\xcf\x11\xe0", "a workbook", export},
+		{0, "\xfd7zXZ", "compressed with xz", unpack},
+		{0, "\x04\x22\x4d\x18", "compressed with lz4", unpack},
+		{0, "7z\xbc\xaf", "a 7z archive", unpack},
+		{257, "ustar\x00", "a tar archive", unpack},
+		{257, "ustar  \x00", "a tar archive", unpack},
+		{0, "PAR1\x15", "a Parquet file", export},
+		{0, "ARROW1\x00", "an Arrow file", "if it is part of a graph store, name the folder"},
+	} {
+		if bytes.HasPrefix(head[min(known.offset, len(head)):], []byte(known.magic)) {
+			return known.kind, known.cure
+		}
+	}
+	return "", ""
+}
+
+func (t *Text) decode(head []byte, charset string) (err error) {
+	decoding := wideEncoding(head)
+	if decoding == nil && !bytes.HasPrefix(head, []byte(byteOrderMark)) {
+		if decoding, err = namedEncoding(charset); err != nil {
+			return err
+		}
+	}
+	if decoding != nil {
+		t.Reader, t.Verbatim = decoding.NewDecoder().Reader(t.Reader), false
+	}
+	return nil
+}
+
+// namedEncoding returns nil for text that needs no decoding.
+func namedEncoding(charset string) (encoding.Encoding, error) {
+	if charset == "" {
+		return nil, nil
+	}
+	named, err := htmlindex.Get(charset)
+	if err != nil {
+		return nil, fault.Inputf("--encoding %q is not known: use a name such as utf-8, utf-16le or windows-1252", charset)
+	}
+	if named == unicode.UTF8 {
+		return nil, nil
+	}
+	return named, nil
+}
+
+// wideEncoding tells UTF-16 and UTF-32 by their mark, or by where their zero bytes are.
+func wideEncoding(head []byte) encoding.Encoding {
+	var zeros [2]int
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch start := string(head[:min(4, len(head))]); {
+	case start == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case start == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case strings.HasPrefix(start, "\xff\xfe"), zeros[1] > len(head)/16+8*zeros[0]:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case strings.HasPrefix(start, "\xfe\xff"), zeros[0] > len(head)/16+8*zeros[1]:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// returnsToFeeds reads a file whose lines end in a carriage return alone.
+type returnsToFeeds struct{ io.Reader }
+
+func (r returnsToFeeds) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	for i, c := range p[:n] {
+		if c == '\r' {
+			p[i] = '\n'
+		}
+	}
+	return n, err
+}

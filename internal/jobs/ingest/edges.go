@@ -1,0 +1,167 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/mr"
+)
+
+var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
+	Name: "parse-edges",
+	Map: func(t *mr.Task, p *parseParams, in mr.Split[split], emit func(parsed)) error {
+		s, err := in.At(0)
+		if err != nil {
+			return err
+		}
+		o := new(outcome)
+		var numbers numberSet
+		o.Fault, err = s.read(t, func(text io.Reader) (err error) {
+			o.Counts.Counts, err = format.ParseEdges(text, s.File.Layout, p.BatchSize, func(edges *format.Edges) {
+				numbers.addSmall(edges.From)
+				numbers.addSmall(edges.To)
+				o.Names += int64(edges.Names.Len())
+				o.Records++
+				emit(parsed{Edges: edges})
+			})
+			return err
+		})
+		o.Numbers = numbers.pack()
+		emit(parsed{Outcome: o})
+		return err
+	},
+})
+
+type gatherParams struct {
+	Block     blockParams
+	Numbering numbering
+	Mirror    bool
+}
+
+// gatherEdgesJob numbers the ends of edges, and brings each edge to their blocks.
+var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcBatch, *graph.Block]{
+	Name: "gather-edges",
+	Map: func(t *mr.Task, p *gatherParams, in mr.Split[parsed], emit func(string, arcBatch)) error {
+		announceBlocks(t, p.Block.Shape, emit)
+		for record := range in.All() {
+			if record.Edges == nil {
+				continue
+			}
+			var arcs arcBatch
+			arcs.Tails, arcs.Heads = p.Numbering.vertices(record.Edges)
+			if record.Edges.Weights != nil {
+				arcs.Weights = fixedPoint(record.Edges.Weights, p.Block.Scale)
+			} else if p.Block.Shape.Weighted {
+				arcs.Weights = slices.Repeat([]int64{p.Block.Scale.Fixed(1)}, len(arcs.Tails))
+			}
+			emitArcs(p.Block.Shape, arcs, p.Mirror, emit)
+		}
+		return nil
+	},
+	Reducers:  func(p *gatherParams) int { return p.Block.Shape.Blocks() },
+	Partition: mr.ByIndex[gatherParams],
+	Reduce: func(t *mr.Task, p *gatherParams, key string, batches iter.Seq[arcBatch], emit func(*graph.Block)) error {
+		return p.Block.gatherArcs(t, key, batches, emit)
+	},
+})
+
+// edgeTotals sums up the splits of an edge list.
+type edgeTotals struct {
+	rows, weighed, names int64
+	tally                format.Tally
+	numbers              numberSet
+	legacyFile           string
+	legacyLine           int64
+}
+
+func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
+	t.rows, t.weighed, t.names = t.rows+o.Counts.Rows, t.weighed+o.Counts.Weighed, t.names+o.Names
+	t.tally.Merge(o.Counts.Tally)
+	t.numbers.addPacked(o.Numbers)
+	if t.legacyLine == 0 && o.Counts.LegacyLine > 0 {
+		t.legacyFile, t.legacyLine = s.File.Source.Name, lines+o.Counts.LegacyLine
+	}
+	return nil
+}
+
+// loadEdges reads an edge list or a Matrix Market file.
+func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
+	if l.files[0].Layout.Format == format.MatrixMarket {
+		if err := l.checkDeclaredSize(&l.files[0]); err != nil {
+			return nil, err
+		}
+	}
+	records, totals, err := l.parseEdges(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer records.Release()
+	params := &gatherParams{Mirror: !l.options.Directed || l.files[0].Layout.Symmetric}
+	if params.Numbering, err = l.number(ctx, records, totals); err != nil {
+		return nil, err
+	}
+	ids := params.Numbering.ids()
+	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
+	if err := l.require(n, ids.Bytes()); err != nil {
+		return nil, err
+	}
+	if params.Mirror {
+		arcs *= 2
+	}
+	params.Block.Shape = graph.Shape{N: n, Arcs: arcs, Shift: graph.BlockShift(n, arcs), Weighted: totals.weighed > 0}
+	params.Block.Scale, params.Block.Repeats = totals.tally.Scale(graph.MaxTotalWeight/2), l.options.Repeats
+	blocks, counters, err := gatherEdgesJob.Run(ctx, l.env.Engine(totals.rows), params, records)
+	if err != nil {
+		return nil, err
+	}
+	records.Release()
+	return l.settle(ctx, l.newGraph(&params.Block, blocks, counters, ids))
+}
+
+func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotals, error) {
+	records, splits, err := l.parse(ctx, parseEdgesJob)
+	if err != nil {
+		return records, nil, err
+	}
+	totals := new(edgeTotals)
+	if err = eachOutcome(records, splits, totals.add); err != nil {
+		records.Release()
+	}
+	if errors.Is(err, errSplitInQuotes) { // cells have line breaks, so a split cannot tell where a row starts
+		for i := range l.files {
+			l.files[i].Splittable = false
+		}
+		return l.parseEdges(ctx)
+	}
+	if err == nil && totals.legacyLine > 0 {
+		l.env.Warn(source{Name: totals.legacyFile}.errorAt(totals.legacyLine, format.LegacyWarning).Error())
+	}
+	if bare := totals.rows - totals.weighed; err == nil && totals.weighed > 0 && bare > 0 {
+		l.warnf("%d of the %d rows have no weight, and count as 1", bare, totals.rows)
+		totals.tally.Add(format.Weight(bare))
+	}
+	return records, totals, err
+}
+
+func (l *loader) number(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (numbering, error) {
+	layout := l.files[0].Layout
+	switch {
+	case layout.Format == format.MatrixMarket && totals.rows != layout.Entries:
+		return numbering{}, fault.Inputf("%s: the header says %d entries, but there are %d: the file is cut off, or the header is wrong", l.name, layout.Entries, totals.rows)
+	case layout.Format == format.MatrixMarket:
+		return numbering{Count: layout.N, First: 1}, nil
+	case totals.rows == 0:
+		return numbering{}, l.emptyError()
+	}
+	names, err := l.distinctNames(ctx, records, totals.rows, totals.names)
+	if err != nil {
+		return numbering{}, err
+	}
+	return newNumbering(totals.numbers, names), nil
+}

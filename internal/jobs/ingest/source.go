@@ -1,0 +1,172 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
+)
+
+// source is one file of an input.
+type source struct {
+	Path string
+	Name string // for messages
+	// Size and Modified make the records of a changed file differ, so that no checkpoint is reused.
+	Size, Modified int64
+}
+
+func newSource(path string, info fs.FileInfo) source {
+	return source{Path: path, Name: path, Size: info.Size(), Modified: info.ModTime().UnixNano()}
+}
+
+// explain names the file in an error about its content.
+func (s source) explain(err error) error {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return fault.Inputf("%w", err)
+	case err != nil:
+		return fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return nil
+}
+
+// withSources calls use with the files that a path stands for. What can be read
+// only once is first copied to a temporary file, so tasks can split and repeat it.
+func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]source) error) error {
+	if name == "-" || name == "/dev/stdin" {
+		return withCopy(ctx, "standard input", func() (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil }, use)
+	}
+	info, err := fsys.Stat(name)
+	var sources []source
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && isGlob(name):
+		sources, err = glob(fsys, name)
+	case errors.Is(err, fs.ErrNotExist):
+		return fault.Inputf("there is no file or folder %q", name)
+	case err != nil:
+	case info.IsDir():
+		sources, err = partFiles(fsys, name, 0)
+	case !info.Mode().IsRegular():
+		return withCopy(ctx, name, func() (io.ReadCloser, error) { return fsys.Open(name, 0) }, use)
+	default:
+		sources = []source{newSource(name, info)}
+	}
+	switch {
+	case err != nil && (!hdfsio.IsHDFS(name) || errors.Is(err, fs.ErrPermission)):
+		return fault.Inputf("%w", err)
+	case err != nil:
+		return err
+	case len(sources) == 0:
+		return fault.Inputf("%s is empty: it has no files, or only ones whose names start with _ or a dot", name)
+	}
+	return use(sources)
+}
+
+func isGlob(name string) bool { return strings.ContainsAny(name, "*?[") }
+
+// isHidden follows Hadoop, whose markers and checksums start so.
+func isHidden(base string) bool { return base[0] == '_' || base[0] == '.' }
+
+// partFiles lists the files in a folder and those below it.
+func partFiles(fsys hdfsio.FS, dir string, depth int) ([]source, error) {
+	const deepest = 16
+	if depth > deepest {
+		return nil, fault.Inputf("%s is more than %d folders deep: remove the link that leads in a circle", dir, deepest)
+	}
+	return matchingFiles(fsys, dir, "*", depth)
+}
+
+func matchingFiles(fsys hdfsio.FS, dir, pattern string, depth int) (sources []source, err error) {
+	names, err := matches(fsys, dir, pattern)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range names {
+		info, err := fsys.Stat(name) // follows links, which List does not
+		if err != nil {
+			return nil, err
+		}
+		if info.IsDir() {
+			below, err := partFiles(fsys, name, depth+1)
+			if err != nil {
+				return nil, err
+			}
+			sources = append(sources, below...)
+		} else if info.Mode().IsRegular() {
+			sources = append(sources, newSource(name, info))
+		}
+	}
+	return sources, nil
+}
+
+// matches returns the paths that a pattern matches in dir, which may be a pattern too.
+func matches(fsys hdfsio.FS, dir, pattern string) (names []string, err error) {
+	dirs := []string{dir}
+	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) && isGlob(dir) {
+		parent, base := hdfsio.Split(dir)
+		if dirs, err = matches(fsys, parent, base); err != nil {
+			return nil, err
+		}
+	}
+	for _, dir := range dirs {
+		if info, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
+			continue
+		}
+		entries, err := fsys.List(dir)
+		if err != nil {
+			return nil, err
+		}
+		for _, entry := range entries {
+			matched, err := path.Match(pattern, entry.Name())
+			if err != nil {
+				return nil, fault.Inputf("%q: %w", pattern, err)
+			}
+			if matched && (!isHidden(entry.Name()) || isHidden(pattern)) {
+				names = append(names, hdfsio.Join(dir, entry.Name()))
+			}
+		}
+	}
+	return names, nil
+}
+
+func glob(fsys hdfsio.FS, pattern string) ([]source, error) {
+	dir, base := hdfsio.Split(pattern)
+	sources, err := matchingFiles(fsys, dir, base, 0)
+	if err == nil && len(sources) == 0 {
+		return nil, fault.Inputf("no file matches %q", pattern)
+	}
+	return sources, err
+}
+
+func withCopy(ctx context.Context, name string, open func() (io.ReadCloser, error), use func([]source) error) (err error) {
+	file, err := os.CreateTemp("", "kerf-input-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, file.Close(), os.Remove(file.Name())) }()
+	copied, done := source{Path: file.Name(), Name: name}, make(chan error, 1)
+	go func() { // a pipe may block for ever, and Ctrl-C must not wait for it
+		stream, err := open()
+		if err == nil {
+			copied.Size, err = io.Copy(struct{ io.Writer }{file}, stream)
+			err = errors.Join(err, stream.Close())
+		}
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return fmt.Errorf("copying %s to a temporary file: %w", name, err)
+		}
+	}
+	return use([]source{copied})
+}
