@@ -58,13 +58,3 @@ func floorTimes(r *big.Rat, x int64) int64 {
 	}
 	return product.Int64()
 }
-
-// Admit reports whether no load, as Vertices.Loads gives them, is past its maximum.
-func (l *Limits) Admit(loads []int64) bool {
-	for i, load := range loads {
-		if load > l.Max[i] {
-			return false
-		}
-	}
-	return true
-}

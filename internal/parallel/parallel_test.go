@@ -1,0 +1,36 @@
+package parallel
+
+import (
+	"slices"
+	"testing"
+)
+
+func TestForCoversEachItemOnce(t *testing.T) {
+	for _, n := range []int{0, 1, 10, 1001} {
+		for _, workers := range []int{1, 2, 7} {
+			visits, byWorker := make([]int, n), make([]int, workers)
+			For(workers, n, 10, func(worker, lo, hi int) {
+				byWorker[worker]++ // a race if two calls shared a number
+				for i := lo; i < hi; i++ {
+					visits[i]++
+				}
+			})
+			if !slices.Equal(visits, slices.Repeat([]int{1}, n)) {
+				t.Errorf("%d items on %d workers: %v", n, workers, visits)
+			}
+		}
+	}
+}
+
+func TestForPassesOnAPanic(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "range 5" {
+			t.Errorf("got %v", cause)
+		}
+	}()
+	For(3, 8, 1, func(_, lo, _ int) {
+		if lo == 5 {
+			panic("range 5")
+		}
+	})
+}
