@@ -23,6 +23,8 @@ type Counts struct {
 	// Weighed counts the edge weights that were read, and Tally sums them.
 	Weighed int64
 	Tally   Tally
+	// Headers counts the rows that repeat the header, as where files were joined.
+	Headers int64
 	// LegacyLine is the first line that is not UTF-8, or 0.
 	LegacyLine int64
 }
@@ -142,8 +144,9 @@ func (p *edgeParser) addRow() error {
 		return p.errorf("an edge needs ids in columns %d and %d, but the row is %.60q: complete or remove it, or see --separator, --skip-lines and --format",
 			l.From+1, l.To+1, bytes.Join(p.cells, []byte{p.separator}))
 	}
-	if max(l.From, l.To) < len(l.Header) && string(from) == l.Header[l.From] && string(to) == l.Header[l.To] {
-		return nil // the header again, where files were joined
+	if p.equals(l.Header) {
+		p.counts.Headers++
+		return nil
 	}
 	u, okFrom := p.vertex(from)
 	v, okTo := p.vertex(to)

@@ -117,13 +117,18 @@ func Detect(text *Text, name string, o *Overrides, previous *Layout) (*Layout, e
 	return layout, err
 }
 
-// ByName returns the format that a file's name asks for, or "".
-func ByName(name string) string {
+// extension returns the end of a name, before that of any compression.
+func extension(name string) string {
 	name = strings.ToLower(name)
 	for _, suffix := range []string{".gz", ".zst", ".zstd", ".bz2"} {
 		name = strings.TrimSuffix(name, suffix)
 	}
-	switch path.Ext(name) {
+	return path.Ext(name)
+}
+
+// ByName returns the format that a file's name asks for, or "".
+func ByName(name string) string {
+	switch extension(name) {
 	case ".graph", ".metis", ".mgraph":
 		return METIS
 	case ".mtx":

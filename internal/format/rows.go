@@ -168,6 +168,10 @@ func (r *rows) decodeLegacy() {
 	}
 }
 
+func (r *rows) equals(header []string) bool {
+	return slices.EqualFunc(r.cells, header, func(cell []byte, name string) bool { return string(cell) == name })
+}
+
 // cell returns nothing for a column that the row lacks.
 func (r *rows) cell(column int) []byte {
 	if column < 0 || column >= len(r.cells) {
@@ -175,6 +179,3 @@ func (r *rows) cell(column int) []byte {
 	}
 	return r.cells[column]
 }
-
-// LegacyWarning is what a user is told of a line that is not UTF-8.
-const LegacyWarning = "the text is not UTF-8, and is read as Windows-1252: if names look wrong, give its --encoding or save it as UTF-8"

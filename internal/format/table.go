@@ -123,7 +123,7 @@ func (s sample) tableHeader(spec TableSpec) int {
 func (t *Table) Next() bool {
 	for t.next() {
 		// Files that were joined have the header again.
-		if len(t.header) < 2 || !slices.EqualFunc(t.cells, t.header, func(cell []byte, name string) bool { return string(cell) == name }) {
+		if len(t.header) < 2 || !t.equals(t.header) {
 			return true
 		}
 	}

@@ -57,3 +57,20 @@ func Compress(w io.Writer, name string, write func(io.Writer) error) (err error)
 	}
 	return packer.Close()
 }
+
+// SeparatorFor returns the separator that an output's name asks for: a comma for .csv, else a tab.
+func SeparatorFor(name string) byte {
+	if extension(name) == ".csv" {
+		return ','
+	}
+	return '\t'
+}
+
+// EdgeHeader returns the first line of an edge list.
+func EdgeHeader(separator byte, weighted bool) string {
+	names := []string{"source", "target"}
+	if weighted {
+		names = append(names, "weight")
+	}
+	return strings.Join(names, string(separator)) + "\n"
+}

@@ -74,6 +74,7 @@ var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcBatch, *g
 // edgeTotals sums up the splits of an edge list.
 type edgeTotals struct {
 	rows, weighed, names int64
+	headers              int64
 	tally                format.Tally
 	numbers              numberSet
 	legacyFile           string
@@ -82,6 +83,7 @@ type edgeTotals struct {
 
 func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
 	t.rows, t.weighed, t.names = t.rows+o.Counts.Rows, t.weighed+o.Counts.Weighed, t.names+o.Names
+	t.headers += o.Counts.Headers
 	t.tally.Merge(o.Counts.Tally)
 	t.numbers.addPacked(o.Numbers)
 	if t.legacyLine == 0 && o.Counts.LegacyLine > 0 {
@@ -140,7 +142,10 @@ func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotal
 		return l.parseEdges(ctx)
 	}
 	if err == nil && totals.legacyLine > 0 {
-		l.env.Warn(source{Name: totals.legacyFile}.errorAt(totals.legacyLine, format.LegacyWarning).Error())
+		l.env.Warn(source{Name: totals.legacyFile}.errorAt(totals.legacyLine, legacyWarning+" or give its --encoding").Error())
+	}
+	if err == nil && totals.headers > 0 {
+		l.warnf("rows that repeat the header are skipped: there are %d", totals.headers)
 	}
 	if bare := totals.rows - totals.weighed; err == nil && totals.weighed > 0 && bare > 0 {
 		l.warnf("%d of the %d rows have no weight, and count as 1", bare, totals.rows)

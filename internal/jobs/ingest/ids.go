@@ -58,3 +58,27 @@ func (ids *IDs) FromOne() bool { return ids.first == 1 && ids.numbers == nil && 
 func (ids *IDs) Bytes() int64 {
 	return int64(4*len(ids.numbers) + len(ids.texts.Text) + 8*ids.texts.Len())
 }
+
+// add gives the next vertex an id, and reports whether that keeps the order.
+func (ids *IDs) add(id []byte) bool {
+	number, plain := format.PlainNumber(id)
+	small, named := plain && number < format.SmallIDs, ids.texts.Len()
+	switch {
+	case small && named == 0 && ids.numbered == 0:
+		ids.first = number
+	case plain && named == 0 && ids.numbered > 0 && ids.numbers == nil && number == ids.first+ids.numbered:
+	case small:
+		for v := len(ids.numbers); v < ids.numbered; v++ { // the run of consecutive ids ends here
+			ids.numbers = append(ids.numbers, uint32(ids.first+v))
+		}
+		if named > 0 || number <= int(ids.numbers[ids.numbered-1]) {
+			return false
+		}
+		ids.first, ids.numbers = 0, append(ids.numbers, uint32(number))
+	default:
+		ids.texts.Append(id)
+		return named == 0 || format.CompareNames(ids.texts.At(named-1), id) < 0
+	}
+	ids.numbered++
+	return true
+}

@@ -46,6 +46,9 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 	}
 	env.Stage("reading the graph")
 	l := &loader{env: env, name: path, options: options}
+	if hdfsio.IsStore(env.FS, path) {
+		return l.loadStore(ctx)
+	}
 	err = withSources(ctx, env.FS, path, func(sources []source) (err error) {
 		if len(sources) == 1 {
 			l.name = sources[0].Name

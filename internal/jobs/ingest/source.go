@@ -49,7 +49,7 @@ func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]so
 	case errors.Is(err, fs.ErrNotExist) && isGlob(name):
 		sources, err = glob(fsys, name)
 	case errors.Is(err, fs.ErrNotExist):
-		return fault.Inputf("there is no file or folder %q", name)
+		return missingError(name)
 	case err != nil:
 	case info.IsDir():
 		sources, err = partFiles(fsys, name, 0)
@@ -68,6 +68,16 @@ func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]so
 	}
 	return use(sources)
 }
+
+// CheckExists refuses the name of a missing file, so that a slip shows before other inputs are read.
+func CheckExists(fsys hdfsio.FS, name string) error {
+	if _, err := fsys.Stat(name); errors.Is(err, fs.ErrNotExist) && name != "-" && !isGlob(name) {
+		return missingError(name)
+	}
+	return nil
+}
+
+func missingError(name string) error { return fault.Inputf("there is no file or folder %q", name) }
 
 func isGlob(name string) bool { return strings.ContainsAny(name, "*?[") }
 

@@ -9,6 +9,8 @@ import (
 	"github.com/kerf/kerf/internal/jobs"
 )
 
+const legacyWarning = "the text is not UTF-8, and is read as Windows-1252: if names look wrong, save it as UTF-8"
+
 // ReadTable calls use for each row of a table, in the driver. The path is any
 // that Load takes for text. Errors, those of use too, come back with the file's name.
 func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.TableSpec, use func(row *format.Table) error) error {
@@ -28,7 +30,7 @@ func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.Tabl
 					previous, err = table, use(table)
 				}
 				if line := table.LegacyLine(); line > 0 {
-					env.Warn(s.errorAt(line, "the text is not UTF-8, and is read as Windows-1252: if names look wrong, save it as UTF-8").Error())
+					env.Warn(s.errorAt(line, legacyWarning).Error())
 				}
 				return cmp.Or(err, table.Err())
 			})

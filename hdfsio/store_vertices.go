@@ -1,0 +1,61 @@
+package hdfsio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+)
+
+// VertexBlock holds the ids and weights of one block's vertices.
+type VertexBlock struct {
+	IDs     []byte  // the id of row i is IDs[Offsets[i]:Offsets[i+1]], in UTF-8
+	Offsets []int32 // one more than there are rows
+	Weights []int64 // those of each row in turn
+}
+
+// encodeVertices returns an Arrow IPC file with the columns id, weight_0, weight_1, ...
+func encodeVertices(b *VertexBlock, constraints int, compression Compression) ([]byte, error) {
+	if len(b.IDs) > math.MaxInt32 {
+		return nil, fmt.Errorf("the ids of one block have %d bytes; the limit is %d", len(b.IDs), math.MaxInt32)
+	}
+	rows := len(b.Offsets) - 1
+	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(b.Offsets)), memory.NewBufferBytes(b.IDs)}
+	fields := []arrow.Field{{Name: "id", Type: arrow.BinaryTypes.String}}
+	columns := []arrow.Array{array.NewStringData(array.NewData(arrow.BinaryTypes.String, rows, buffers, nil, 0, 0))}
+	for c := range constraints {
+		weights := make([]int64, rows)
+		for row := range weights {
+			weights[row] = b.Weights[row*constraints+c]
+		}
+		buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int64Traits.CastToBytes(weights))}
+		fields = append(fields, arrow.Field{Name: fmt.Sprint("weight_", c), Type: arrow.PrimitiveTypes.Int64})
+		columns = append(columns, array.NewInt64Data(array.NewData(arrow.PrimitiveTypes.Int64, rows, buffers, nil, 0, 0)))
+	}
+	record := array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(rows))
+	return encodeRecord(record, compression, len(b.IDs)+4*len(b.Offsets)+8*len(b.Weights))
+}
+
+func decodeVertices(content []byte, rows, constraints int) (*VertexBlock, error) {
+	b := new(VertexBlock)
+	return b, decodeRecord(content, func(record arrow.Record) error {
+		if record.NumRows() != int64(rows) || record.NumCols() != int64(1+constraints) {
+			return errors.New("it is not the block that the manifest describes")
+		}
+		ids := record.Column(0).(*array.String)
+		b.IDs, b.Offsets, b.Weights = ids.ValueBytes(), ids.ValueOffsets(), make([]int64, rows*constraints)
+		for c := range constraints {
+			for row, weight := range record.Column(1 + c).(*array.Int64).Int64Values() {
+				b.Weights[row*constraints+c] = weight
+			}
+		}
+		if b.Offsets[0] != 0 || !slices.IsSorted(b.Offsets) || slices.ContainsFunc(b.Weights, func(w int64) bool { return w < 0 }) {
+			return errors.New("its offsets fall, or a weight is negative")
+		}
+		return nil
+	})
+}

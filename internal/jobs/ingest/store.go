@@ -1,0 +1,123 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/mr"
+)
+
+type storeParams struct {
+	Store      *hdfsio.Store
+	Unweighted bool
+	MaxWeight  float64
+}
+
+var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, int, *graph.Block]{
+	Name: "read-store",
+	Map: func(t *mr.Task, p *storeParams, in mr.Split[int], emit func(*graph.Block)) error {
+		for i := range in.All() {
+			b, err := p.Store.ReadEdges(t.FS(), i)
+			if err != nil {
+				return storeError(err)
+			}
+			if p.Unweighted && b.Weights != nil { // copied, to free the file's bytes
+				b = &graph.Block{First: b.First, Offsets: slices.Clone(b.Offsets), Targets: slices.Clone(b.Targets)}
+			}
+			if p.MaxWeight > 0 && len(b.Weights) > 0 {
+				if heaviest := Amount(slices.Max(b.Weights), p.Store.EdgeUnit); heaviest > p.MaxWeight {
+					return fault.Inputf("%s: the weight %v is above %v, the most that it can be here: give --unweighted to ignore the weights", p.Store.Edges[i].Path, heaviest, p.MaxWeight)
+				}
+			}
+			emit(b)
+		}
+		return nil
+	},
+})
+
+func storeError(err error) error {
+	switch {
+	case errors.Is(err, hdfsio.ErrDamaged), errors.Is(err, fs.ErrNotExist):
+		return fault.Inputf("%w: copy the store again, or make it anew with kerf convert", err)
+	case errors.Is(err, fs.ErrPermission):
+		return fault.Inputf("%w", err)
+	}
+	return err
+}
+
+func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
+	store, err := hdfsio.OpenStore(l.env.FS, l.name)
+	if err != nil {
+		return nil, storeError(err)
+	}
+	if err := l.require(store.Shape.N, 8*int64(store.Shape.N)*int64(len(store.VertexUnits))); err != nil {
+		return nil, err
+	}
+	g := &Graph{Directed: l.options.Directed, EdgeUnit: store.EdgeUnit, VertexUnits: []float64{1}}
+	g.Shape, g.Vertices = store.Shape, graph.Unweighted(store.Shape.N)
+	if l.options.Unweighted {
+		g.Shape.Weighted, g.EdgeUnit = false, 1
+	}
+	if g.Directed {
+		l.warnf("a store is undirected, so each edge is taken both ways")
+	}
+	if err := l.readVertices(ctx, store, g); err != nil {
+		return nil, storeError(err)
+	}
+	indexes := make([]int, g.Shape.Blocks())
+	for i := range indexes {
+		indexes[i] = i
+	}
+	params := &storeParams{Store: store, Unweighted: l.options.Unweighted, MaxWeight: l.options.MaxWeight}
+	if g.Blocks, _, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(indexes...)); err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph) error {
+	if constraints := len(store.VertexUnits); constraints > 0 {
+		g.VertexUnits, g.Vertices.Constraints, g.Vertices.Weights = store.VertexUnits, constraints, make([]int64, 0, constraints*g.Shape.N)
+	}
+	for i := 0; i < g.Shape.Blocks() && ctx.Err() == nil; i++ {
+		b, err := store.ReadVertices(l.env.FS, i)
+		if err != nil {
+			return err
+		}
+		for row, end := range b.Offsets[1:] {
+			if !g.IDs.add(b.IDs[b.Offsets[row]:end]) {
+				return fmt.Errorf("%s is %w: its ids are out of order", store.Vertices[i].Path, hdfsio.ErrDamaged)
+			}
+		}
+		g.Vertices.Weights = append(g.Vertices.Weights, b.Weights...)
+		if err := l.require(g.Shape.N, g.IDs.Bytes()); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// WriteStore writes an undirected graph as a store that Load reads back the same.
+func (g *Graph) WriteStore(ctx context.Context, fsys hdfsio.FS, dir string, compression hdfsio.Compression) error {
+	stored := hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: g.EdgeUnit}
+	if g.Vertices.Weights != nil {
+		stored.VertexUnits = g.VertexUnits
+	}
+	return hdfsio.WriteStore(fsys, dir, stored, compression, func(i int) (*graph.Block, *hdfsio.VertexBlock, error) {
+		lo, hi := g.Shape.BlockRange(i)
+		constraints := len(stored.VertexUnits)
+		vertices := &hdfsio.VertexBlock{Offsets: make([]int32, hi-lo+1), Weights: g.Vertices.Weights[lo*constraints : hi*constraints]}
+		for row := range hi - lo {
+			vertices.IDs = g.IDs.Append(vertices.IDs, uint32(lo+row))
+			vertices.Offsets[row+1] = int32(len(vertices.IDs))
+		}
+		edges, err := g.Blocks.At(i)
+		return edges, vertices, errors.Join(err, ctx.Err())
+	})
+}

@@ -1,0 +1,59 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/jobs/ingest"
+)
+
+// EvaluateOptions are the options of Evaluate.
+type EvaluateOptions struct {
+	// Parts is a table of ids and parts, or a METIS part file with one part a line.
+	Parts string
+	// K is the number of parts. If it is 0, the file tells.
+	K       int
+	Runtime Runtime
+}
+
+// EvaluateResult measures a partition.
+type EvaluateResult struct {
+	Graph GraphSummary `json:"graph"`
+	Quality
+}
+
+// Evaluate measures any partition. It must give each vertex one part, but need not be balanced.
+func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*EvaluateResult, error) {
+	if options.K < 0 {
+		return nil, fault.Inputf("-k is %d: it must be 1 or more", options.K)
+	}
+	if options.Parts == "-" && in.Path == "-" {
+		return nil, fault.Inputf("the graph and the parts cannot both be standard input: name a file for one")
+	}
+	return drive(ctx, options.Runtime, func(env *jobs.Env) (*EvaluateResult, error) {
+		if err := ingest.CheckExists(env.FS, options.Parts); err != nil {
+			return nil, err
+		}
+		g, err := load(ctx, env, in, reserving(8))
+		if err != nil {
+			return nil, err
+		}
+		defer g.Blocks.Release()
+		env.Stage("measuring the partition")
+		parts, k, err := g.ReadParts(ctx, env, options.Parts, options.K)
+		if err != nil {
+			return nil, err
+		}
+		quality, err := measureQuality(ctx, env, g, parts, k)
+		if err != nil {
+			return nil, err
+		}
+		if empty := slices.Index(quality.PartSizes, 0); empty >= 0 {
+			env.Warn(fmt.Sprintf("%s: part %d is empty, and counts in the balance: parts are numbered from 0 to %d", options.Parts, empty, k-1))
+		}
+		return &EvaluateResult{Graph: summarize(g), Quality: quality}, nil
+	})
+}
