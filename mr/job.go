@@ -25,7 +25,7 @@ type Counters = engine.Counters
 // ErrBadInput marks, when wrapped, an error that another attempt would only repeat.
 var ErrBadInput = fault.ErrInput
 
-// AllRecords, as a job's records per task, gives the whole input to one map task.
+// AllRecords is the RecordsPerTask that gives the whole input to one map task.
 const AllRecords = math.MaxInt32
 
 // MapReduce describes a job with parameters P that maps In records to keyed Mid

@@ -141,7 +141,7 @@ func (s *state) leastBucket(v uint32) int {
 
 func (s *state) fillBuckets() {
 	b, grain := &s.balancer, s.grain()
-	parallel.For(s.Workers, len(s.nodes), grain, func(worker, lo, hi int) {
+	parallel.For(s.Workers, len(s.nodes), grain, func(_, lo, hi int) {
 		found := b.found[lo/grain][:0]
 		for v := uint32(lo); v < uint32(hi); v++ {
 			if b.reach[s.parts[v]] < 0 {
