@@ -5,13 +5,14 @@ import (
 	"strconv"
 )
 
-// Limits says how much each of K parts should and may weigh. Both tables have
+// Limits says how much each of K parts should and may weigh. Its tables have
 // Constraints entries for each part in turn.
 type Limits struct {
 	K           int
 	Constraints int
 	Target      []int64
 	Max         []int64
+	Min         []int64 // nil when no part has a minimum
 }
 
 // NewLimits shares each total among k parts. A part's target is its share,

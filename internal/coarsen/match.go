@@ -17,6 +17,7 @@ type Matcher struct {
 	partner  []uint32 // for the lane; a free vertex is its own
 	favorite []uint32
 	sweeper  sweeper
+	anchors  *anchorPreferences // nil unless the rules have labels
 }
 
 // NewMatcher prepares to match the lane [lo, hi).
@@ -30,6 +31,9 @@ func NewMatcher(rules Rules, lo, hi, workers int) *Matcher {
 	for i := range m.partner {
 		m.partner[i] = uint32(lo + i)
 	}
+	if rules.Labels != nil {
+		m.anchors = newAnchorPreferences(rules.Labels, lo, hi, workers)
+	}
 	return m
 }
 
@@ -41,10 +45,23 @@ func (m *Matcher) isFree(v uint32) bool { return !m.inLane(v) || m.partner[v-m.l
 // Sweep lets each free vertex of the window choose once, and returns how many
 // found a partner.
 func (m *Matcher) Sweep(ctx context.Context, window *graph.Graph, round int) (matched int) {
+	if m.anchors != nil {
+		return m.sweepWithLabels(ctx, window, round)
+	}
+	return m.pair(ctx, window, round, func(uint32) bool { return true })
+}
+
+// pair lets those vertices choose whose turn it is.
+func (m *Matcher) pair(ctx context.Context, window *graph.Graph, round int, hasTurn func(v uint32) bool) (matched int) {
 	seed := hash.Mix(m.rules.Seed, uint64(round))
-	choose := func(_ int, v uint32) uint32 { return m.choose(window, v, seed) }
+	choose := func(_ int, v uint32) uint32 {
+		if !hasTurn(v) {
+			return none
+		}
+		return m.choose(window, v, seed)
+	}
 	m.sweeper.sweep(ctx, window, seed, choose, func(v, u uint32) {
-		if !m.isFree(u) { // taken by an earlier vertex of the batch
+		if !m.isFree(u) || m.liking(v, u) == 0 { // changed by an earlier vertex of the batch
 			u = m.choose(window, v, seed)
 		}
 		if u == none || !m.isFree(v) {
@@ -54,9 +71,19 @@ func (m *Matcher) Sweep(ctx context.Context, window *graph.Graph, round int) (ma
 		if m.inLane(u) {
 			m.partner[u-m.lo] = v
 		}
-		matched++
+		if matched++; m.anchors != nil {
+			m.anchors.noteMerge(v, u)
+		}
 	})
 	return matched
+}
+
+// liking ranks u as a partner for v. At 0 they may not merge.
+func (m *Matcher) liking(v, u uint32) int {
+	if m.anchors == nil {
+		return 1
+	}
+	return m.anchors.liking(v, u)
 }
 
 // suitor is a neighbour and how much it is wanted.
@@ -94,10 +121,10 @@ func (m *Matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
 		if weights[i] > favoriteWeight {
 			favorite, favoriteWeight = u, weights[i]
 		}
-		if !m.isFree(u) || m.rules.size(u) > room {
+		if !m.isFree(u) || m.rules.size(u) > room || m.liking(v, u) == 0 {
 			continue
 		}
-		next := suitor{vertex: u, rank: 1, weight: weights[i], size: m.rules.size(u), tie: tieBreak(salt, u)}
+		next := suitor{vertex: u, rank: 2 * m.liking(v, u), weight: weights[i], size: m.rules.size(u), tie: tieBreak(salt, u)}
 		if m.inLane(u) {
 			next.rank++
 		}

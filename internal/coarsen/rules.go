@@ -15,7 +15,10 @@ type Rules struct {
 	Sizes   []int64 // each vertex's size, above 0; nil when all are 1
 	MaxSize int64   // no merged vertex is larger
 	Groups  []int32 // only vertices of one group merge; from -1 up; nil for one group
-	Seed    uint64
+	// Labels makes a matching modified EWM. Each is the part that a vertex's
+	// anchors ask for, or Unlabelled; two different parts never merge.
+	Labels []int32
+	Seed   uint64
 }
 
 func (r *Rules) size(v uint32) int64 {

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/refine"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -11,6 +12,7 @@ type Level struct {
 	Shape    graph.Shape
 	Blocks   mr.Dataset[*graph.Block] // record i is block i of Shape
 	Vertices graph.Vertices
+	Homes    *refine.Homes // nil unless vertices are drawn to parts
 }
 
 // Edges returns the number of undirected edges.

@@ -57,7 +57,7 @@ func Best(ctx context.Context, env *Env, level *Level, limits *graph.Limits, par
 	}
 	best, bestScore := 0, refine.Score{}
 	for i, parts := range partitions {
-		if score := refine.Rate(&level.Vertices, limits, parts, traffic[i].Cut); i == 0 || score.Beats(bestScore) {
+		if score := refine.Rate(&level.Vertices, limits, parts, traffic[i].Cut+level.Homes.Cost(parts)); i == 0 || score.Beats(bestScore) {
 			best, bestScore = i, score
 		}
 	}

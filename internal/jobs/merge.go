@@ -72,6 +72,9 @@ func registerMerge(name string, settle func(coarsen.Rules, []coarsen.Proposals) 
 			if merging.Count() > p.TwoHopAbove {
 				merging.MergeTwoHop(p.TwoHopMost)
 			}
+			if p.Rules.Labels != nil {
+				merging.KeepThirdUnlabelled()
+			}
 			emit(merging.Rename())
 			return nil
 		},
@@ -86,8 +89,12 @@ func runMerge(ctx context.Context, env *Env, job *mergeJob, level *Level, params
 	return &renamings[0], nil
 }
 
-// Match pairs the vertices of a level by EWM, and renames them.
+// Match pairs the vertices of a level by EWM, or if the rules have labels by
+// modified EWM, and renames them.
 func Match(ctx context.Context, env *Env, level *Level, merging Merging, laneEdges int64) (*coarsen.Renaming, error) {
+	if merging.Rules.Labels != nil {
+		merging.Sweeps = coarsen.ModifiedSweeps
+	}
 	return runMerge(ctx, env, matchJob, level, &mergeParams{Merging: merging, Lanes: newLanes(env, level.Shape, laneEdges, VertexStateBytes)})
 }
 

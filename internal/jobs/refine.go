@@ -31,6 +31,7 @@ func (r *Refinement) projected() []int32 {
 type refineParams struct {
 	Refinement
 	Vertices graph.Vertices
+	Homes    *refine.Homes
 	Lanes    Lanes
 }
 
@@ -51,7 +52,7 @@ var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
 	Name:           "refine",
 	RecordsPerTask: func(p *refineParams) int { return p.Lanes.BlocksPerLane },
 	Map: func(t *mr.Task, p *refineParams, in mr.Split[*graph.Block], emit func([]int32)) error {
-		problem := refine.Problem{Vertices: &p.Vertices, Limits: &p.Limits, Effort: p.Effort, Seed: p.Seed, Workers: t.Workers()}
+		problem := refine.Problem{Vertices: &p.Vertices, Limits: &p.Limits, Homes: p.Homes, Effort: p.Effort, Seed: p.Seed, Workers: t.Workers()}
 		parts := p.projected()
 		lane := windows{task: t, lanes: &p.Lanes, in: in, cost: windowFootprint}
 		passes := windowPasses
@@ -78,29 +79,29 @@ var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
 	},
 })
 
-// laneLimits gives one lane its share of each part's room, or of its excess, so
-// that the lanes together stay within the limits.
+// laneLimits gives one lane its share of the distance from each part's weight
+// to its limits, so that the lanes together stay within them.
 func laneLimits(limits *graph.Limits, loads []int64, lane, lanes int) *graph.Limits {
-	share := *limits
-	share.Max = make([]int64, len(loads))
-	for i, load := range loads {
-		room := limits.Max[i] - load
-		each, odd := room/int64(lanes), room%int64(lanes)
-		if odd < 0 {
-			each, odd = each-1, odd+int64(lanes)
+	shareOf := func(bounds []int64) []int64 {
+		shares := slices.Clone(bounds)
+		for i, bound := range bounds {
+			each, odd := (bound-loads[i])/int64(lanes), (bound-loads[i])%int64(lanes)
+			if int64((lane+i)%lanes) < max(odd, -odd) {
+				each += max(-1, min(odd, 1))
+			}
+			shares[i] = loads[i] + each
 		}
-		if int64((lane+i)%lanes) < odd {
-			each++
-		}
-		share.Max[i] = load + each
+		return shares
 	}
+	share := *limits
+	share.Min, share.Max = shareOf(limits.Min), shareOf(limits.Max)
 	return &share
 }
 
 // Refine balances and improves a partition of a level. The result is no worse
 // than the start: no further past the limits, and if as far, of no larger cut.
 func Refine(ctx context.Context, env *Env, level *Level, refinement Refinement, laneEdges int64) ([]int32, error) {
-	params := &refineParams{Refinement: refinement, Vertices: level.Vertices, Lanes: newLanes(env, level.Shape, laneEdges, refineStateBytes)}
+	params := &refineParams{Refinement: refinement, Vertices: level.Vertices, Homes: level.Homes, Lanes: newLanes(env, level.Shape, laneEdges, refineStateBytes)}
 	if params.Lanes.Count() > 1 {
 		return refineInLanes(ctx, env, level, params)
 	}

@@ -94,18 +94,21 @@ func (r *recursion) bounds(whole region, middle int) bounds {
 	constraints := len(totals)
 	b := bounds{target: make([]int64, 2*constraints), max: make([]int64, 2*constraints), scale: make([]float64, constraints)}
 	for c, total := range totals {
-		var target, most [2]float64
+		var target, least, most [2]float64
 		for part := whole.first; part < whole.first+whole.count; part++ {
 			side := min(1, part/middle)
 			target[side] += float64(r.limits.Target[part*constraints+c])
 			most[side] += float64(r.limits.Max[part*constraints+c])
+			if r.limits.Min != nil {
+				least[side] += float64(r.limits.Min[part*constraints+c])
+			}
 		}
 		b.scale[c] = 1 / float64(max(1, total))
 		for side, parts := range []int{middle - whole.first, whole.first + whole.count - middle} {
 			share := float64(total) * target[side] / max(1, target[0]+target[1])
 			depth := 1 + math.Ceil(math.Log2(float64(parts)))
 			b.target[side*constraints+c] = int64(math.Round(share))
-			b.max[side*constraints+c] = int64(math.Ceil(share + max(0, most[side]-share)/depth))
+			b.max[side*constraints+c] = int64(math.Ceil(share + max(0, min(most[side], float64(total)-least[1-side])-share)/depth))
 		}
 	}
 	return b

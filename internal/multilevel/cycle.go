@@ -12,14 +12,16 @@ import (
 
 // guide steers a cycle by what is known of a level's vertices.
 type guide struct {
-	groups []int32 // only vertices of one group merge; nil to keep only fixed vertices apart
-	start  []int32 // the partition to refine; nil to find one
+	groups  []int32    // only vertices of one group merge; may be nil
+	start   []int32    // the partition to refine; nil to find one
+	anchors *anchoring // if set, coarsen by modified EWM and start from label propagation
 }
 
 // cycle goes down to the coarsest level and back up to the input.
 func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
-	if g.groups == nil {
-		g.groups = d.input.Vertices.Fixed
+	g.groups = overlay(g.groups, d.input.Vertices.Fixed)
+	if d.input.Homes != nil && g.anchors == nil {
+		g.groups = overlay(g.groups, d.input.Homes.Part)
 	}
 	defer func() { d.descents++ }()
 	return d.solve(ctx, d.input, 0, g)
@@ -37,6 +39,8 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	switch {
 	case renaming != nil:
 		refinement.Parts, err = d.solveCoarser(ctx, level, depth+1, g, renaming)
+	case g.anchors != nil:
+		refinement.Parts, err = d.propagate(ctx, level, g.anchors)
 	case g.start == nil:
 		return d.initial(ctx, level, refinement)
 	}
@@ -56,7 +60,7 @@ func (d *driver) solveCoarser(ctx context.Context, fine *jobs.Level, depth int, 
 	if d.descents == 0 {
 		d.levels = append(d.levels, coarse.Shape)
 	}
-	return d.solve(ctx, coarse, depth, guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start)})
+	return d.solve(ctx, coarse, depth, guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming)})
 }
 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
@@ -73,14 +77,17 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8,
 	}
 	run := jobs.Cluster
-	if d.method.Coarsening == EWM {
+	if g.anchors != nil {
+		merging.Rules.Labels = g.anchors.labels
+	}
+	if d.method.Coarsening == EWM || g.anchors != nil {
 		run, merging.TwoHopAbove, merging.TwoHopMost = jobs.Match, n*2/3, 2
 	}
 	// A level that the driver cannot hold must shrink, if need be into heavier vertices.
 	for share := d.method.SizeShare; ; share *= 2 {
 		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.SizeShare))
 		renaming, err := run(ctx, d.env, level, merging, d.LaneEdges)
-		if err != nil || renaming.N < n*4/5 && renaming.N >= 2*k {
+		if err != nil || renaming.N < n*9/10 && renaming.N >= 2*k {
 			return renaming, err
 		}
 		if !tooLarge || share > 0.25 {
@@ -106,15 +113,18 @@ func lightestPart(limits *graph.Limits) float64 {
 	return lightest
 }
 
-// limitsAt leaves each part of a coarse level room for one more vertex of mean
+// limitsAt lets each part of a coarse level miss its target by a vertex of mean
 // weight. Tighter limits are cheaper to meet on a finer level.
 func (d *driver) limitsAt(level *jobs.Level, depth int) graph.Limits {
 	limits := d.Limits
 	if depth > 0 {
 		totals := level.Vertices.Totals()
-		limits.Max = slices.Clone(limits.Max)
+		limits.Min, limits.Max = slices.Clone(limits.Min), slices.Clone(limits.Max)
 		for i, target := range limits.Target {
-			limits.Max[i] = max(limits.Max[i], target+totals[i%len(totals)]/int64(level.Shape.N))
+			mean := totals[i%len(totals)] / int64(level.Shape.N)
+			if limits.Max[i] = max(limits.Max[i], target+mean); limits.Min != nil {
+				limits.Min[i] = min(limits.Min[i], target-mean)
+			}
 		}
 	}
 	return limits

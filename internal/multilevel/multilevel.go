@@ -27,6 +27,10 @@ type Options struct {
 	Preset    Preset
 	Seed      uint64
 	LaneEdges int64 // 0 for jobs.DefaultLaneEdges
+	// Anchors, if set, has the part that another network wants each vertex in,
+	// or -1. They steer the coarsening and the first partition; only the level's
+	// Homes steer the refinement. Without Anchors, Homes are a deployed partition to start from.
+	Anchors []int32
 }
 
 // Result is a partition within the limits, with no empty part.
@@ -69,6 +73,9 @@ func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	if skew < meshSkew {
 		d.method = options.Preset.Mesh
 	}
+	if options.Anchors != nil {
+		d.method.Coarsening = EWM
+	}
 	return d, err
 }
 
@@ -80,10 +87,10 @@ func (d *driver) nextSeed() uint64 {
 
 // search runs as many cycles as the method asks for.
 func (d *driver) search(ctx context.Context) ([]int32, error) {
-	best, err := d.cycle(ctx, guide{})
+	best, err := d.firstCycle(ctx)
 	for run := 1; run < d.method.Runs && err == nil; run++ {
 		var other []int32
-		if other, err = d.cycle(ctx, guide{}); err == nil {
+		if other, err = d.firstCycle(ctx); err == nil {
 			best, err = d.recombine(ctx, best, other)
 		}
 	}
@@ -96,6 +103,17 @@ func (d *driver) search(ctx context.Context) ([]int32, error) {
 	return d.makeValid(ctx, best)
 }
 
+// firstCycle finds a partition from nothing but the input.
+func (d *driver) firstCycle(ctx context.Context) ([]int32, error) {
+	switch {
+	case d.Anchors != nil:
+		return d.cycle(ctx, guide{anchors: newAnchoring(d.Anchors, &d.input.Vertices)})
+	case d.input.Homes != nil:
+		return d.repartition(ctx)
+	}
+	return d.cycle(ctx, guide{})
+}
+
 // recombine coarsens without merging across any parent's cut, so that each of
 // those cuts can be reached on the coarse levels, and refines the best parent there.
 func (d *driver) recombine(ctx context.Context, parents ...[]int32) ([]int32, error) {
@@ -103,7 +121,7 @@ func (d *driver) recombine(ctx context.Context, parents ...[]int32) ([]int32, er
 	if err != nil {
 		return nil, err
 	}
-	child, err := d.cycle(ctx, guide{groups: overlay(append(parents, d.input.Vertices.Fixed)), start: best})
+	child, err := d.cycle(ctx, guide{groups: overlay(parents...), start: best})
 	if err != nil {
 		return nil, err
 	}
@@ -119,9 +137,12 @@ func (d *driver) best(ctx context.Context, partitions ...[]int32) ([]int32, erro
 }
 
 // overlay numbers the groups of vertices on which all labellings agree. It skips nil ones.
-func overlay(labellings [][]int32) []int32 {
-	groups := slices.Clone(labellings[0])
-	for _, labels := range labellings[1:] {
+func overlay(labellings ...[]int32) (groups []int32) {
+	for _, labels := range labellings {
+		if groups == nil || labels == nil {
+			groups = slices.Concat(groups, labels) // a copy of whichever is not nil
+			continue
+		}
 		numbers := map[[2]int32]int32{}
 		for v, label := range labels {
 			pair := [2]int32{groups[v], label}

@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -182,7 +181,7 @@ func (s *state) drainBuckets(force bool) {
 func (s *state) tryEvict(v uint32, force bool) {
 	b, node := &s.balancer, &s.nodes[v]
 	from, relief := node.part, s.relief(v)
-	if relief == 0 || s.members[from] == 1 {
+	if relief == 0 || !s.canSpare(s.Vertices.Weight(v), from) {
 		return
 	}
 	to, tie := s.bestPartWithRoom(v, force)
@@ -242,30 +241,4 @@ func (s *state) bestPartWithRoom(v uint32, force bool) (best int32, bestTie int6
 		s.balancer.roomy = (s.balancer.roomy + 1) % int32(s.k)
 	}
 	return best, bestTie
-}
-
-// fillEmptyParts gives each empty part the vertex that is least tied to its own.
-func (s *state) fillEmptyParts() {
-	if !slices.Contains(s.members, 0) {
-		return
-	}
-	var spare []uint32
-	for v := range s.nodes {
-		if s.nodes[v].wakes != never {
-			spare = append(spare, uint32(v))
-		}
-	}
-	slices.SortStableFunc(spare, func(u, v uint32) int { return cmp.Compare(s.nodes[u].own, s.nodes[v].own) })
-	for part := range int32(s.k) {
-		if s.members[part] > 0 {
-			continue
-		}
-		for len(spare) > 0 && s.members[s.parts[spare[0]]] == 1 {
-			spare = spare[1:]
-		}
-		at := slices.IndexFunc(spare, func(v uint32) bool { return s.members[s.parts[v]] > 1 && s.fits(s.Vertices.Weight(v), part) })
-		if at >= 0 {
-			s.move(spare[at], part)
-		}
-	}
 }

@@ -137,7 +137,7 @@ func (s *state) takeOffers() {
 	j := &s.jet
 	for _, taken := range j.taken {
 		for _, v := range taken {
-			if s.members[s.parts[v]] > 1 {
+			if s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
 				s.move(v, j.offers[v].to)
 				s.nodes[v].wakes = j.step + 2 // or it would swing back and forth
 			}

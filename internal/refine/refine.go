@@ -30,6 +30,7 @@ type Problem struct {
 	Graph    *graph.Graph
 	Vertices *graph.Vertices
 	Limits   *graph.Limits
+	Homes    *Homes // may be nil
 	Effort   Effort
 	Seed     uint64
 	Workers  int
@@ -46,6 +47,7 @@ func Improve(ctx context.Context, problem Problem, parts []int32) Score {
 	s.fillEmptyParts()
 	s.keepIfBest()
 	s.rebalance()
+	s.fillLightParts()
 	s.keepIfBest()
 	for _, temperature := range problem.Effort.Temperatures {
 		s.returnToBest()

@@ -6,11 +6,11 @@ import (
 	"github.com/kerf/kerf/graph"
 )
 
-// Score ranks partitions: by empty parts, then by weight past the limits, then by cut.
+// Score ranks partitions: by empty parts, then by weight outside the limits, then by cut.
 type Score struct {
 	Empty  int
 	Excess float64 // as a sum of shares of each constraint's total
-	Cut    int64
+	Cut    int64   // with the pull of the homes that were left
 }
 
 // Valid reports whether the partition keeps its limits and uses every part.
@@ -74,6 +74,24 @@ func (b *balance) fits(weight []int64, part int32) bool {
 	return true
 }
 
+// surplus returns by how much a part is above its minimum in a constraint.
+func (b *balance) surplus(part int32, c int) int64 {
+	at := int(part)*len(b.scale) + c
+	return b.limits.Max[at] - b.room[at] - b.limits.Min[at]
+}
+
+// canSpare reports whether a part is neither empty nor too light without a vertex of that weight.
+func (b *balance) canSpare(weight []int64, part int32) bool {
+	if b.limits.Min != nil {
+		for c, w := range weight {
+			if w > max(0, b.surplus(part, c)) {
+				return false
+			}
+		}
+	}
+	return b.members[part] > 1
+}
+
 func (b *balance) shift(weight []int64, from, to int32) {
 	for c, w := range weight {
 		b.room[int(from)*len(weight)+c] += w
@@ -89,6 +107,9 @@ func (b *balance) score(cut int64) Score {
 		var excess int64
 		for i := c; i < len(b.room); i += len(b.scale) {
 			excess -= min(0, b.room[i])
+			if b.limits.Min != nil {
+				excess -= min(0, b.surplus(int32(i/len(b.scale)), c))
+			}
 		}
 		score.Excess += float64(float64(excess) * scale)
 	}

@@ -1,0 +1,100 @@
+package coarsen
+
+import "slices"
+
+// Merging is the settled outcome of all lanes' proposals: a label for each
+// vertex, and the size that each label carries.
+type Merging struct {
+	rules  Rules
+	lanes  []Proposals
+	labels []uint32
+	loads  []int64
+	count  int // labels in use
+}
+
+func newMerging(rules Rules, lanes []Proposals) *Merging {
+	return &Merging{rules: rules, lanes: lanes, labels: make([]uint32, rules.N), loads: make([]int64, rules.N)}
+}
+
+func (m *Merging) place(v, label uint32) {
+	if m.loads[label] == 0 {
+		m.count++
+	}
+	m.labels[v] = label
+	m.loads[label] += m.rules.size(v)
+}
+
+// SettleClusters joins the lanes' clusters. Each lane took all of a cluster's
+// room for its own, so a cluster that overflows is split.
+func SettleClusters(rules Rules, lanes []Proposals) *Merging {
+	m := newMerging(rules, lanes)
+	var turnedAway []uint32
+	for _, lane := range lanes {
+		for i, label := range lane.Choice {
+			v := lane.First + uint32(i)
+			if load := m.loads[label]; load > 0 && load+rules.size(v) > rules.MaxSize {
+				m.labels[v], turnedAway = label, append(turnedAway, v)
+			} else {
+				m.place(v, label)
+			}
+		}
+	}
+	slices.SortStableFunc(turnedAway, func(u, v uint32) int { return int(m.labels[u]) - int(m.labels[v]) })
+	wanted, spare := none, uint32(0)
+	for _, v := range turnedAway {
+		if m.labels[v] != wanted || m.loads[spare]+rules.size(v) > rules.MaxSize {
+			for m.loads[spare] > 0 { // there are as many labels as vertices, so one is free
+				spare++
+			}
+		}
+		wanted = m.labels[v]
+		m.place(v, spare)
+	}
+	return m
+}
+
+// SettleMatching pairs the vertices that chose each other, then gives each other
+// proposer its choice if that is still free.
+func SettleMatching(rules Rules, lanes []Proposals) *Merging {
+	m := newMerging(rules, lanes)
+	partner := make([]uint32, 0, rules.N)
+	for _, lane := range lanes {
+		partner = append(partner, lane.Choice...)
+	}
+	for v := range m.labels {
+		m.labels[v] = none
+	}
+	for _, mutualOnly := range []bool{true, false} {
+		for i, u := range partner {
+			if v := uint32(i); u != v && m.labels[v] == none && m.labels[u] == none && (partner[u] == v || !mutualOnly) {
+				m.place(v, v)
+				m.place(u, v)
+			}
+		}
+	}
+	for v, label := range m.labels {
+		if label == none {
+			m.place(uint32(v), uint32(v))
+		}
+	}
+	return m
+}
+
+// Count returns how many vertices the coarser level would have.
+func (m *Merging) Count() int { return m.count }
+
+// Rename numbers the labels in order, and ends the merging. Numbering by label
+// rather than by first member spreads large clusters over the blocks.
+func (m *Merging) Rename() Renaming {
+	numbers, next := m.loads, int64(0)
+	for label, load := range m.loads {
+		numbers[label] = next
+		if load > 0 {
+			next++
+		}
+	}
+	for v, label := range m.labels {
+		m.labels[v] = uint32(numbers[label])
+	}
+	return Renaming{N: int(next), Coarse: m.labels}
+}
