@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -106,7 +107,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	}
 	for i, row := range s.rows[:min(len(s.rows), mostTitleRows+1)] {
 		cells := row.filled()
-		if slices.ContainsFunc(cells[:min(2, len(cells))], isNumber) {
+		if slices.ContainsFunc(cells[:min(2, len(cells))], isNumber) || !strings.ContainsFunc(strings.Join(cells, ""), unicode.IsLetter) {
 			break
 		}
 		overWeights := len(cells) > 2 && !isNumber(cells[2]) && (findColumn(cells[2:3], weightNames...) == 0 || isWord(cells[2]) && len(s.rows) > 3)

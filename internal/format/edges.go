@@ -27,6 +27,8 @@ type Counts struct {
 	Headers int64
 	// LegacyLine is the first line that is not UTF-8, or 0.
 	LegacyLine int64
+	// DoubtfulLine is the first comment that looks like a row, or 0.
+	DoubtfulLine int64
 }
 
 // ParseEdges reads rows of an edge list or a matrix, and emits them in batches of up to size.
@@ -50,7 +52,7 @@ func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (Co
 	if len(p.from) > 0 && p.err == nil {
 		emit(p.flush())
 	}
-	p.counts.Lines, p.counts.LegacyLine = p.line, p.legacy
+	p.counts.Lines, p.counts.LegacyLine, p.counts.DoubtfulLine = p.line, p.legacy, p.doubtful
 	return p.counts, p.err
 }
 
@@ -94,7 +96,7 @@ func (p *edgeParser) setWeight(row int, w Weight) {
 	p.counts.Tally.Add(w)
 }
 
-// readPlainRows reads rows of two or three short whole numbers, up to the first of another form.
+// readPlainRows reads rows of two short whole numbers and perhaps a plain weight, up to the first of another form.
 func (p *edgeParser) readPlainRows() {
 	text, pos, from, to := p.buffer, p.pos, p.from, p.to
 	separator, lowest, span := p.separator, p.lowest, p.span
@@ -109,9 +111,9 @@ func (p *edgeParser) readPlainRows() {
 			break
 		}
 		at += 1 + digits
-		var weight uint32
+		var weight Weight
 		if digits = 0; text[at] == separator {
-			weight, digits = leadingDigits(text, at+1)
+			weight, digits = leadingWeight(text, at+1, p.layout.Decimal)
 			at += 1 + digits
 		}
 		if text[at] == '\r' {
@@ -121,10 +123,10 @@ func (p *edgeParser) readPlainRows() {
 			break
 		}
 		if digits > 0 && p.layout.Weight >= 0 {
-			if p.layout.tooHeavy(Weight(weight)) {
+			if p.layout.tooHeavy(weight) {
 				break
 			}
-			p.setWeight(len(from), Weight(weight))
+			p.setWeight(len(from), weight)
 		}
 		from, to, pos = append(from, u), append(to, v), at+1
 	}

@@ -23,6 +23,9 @@ type rows struct {
 	start   Position // of the row
 	scratch []byte   // holds the cells that differ from the file's bytes
 	legacy  int64    // the first line that was read as Windows-1252, or 0
+	// doubtful is the first comment that looks like a row, or 0. Those at the
+	// top, which end at the offset commentsEnd, do not count.
+	doubtful, commentsEnd int64
 }
 
 func newRows(text io.Reader, separator byte) rows {
@@ -43,7 +46,12 @@ func (r *rows) next() bool {
 func (r *rows) read() bool {
 	r.start = r.position()
 	if line := r.current(); isComment(line) && !r.startsWithData(line) {
-		r.take()
+		if r.take(); r.doubtful == 0 && r.start.Offset > r.commentsEnd && r.looksLikeRow(trim(line)) {
+			r.doubtful = r.line
+		}
+		if r.start.Offset == r.commentsEnd {
+			r.commentsEnd = r.position().Offset
+		}
 		return false
 	}
 	length, closed := r.cut(r.buffer[r.pos:r.end])
@@ -72,6 +80,12 @@ func (r *rows) read() bool {
 func (r *rows) startsWithData(line []byte) bool {
 	first, _, found := bytes.Cut(line, []byte{r.separator})
 	return r.isData != nil && found && r.isData(string(trim(first)))
+}
+
+// looksLikeRow reports whether a comment could be a row whose first id is a hashtag.
+func (r *rows) looksLikeRow(comment []byte) bool {
+	separators := bytes.Count(comment, []byte{r.separator})
+	return separators > 0 && (r.separator != blanks || separators <= 2) && comment[1] > ' ' && comment[1] != comment[0]
 }
 
 func (r *rows) errorf(format string, args ...any) *LineError {
@@ -147,19 +161,21 @@ func (r *rows) unquote(text []byte, at int) (cell []byte, end int, closed bool) 
 	}
 }
 
-// decodeLegacy reads the cells that are not UTF-8 as Windows-1252.
+// decodeLegacy reads the bytes that are not UTF-8 as Windows-1252.
 func (r *rows) decodeLegacy() {
 	for i, cell := range r.cells {
 		if utf8.Valid(cell) {
 			continue
 		}
 		start := len(r.scratch)
-		for _, c := range cell {
-			char := charmap.Windows1252.DecodeByte(c)
-			if char == utf8.RuneError { // unassigned bytes stay distinct
-				char = rune(c)
+		for len(cell) > 0 {
+			char, size := utf8.DecodeRune(cell)
+			if size == 1 {
+				if char = charmap.Windows1252.DecodeByte(cell[0]); char == utf8.RuneError {
+					char = rune(cell[0]) // unassigned bytes stay distinct
+				}
 			}
-			r.scratch = utf8.AppendRune(r.scratch, char)
+			r.scratch, cell = utf8.AppendRune(r.scratch, char), cell[size:]
 		}
 		r.cells[i] = trim(r.scratch[start:])
 	}

@@ -26,10 +26,35 @@ func parseWeight(cell []byte, decimal byte) (Weight, error) {
 		return 0, err
 	case !(0 <= x && x <= 1e280): // leaves room for sums
 		return 0, errWeightRange
-	case x < 1<<62 && x == math.Floor(x):
-		return Weight(x), nil
 	}
-	return Weight(math.Float64bits(x) | floatTag), nil
+	return floatWeight(x), nil
+}
+
+func floatWeight(x float64) Weight {
+	if x < 1<<62 && x == math.Floor(x) {
+		return Weight(x)
+	}
+	return Weight(math.Float64bits(x) | floatTag)
+}
+
+// leadingWeight reads as much of a weight at text[at] as is digits and a
+// decimal point, and returns its length. The text must end as lines.buffer does.
+func leadingWeight(text []byte, at int, decimal byte) (w Weight, length int) {
+	whole, digits := leadingDigits(text, at)
+	if digits == 0 || text[at+digits] != '.' || decimal == ',' {
+		return Weight(whole), digits
+	}
+	end := at + digits + 1
+	fraction, places := leadingDigits(text, end)
+	if end += places; places < 8 { // both terms are exact, so the quotient is rounded once, as strconv does
+		scale := math.Pow10(places)
+		return floatWeight((float64(whole)*scale + float64(fraction)) / scale), end - at
+	}
+	for text[end]-'0' <= 9 {
+		end++
+	}
+	x, _ := parseFloat(text[at:end]) // digits around a point are a number
+	return floatWeight(x), end - at
 }
 
 // Float returns the weight's value.

@@ -52,17 +52,16 @@ func (s *society) befriend(v, count int) []int {
 	s.friends = s.friends[:0]
 	for range count {
 		community := own
-		if own > 0 && s.random.Float() < s.mixing {
+		if own > 0 && (v == s.starts[own] || s.random.Float() < s.mixing) {
 			community = s.random.Below(own)
 		}
-		if first, end := s.starts[community], min(v, s.starts[community+1]); end > first {
-			// Half of the choices are even, or small communities would have little but their founders.
-			place := s.random.Float()
-			if s.random.Below(2) == 0 {
-				place *= place * place
-			}
-			s.friends = append(s.friends, first+int(place*float64(end-first)))
+		first, end := s.starts[community], min(v, s.starts[community+1])
+		// Half of the choices are even, or small communities would have little but their founders.
+		place := s.random.Float()
+		if s.random.Below(2) == 0 {
+			place *= place * place
 		}
+		s.friends = append(s.friends, first+int(place*float64(end-first)))
 	}
 	slices.Sort(s.friends)
 	return slices.Compact(s.friends)

@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -60,14 +59,9 @@ func (p *blockParams) newBlock(i, arcs int) (*graph.Block, error) {
 	return b, nil
 }
 
-type arc struct {
-	target uint32
-	weight int64
-}
-
 // tidy sorts the rows of a new block, drops its self-loops, merges its repeats, and counts all that.
 func (p *blockParams) tidy(t *mr.Task, b *graph.Block) {
-	var scratch []arc
+	var sorter arcSorter
 	var start, kept uint32
 	var loops int64
 	for row := range b.Len() {
@@ -78,9 +72,9 @@ func (p *blockParams) tidy(t *mr.Task, b *graph.Block) {
 			start, kept = end, end
 			continue
 		case b.Weights == nil:
-			sortTargets(targets)
+			sortRow(targets)
 		default:
-			scratch = sortArcs(targets, b.Weights[start:end], scratch)
+			sorter.sort(targets, b.Weights[start:end])
 		}
 		for i := start; i < end; i++ {
 			switch target := b.Targets[i]; {
@@ -126,38 +120,49 @@ func isTidy(targets []uint32, v uint32) bool {
 	return true
 }
 
-// sortTargets sorts short rows by insertion with min and max, which has no
+// sortRow sorts short rows by insertion with min and max, which has no
 // branch to mispredict and is several times faster there than slices.Sort.
-func sortTargets(targets []uint32) {
-	if len(targets) > 48 {
-		slices.Sort(targets)
+func sortRow[T uint32 | uint64 | int64](row []T) {
+	if slices.IsSorted(row) {
 		return
 	}
-	for i := 1; i < len(targets); i++ {
-		carried := targets[i]
-		for j, target := range targets[:i] {
-			targets[j], carried = min(target, carried), max(target, carried)
+	if len(row) > 48 {
+		slices.Sort(row)
+		return
+	}
+	for i := 1; i < len(row); i++ {
+		carried := row[i]
+		for j, item := range row[:i] {
+			row[j], carried = min(item, carried), max(item, carried)
 		}
-		targets[i] = carried
+		row[i] = carried
 	}
 }
 
-// sortArcs orders equal targets by weight, so that both ends of an edge merge its repeats alike.
-func sortArcs(targets []uint32, weights []int64, scratch []arc) []arc {
-	scratch = scratch[:0]
+// arcSorter sorts weighted rows, and keeps its scratch space between them.
+type arcSorter struct {
+	keys    []uint64 // a target, and its place in the row
+	weights []int64
+}
+
+// sort orders equal targets by weight, so that both ends of an edge merge its repeats alike.
+func (s *arcSorter) sort(targets []uint32, weights []int64) {
+	s.keys, s.weights = s.keys[:0], append(s.weights[:0], weights...)
 	for i, target := range targets {
-		scratch = append(scratch, arc{target, weights[i]})
+		s.keys = append(s.keys, uint64(target)<<32|uint64(i))
 	}
-	slices.SortFunc(scratch, func(a, b arc) int {
-		if a.target != b.target {
-			return int(a.target) - int(b.target)
+	sortRow(s.keys)
+	for i, key := range s.keys {
+		targets[i], weights[i] = uint32(key>>32), s.weights[uint32(key)]
+	}
+	for start, end := 0, 1; start < len(targets); end++ {
+		if end == len(targets) || targets[end] != targets[start] {
+			if end-start > 1 {
+				sortRow(weights[start:end])
+			}
+			start = end
 		}
-		return cmp.Compare(a.weight, b.weight)
-	})
-	for i, a := range scratch {
-		targets[i], weights[i] = a.target, a.weight
 	}
-	return scratch
 }
 
 // announceBlocks makes sure that a reducer hears of each block, even one that gets no arcs.

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -73,23 +74,52 @@ var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcBatch, *g
 
 // edgeTotals sums up the splits of an edge list.
 type edgeTotals struct {
-	rows, weighed, names int64
-	headers              int64
-	tally                format.Tally
-	numbers              numberSet
-	legacyFile           string
-	legacyLine           int64
+	rows, weighed, headers, names int64
+	tally                         format.Tally
+	numbers                       numberSet
+	legacy, doubtful              string // warnings of the first such lines
 }
 
 func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
-	t.rows, t.weighed, t.names = t.rows+o.Counts.Rows, t.weighed+o.Counts.Weighed, t.names+o.Names
-	t.headers += o.Counts.Headers
-	t.tally.Merge(o.Counts.Tally)
+	c := &o.Counts
+	t.rows, t.weighed, t.headers, t.names = t.rows+c.Rows, t.weighed+c.Weighed, t.headers+c.Headers, t.names+o.Names
+	t.tally.Merge(c.Tally)
 	t.numbers.addPacked(o.Numbers)
-	if t.legacyLine == 0 && o.Counts.LegacyLine > 0 {
-		t.legacyFile, t.legacyLine = s.File.Source.Name, lines+o.Counts.LegacyLine
+	if t.legacy == "" && c.LegacyLine > 0 {
+		t.legacy = s.File.Source.errorAt(lines+c.LegacyLine, legacyWarning+" or give its --encoding").Error()
+	}
+	if t.doubtful == "" && c.DoubtfulLine > 0 {
+		t.doubtful = s.File.Source.errorAt(lines+c.DoubtfulLine, "it is skipped as a comment, like all that start so: if it is an edge, put its first id in quotes").Error()
 	}
 	return nil
+}
+
+func (l *loader) warnOfRows(t *edgeTotals) {
+	for _, warning := range []string{t.legacy, t.doubtful} {
+		if warning != "" {
+			l.env.Warn(warning)
+		}
+	}
+	if t.headers > 0 {
+		l.warnf("rows that repeat the header are skipped: there are %d", t.headers)
+	}
+	if 0 < t.weighed && t.weighed < t.rows {
+		l.warnf("%d of the %d rows have no weight, and count as 1", t.rows-t.weighed, t.rows)
+	}
+}
+
+// warnOfStrays points out a few words among numbers, which tend to be a
+// spreadsheet's doing, like NaN or 1,024.
+func (l *loader) warnOfStrays(ids *IDs) {
+	if ids.texts.Len() > ids.numbered/3 {
+		return
+	}
+	for i := range ids.texts.Len() {
+		if id := ids.texts.At(i); len(bytes.Trim(id, "0123456789")) > 0 {
+			l.warnf("most ids are whole numbers, but not %.40q: ids are text, so it is a vertex of its own", id)
+			return
+		}
+	}
 }
 
 // loadEdges reads an edge list or a Matrix Market file.
@@ -104,11 +134,14 @@ func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
 		return nil, err
 	}
 	defer records.Release()
+	l.warnOfRows(totals)
+	totals.tally.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight
 	params := &gatherParams{Mirror: !l.options.Directed || l.files[0].Layout.Symmetric}
 	if params.Numbering, err = l.number(ctx, records, totals); err != nil {
 		return nil, err
 	}
 	ids := params.Numbering.ids()
+	l.warnOfStrays(&ids)
 	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err
@@ -140,16 +173,6 @@ func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotal
 			l.files[i].Splittable = false
 		}
 		return l.parseEdges(ctx)
-	}
-	if err == nil && totals.legacyLine > 0 {
-		l.env.Warn(source{Name: totals.legacyFile}.errorAt(totals.legacyLine, legacyWarning+" or give its --encoding").Error())
-	}
-	if err == nil && totals.headers > 0 {
-		l.warnf("rows that repeat the header are skipped: there are %d", totals.headers)
-	}
-	if bare := totals.rows - totals.weighed; err == nil && totals.weighed > 0 && bare > 0 {
-		l.warnf("%d of the %d rows have no weight, and count as 1", bare, totals.rows)
-		totals.tally.Add(format.Weight(bare))
 	}
 	return records, totals, err
 }

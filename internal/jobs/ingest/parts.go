@@ -95,9 +95,16 @@ func (r *partsReader) add(row *format.Table) error {
 	case len(label) == 0 || label[0] == '-':
 		return row.Errorf("the part is %.20q: give each vertex a part, numbered from 0 or named", label)
 	}
+	if r.rows > 0 && isNumeral(label) != isNumeral(r.labels.At(0)) {
+		return row.Errorf("the part is %.20q, but the first is %.20q: use either numbers or names", label, r.labels.At(0))
+	}
 	r.parts[v] = int32(r.labels.Add(label))
 	r.rows++
 	return nil
+}
+
+func isNumeral(label []byte) bool {
+	return !slices.ContainsFunc(label, func(c byte) bool { return c < '0' || c > '9' })
 }
 
 // numberLabels returns each label's part: the label itself if all are numbers below n, else its rank.

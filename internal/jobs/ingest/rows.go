@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
@@ -77,7 +78,10 @@ func countSkew(t *mr.Task, b *graph.Block) {
 		v := b.First + uint32(row)
 		targets, weights := b.Row(row)
 		for i, u := range targets {
-			h := hash.Mix(0, uint64(min(u, v))<<32|uint64(max(u, v)))
+			// One wide product mixes well enough, at half the cost of hash.Mix.
+			ends := uint64(min(u, v))<<32 | uint64(max(u, v))
+			high, low := bits.Mul64(ends^0xbf58476d1ce4e5b9, ends^0x94d049bb133111eb)
+			h := high ^ low
 			if weights != nil {
 				h = hash.Mix(h, uint64(weights[i]))
 			}

@@ -1,0 +1,103 @@
+package ingest
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/hdfsio/faultfs"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+)
+
+const (
+	sampleStore = "testdata/store-v1"
+	sampleGraph = "1=3 1=0.5 1-2:1.5 2=1 2=2 2-3:4 3=0 3=1 4=2 4=2 4"
+)
+
+func TestVersion1StoreOpens(t *testing.T) {
+	sampleFile{want: sampleGraph}.check(t, sampleStore, 0)
+	sampleFile{want: "1=3 1=0.5 1-2 2=1 2=2 2-3 3=0 3=1 4=2 4=2 4", options: overriding(format.Overrides{Unweighted: true})}.check(t, sampleStore, 0)
+	sampleFile{refusal: "above 1", options: Options{MaxWeight: 1}}.check(t, sampleStore, 0)
+}
+
+func copyOfSample(t *testing.T) string {
+	dir := filepath.Join(t.TempDir(), "store")
+	must(t, os.CopyFS(dir, os.DirFS(sampleStore)))
+	return dir
+}
+
+func loadText(t *testing.T, text string) *Graph {
+	g, err := Load(t.Context(), newEnv(t, 1, 0), writeFile(t, t.TempDir(), "g.txt", text), Options{})
+	must(t, err)
+	return g
+}
+
+func TestStoreKeepsIDsUnderEachCompression(t *testing.T) {
+	g, dir := loadText(t, "5 6\n6 9\n9 007\nZoë 134217728\n"), t.TempDir()
+	for _, compression := range []hdfsio.Compression{hdfsio.Uncompressed, hdfsio.LZ4, hdfsio.Zstd} {
+		must(t, g.WriteStore(t.Context(), hdfsio.Local(), dir, compression))
+		sampleFile{want: "5-6 6-9 9-007 Zoë-134217728"}.check(t, dir, 0)
+	}
+}
+
+func TestDamageNamesTheFile(t *testing.T) {
+	dir, env := copyOfSample(t), newEnv(t, 1, 0)
+	files, err := filepath.Glob(filepath.Join(dir, "*"))
+	must(t, err)
+	for _, file := range files {
+		content, err := os.ReadFile(file)
+		must(t, err)
+		versions := [][]byte{nil, {}, content[:len(content)/2], append(slices.Clone(content), 'x')}
+		for at := 0; at < len(content); at += 3 {
+			flipped := slices.Clone(content)
+			flipped[at] ^= 4
+			versions = append(versions, flipped)
+		}
+		for i, version := range versions {
+			if must(t, os.Remove(file)); version != nil {
+				must(t, os.WriteFile(file, version, 0o600))
+			}
+			if _, err := Load(t.Context(), env, dir, Options{}); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), file) {
+				t.Errorf("%s, damage %d: got %v", file, i, err)
+			}
+			must(t, os.WriteFile(file, content, 0o600))
+		}
+	}
+}
+
+func TestNewerStoreIsRefused(t *testing.T) {
+	dir := copyOfSample(t)
+	writeFile(t, dir, "kerf-store.json", `{"version": 2, "crc32c": "another kind"}`)
+	sampleFile{refusal: "use a newer kerf"}.check(t, dir, 0)
+}
+
+func TestReplacingSurvivesAFailureAtEachStep(t *testing.T) {
+	g := loadText(t, "a b\n")
+	for failAt := 0; ; failAt++ {
+		dir, step := copyOfSample(t), 0
+		note := writeFile(t, dir, "note.txt", "mine")
+		fsys := faultfs.Wrap(hdfsio.Local(), func(faultfs.Op, string) error {
+			if step++; step > failAt { // as after a crash, nothing more is done
+				return errors.New("the disk failed")
+			}
+			return nil
+		})
+		writeErr := g.WriteStore(t.Context(), fsys, dir, hdfsio.Uncompressed)
+		stored, err := Load(t.Context(), newEnv(t, 1, 0), dir, Options{})
+		must(t, err)
+		if got := describe(t, stored); got != "a-b" && (writeErr == nil || got != sampleGraph) {
+			t.Fatalf("failing at step %d with %v left %q", failAt, writeErr, got)
+		}
+		if writeErr == nil {
+			if files, _ := filepath.Glob(filepath.Join(dir, "*")); len(files) != 4 || !slices.Contains(files, note) {
+				t.Errorf("the store has %v", files)
+			}
+			return
+		}
+	}
+}
