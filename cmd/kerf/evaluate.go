@@ -11,8 +11,19 @@ import (
 
 func init() { commands = append(commands, evaluateCommand) }
 
+// evaluateMode measures another command's result.
+type evaluateMode struct {
+	trigger string     // the flag that selects the mode
+	usage   string     // its line of the usage text
+	flags   []cli.Flag // all that it adds, the trigger too
+	run     cli.ActionFunc
+}
+
+// evaluateModes makes each mode anew. Each mode's file adds its own, in init.
+var evaluateModes []func() evaluateMode
+
 func evaluateCommand() *cli.Command {
-	return &cli.Command{
+	command := &cli.Command{
 		Name:      "evaluate",
 		Usage:     "measure the cut, balance and communication volume of any partition",
 		UsageText: "kerf evaluate GRAPH PARTS [options]",
@@ -21,9 +32,45 @@ func evaluateCommand() *cli.Command {
 		Flags:  slices.Concat([]cli.Flag{partsFlag()}, inputFlags(), runtimeFlags()),
 		Action: runEvaluate,
 	}
+	for _, newMode := range evaluateModes {
+		mode := newMode()
+		command.UsageText += "\n" + mode.usage
+		for _, flag := range mode.flags {
+			if !hasFlag(command.Flags, flag) {
+				command.Flags = append(command.Flags, flag)
+			}
+		}
+	}
+	return command
 }
 
+func hasFlag(flags []cli.Flag, wanted cli.Flag) bool {
+	return slices.ContainsFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == wanted.Names()[0] })
+}
+
+// runEvaluate runs the mode whose trigger is set, and refuses the flags of the others.
 func runEvaluate(c *cli.Context) error {
+	chosen := evaluateMode{run: evaluatePartition}
+	for _, newMode := range evaluateModes {
+		if mode := newMode(); c.IsSet(mode.trigger) {
+			if chosen.trigger != "" {
+				return fault.Inputf("--%s and --%s measure different things: give one of them", chosen.trigger, mode.trigger)
+			}
+			chosen = mode
+		}
+	}
+	for _, newMode := range evaluateModes {
+		mode := newMode()
+		for _, flag := range mode.flags {
+			if name := flag.Names()[0]; c.IsSet(name) && name != "k" && !hasFlag(chosen.flags, flag) {
+				return fault.Inputf("--%s has no effect without --%s: add that, or leave it out", name, mode.trigger)
+			}
+		}
+	}
+	return chosen.run(c)
+}
+
+func evaluatePartition(c *cli.Context) error {
 	if err := requireArgs(c, "GRAPH", "PARTS"); err != nil {
 		return err
 	}
