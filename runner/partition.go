@@ -1,16 +1,21 @@
 package runner
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/refine"
 )
 
 // PartitionOptions are the options of Partition.
 type PartitionOptions struct {
 	PartitionSettings
+	Placement   Placement
+	Repartition Repartition
 	// Output, if set, is the file that gets each vertex's id and part.
 	Output  string
 	Runtime Runtime
@@ -23,8 +28,13 @@ type PartitionResult struct {
 	// Coarsening is the one that was used: "ewm" or "cluster".
 	Coarsening string `json:"coarsening"`
 	// Levels runs from the input to the coarsest graph.
-	Levels  []LevelSummary `json:"levels"`
-	Seconds float64        `json:"seconds"`
+	Levels []LevelSummary `json:"levels"`
+	// Moves compares the result with Repartition.Initial, if that was given.
+	Moves *MoveSummary `json:"moves,omitempty"`
+	// StrayPieces counts, if Placement.Connected was asked for, the connected
+	// pieces beyond one for each part.
+	StrayPieces *int    `json:"stray_pieces,omitempty"`
+	Seconds     float64 `json:"seconds"`
 
 	// Parts has the part, from 0 to K-1, of each vertex.
 	Parts []int32 `json:"-"`
@@ -52,15 +62,13 @@ func (r *PartitionResult) Part(id string) (part int, ok bool) {
 // Partition divides a graph's vertices into balanced parts with little weight
 // of edges between them. No part is empty.
 func Partition(ctx context.Context, in Input, options PartitionOptions) (*PartitionResult, error) {
-	if err := options.validate(); err != nil {
+	if err := cmp.Or(options.validate(), options.Placement.validate(options.K), options.Repartition.validate(options.Output)); err != nil {
 		return nil, err
 	}
 	began := time.Now()
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*PartitionResult, error) {
-		if options.Output != "" {
-			if err := checkOutput(env, options.Output, in.Path); err != nil {
-				return nil, err
-			}
+		if err := options.checkFiles(env, in); err != nil {
+			return nil, err
 		}
 		g, err := load(ctx, env, in, reserving(jobs.VertexStateBytes))
 		if err != nil {
@@ -68,10 +76,6 @@ func Partition(ctx context.Context, in Input, options PartitionOptions) (*Partit
 		}
 		defer g.Blocks.Release()
 		result, err := partitionGraph(ctx, env, g, options)
-		if err == nil && options.Output != "" {
-			env.Stage("writing")
-			err = writeParts(ctx, env, options.Output, g, result.Parts)
-		}
 		if err != nil {
 			return nil, err
 		}
@@ -80,20 +84,65 @@ func Partition(ctx context.Context, in Input, options PartitionOptions) (*Partit
 	})
 }
 
+func (o *PartitionOptions) checkFiles(env *jobs.Env, in Input) error {
+	inputs := []string{in.Path}
+	for _, table := range []string{o.Placement.VertexWeights, o.Placement.Pinned} {
+		if table != "" {
+			if err := ingest.CheckExists(env.FS, table); err != nil {
+				return err
+			}
+			inputs = append(inputs, table)
+		}
+	}
+	if err := o.Repartition.checkFiles(env, inputs...); err != nil || o.Output == "" {
+		return err
+	}
+	return checkOutput(env, o.Output, inputs...)
+}
+
 func partitionGraph(ctx context.Context, env *jobs.Env, g *ingest.Graph, options PartitionOptions) (*PartitionResult, error) {
-	limits, err := options.limitsFor(g)
+	limits, err := options.Placement.apply(ctx, env, g, options.PartitionSettings)
 	if err != nil {
 		return nil, err
 	}
-	found, err := options.partitionLevel(ctx, env, &g.Level, limits)
+	deployed, err := options.Repartition.read(ctx, env, g)
 	if err != nil {
 		return nil, err
 	}
-	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Parts: found.Parts, ids: g.IDs}
+	chain, err := options.multilevel(limits)
+	if err != nil {
+		return nil, err
+	}
+	chain.Connected = options.Placement.Connected
+	found, err := deployed.partition(ctx, env, &g.Level, chain)
+	if err != nil {
+		return nil, err
+	}
+	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Moves: deployed.summary(found.Parts), Parts: found.Parts, ids: g.IDs}
 	for _, level := range found.Levels {
 		result.Levels = append(result.Levels, LevelSummary{Vertices: level.N, Edges: level.Arcs / 2})
 	}
+	if chain.Connected {
+		result.StrayPieces = &found.Strays.Count
+		warnOfStrays(env, found.Strays)
+	}
 	env.Stage("measuring")
-	result.Quality, err = measureQuality(ctx, env, g, found.Parts, options.K)
-	return result, err
+	if result.Quality, err = measureQuality(ctx, env, g, found.Parts, options.K); err != nil {
+		return nil, err
+	}
+	options.Placement.rateBalance(&result.Quality, g, found.Parts)
+	env.Stage("writing")
+	if err := deployed.writeMoves(ctx, env, found.Parts); err != nil || options.Output == "" {
+		return result, err
+	}
+	return result, writeParts(ctx, env, options.Output, g, found.Parts)
+}
+
+func warnOfStrays(env *jobs.Env, strays refine.Strays) {
+	if strays.Apart > 0 {
+		env.Warn(fmt.Sprintf("the parts are not all connected, since the graph is not: %d pieces have no edge to the rest of it", strays.Apart))
+	}
+	if stuck := strays.Count - strays.Apart; stuck > 0 {
+		env.Warn(fmt.Sprintf("the parts are not all connected: %d pieces are pinned, or border only on parts that have no room for them, as around a hub; a higher --imbalance makes room", stuck))
+	}
 }

@@ -3,6 +3,7 @@ package runner
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
@@ -56,15 +57,24 @@ func (s PartitionSettings) multilevel(limits graph.Limits) (multilevel.Options, 
 
 // limitsFor returns the limits of equal parts of g, or says why no partition can keep them.
 func (s PartitionSettings) limitsFor(g *ingest.Graph) (graph.Limits, error) {
+	return s.sharedLimits(g, nil)
+}
+
+// sharedLimits is limitsFor with a share for each part, or nil for equal ones.
+func (s PartitionSettings) sharedLimits(g *ingest.Graph, shares []float64) (graph.Limits, error) {
 	if s.K > g.Shape.N {
 		return graph.Limits{}, fault.Inputf("-k is %d, but the graph has only %d vertices and no part may be empty: lower -k", s.K, g.Shape.N)
 	}
-	limits := graph.NewLimits(g.Vertices.Totals(), s.K, s.Imbalance, nil)
+	limits := graph.NewLimits(g.Vertices.Totals(), s.K, s.Imbalance, shares)
+	largest := limits.Max
+	if shares != nil {
+		largest = largest[slices.Index(shares, slices.Max(shares))*limits.Constraints:]
+	}
 	for at, weight := range g.Vertices.Weights {
-		if c := at % limits.Constraints; weight > limits.Max[c] {
+		if c := at % limits.Constraints; weight > largest[c] {
 			unit := g.VertexUnits[c]
 			return limits, fault.Inputf("vertex %s weighs %v, but no part may weigh more than %v: raise --imbalance or lower -k",
-				g.IDs.Name(uint32(at/limits.Constraints)), ingest.Amount(weight, unit), ingest.Amount(limits.Max[c], unit))
+				g.IDs.Name(uint32(at/limits.Constraints)), ingest.Amount(weight, unit), ingest.Amount(largest[c], unit))
 		}
 	}
 	return limits, nil

@@ -15,7 +15,7 @@ type Quality struct {
 	CutEdges int64   `json:"cut_edges"`
 	// CutRatio is Cut over the weight of all edges, or 0 if that is 0.
 	CutRatio float64 `json:"cut_ratio"`
-	// Balance is, for each vertex weight, the heaviest part over the mean part.
+	// Balance is, for each vertex weight, the most that a part weighs over its share of the total.
 	Balance []float64 `json:"balance"`
 	// PartSizes counts the vertices of each part.
 	PartSizes []int `json:"part_sizes"`

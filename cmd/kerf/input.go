@@ -72,7 +72,7 @@ func qualityLines(q runner.Quality) []summaryLine {
 	return []summaryLine{
 		linef("parts", "%s, of %s to %s vertices", grouped(q.K), grouped(slices.Min(q.PartSizes)), grouped(slices.Max(q.PartSizes))),
 		linef("cut", "%s (%.2f%% of %s)", amount(q.Cut), 100*q.CutRatio, whole),
-		linef("balance", "%s (heaviest part over the mean)", strings.Join(balances, ", ")),
+		linef("balance", "%s (fullest part over its share)", strings.Join(balances, ", ")),
 		linef("volume", "%s (copies of vertices that other parts need)", grouped(q.CommunicationVolume)),
 	}
 }

@@ -17,7 +17,7 @@ func partitionCommand() *cli.Command {
 		Usage:       "divide a graph into balanced parts with few edges between them",
 		UsageText:   "kerf partition GRAPH -k K -o FILE [options]",
 		Description: "Example:\n   kerf partition friends.txt.gz -k 32 -o parts.tsv",
-		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`")}, settingsFlags(), inputFlags(), runtimeFlags()),
+		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`")}, settingsFlags(), placementFlags(), repartitionFlags(), inputFlags(), runtimeFlags()),
 		Action:      runPartition,
 	}
 }
@@ -26,13 +26,17 @@ func runPartition(c *cli.Context) error {
 	if err := cmp.Or(requireArgs(c, "GRAPH"), requireFlags(c, "k", "o")); err != nil {
 		return err
 	}
+	placement, err := placementFrom(c)
+	if err != nil {
+		return err
+	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.PartitionResult, error) {
-		options := runner.PartitionOptions{PartitionSettings: settingsFrom(c), Output: c.String("output"), Runtime: runtime}
+		options := runner.PartitionOptions{PartitionSettings: settingsFrom(c), Placement: placement, Repartition: repartitionFrom(c), Output: c.String("output"), Runtime: runtime}
 		return runner.Partition(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {
 		return err
 	}
-	lines := append(graphLines(result.Graph), qualityLines(result.Quality)...)
+	lines := slices.Concat(graphLines(result.Graph), qualityLines(result.Quality), moveLines(result.Moves, result.Graph))
 	return printSummary(c, result, append(lines, linef("result", "%s, in %.2f s", c.String("output"), result.Seconds)))
 }

@@ -31,6 +31,8 @@ type Options struct {
 	// or -1. They steer the coarsening and the first partition; only the level's
 	// Homes steer the refinement. Without Anchors, Homes are a deployed partition to start from.
 	Anchors []int32
+	// Connected asks that each part be one piece, as far as the limits allow.
+	Connected bool
 }
 
 // Result is a partition within the limits, with no empty part.
@@ -38,11 +40,15 @@ type Result struct {
 	Parts      []int32
 	Coarsening Coarsening
 	Levels     []graph.Shape // of the first descent, from the input down
+	Strays     refine.Strays // if Connected was asked for
 }
 
 // Partition partitions a level, which has at least as many vertices as parts.
 func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*Result, error) {
 	d, err := newDriver(ctx, env, input, options)
+	if err == nil && options.Connected {
+		err = d.checkRoomToConnect()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +58,11 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 			return nil, err
 		}
 	}
-	return &Result{Parts: parts, Coarsening: d.method.Coarsening, Levels: d.levels}, nil
+	result := &Result{Parts: parts, Coarsening: d.method.Coarsening, Levels: d.levels}
+	if options.Connected {
+		result.Strays, err = d.connect(ctx, parts)
+	}
+	return result, err
 }
 
 // driver runs the jobs of one partitioning.

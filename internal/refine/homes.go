@@ -25,3 +25,14 @@ func (h *Homes) pull(v uint32, part int32) int64 {
 	}
 	return h.Pull[v]
 }
+
+// NewHomes gives each vertex that has a home the same pull.
+func NewHomes(parts []int32, pull int64) *Homes {
+	h := &Homes{Part: parts, Pull: make([]int64, len(parts))}
+	for v, part := range parts {
+		if part >= 0 {
+			h.Pull[v] = pull
+		}
+	}
+	return h
+}
