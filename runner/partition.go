@@ -36,27 +36,13 @@ type PartitionResult struct {
 	StrayPieces *int    `json:"stray_pieces,omitempty"`
 	Seconds     float64 `json:"seconds"`
 
-	// Parts has the part, from 0 to K-1, of each vertex.
-	Parts []int32 `json:"-"`
-	ids   ingest.IDs
+	Labels `json:"-"`
 }
 
 // LevelSummary describes one level of the coarsening.
 type LevelSummary struct {
 	Vertices int   `json:"vertices"`
 	Edges    int64 `json:"edges"`
-}
-
-// ID returns the id that the input gave to the vertex of Parts[v].
-func (r *PartitionResult) ID(v int) string { return r.ids.Name(uint32(v)) }
-
-// Part returns the part of the vertex with that id, if the graph has one.
-func (r *PartitionResult) Part(id string) (part int, ok bool) {
-	v, ok := r.ids.Lookup(id)
-	if !ok {
-		return 0, false
-	}
-	return int(r.Parts[v]), true
 }
 
 // Partition divides a graph's vertices into balanced parts with little weight
@@ -118,7 +104,7 @@ func partitionGraph(ctx context.Context, env *jobs.Env, g *ingest.Graph, options
 	if err != nil {
 		return nil, err
 	}
-	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Moves: deployed.summary(found.Parts), Parts: found.Parts, ids: g.IDs}
+	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Moves: deployed.summary(found.Parts), Labels: Labels{found.Parts, g.IDs}}
 	for _, level := range found.Levels {
 		result.Levels = append(result.Levels, LevelSummary{Vertices: level.N, Edges: level.Arcs / 2})
 	}

@@ -139,6 +139,9 @@ func (t *Table) Has(column int) bool { return t.columns[column] >= 0 }
 // Width returns the number of cells in the file's row.
 func (t *Table) Width() int { return len(t.cells) }
 
+// SplitsAtBlanks reports whether any run of blanks separates cells, so that none can be empty.
+func (t *Table) SplitsAtBlanks() bool { return t.separator == blanks }
+
 // Line returns the line on which the row starts.
 func (t *Table) Line() int64 { return t.start.Lines + 1 }
 

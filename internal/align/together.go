@@ -1,0 +1,139 @@
+package align
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/multilevel"
+)
+
+// Together partitions all the networks as one graph, with each network's
+// weights as balance constraints of their own. Unbreakable anchors are merged
+// into single vertices. Others, and those that merged could not be balanced,
+// stay separate accounts with edges between them.
+func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
+	n := 0
+	for _, network := range p.Networks {
+		n += network.Level.Shape.N
+	}
+	if n > graph.MaxVertices {
+		return nil, fault.Inputf("the networks have %d vertices together; the limit is %d", n, graph.MaxVertices)
+	}
+	limits := p.jointLimits()
+	if err := p.Env.Memory.Require(int64(n)*int64(jobs.VertexStateBytes+8*limits.Constraints), "the vertices of all the networks"); err != nil {
+		return nil, err
+	}
+	if p.AnchorWeight == Unbreakable {
+		parts, err := p.partitionJoined(ctx, limits, p.number(true), nil)
+		if !errors.Is(err, multilevel.ErrNoBalance) {
+			return parts, err
+		}
+	}
+	return p.partitionJoined(ctx, limits, p.number(false), p.Anchors)
+}
+
+// numbering gives each vertex of each network one of n vertices of the joined graph.
+type numbering struct {
+	n     int
+	names [][]uint32
+}
+
+func (p *Problem) number(mergeAnchors bool) numbering {
+	const unnamed = ^uint32(0)
+	var joined numbering
+	for i, network := range p.Networks {
+		names := slices.Repeat([]uint32{unnamed}, network.Level.Shape.N)
+		for _, accounts := range p.Anchors {
+			if first := slices.IndexFunc(accounts, func(v int32) bool { return v != Absent }); mergeAnchors && first < i && accounts[i] != Absent {
+				names[accounts[i]] = joined.names[first][accounts[first]]
+			}
+		}
+		for v, name := range names {
+			if name == unnamed {
+				names[v] = uint32(joined.n)
+				joined.n++
+			}
+		}
+		joined.names = append(joined.names, names)
+	}
+	return joined
+}
+
+// jointLimits lists each part's limits in all networks. A minimum keeps any
+// network from leaving a part empty.
+func (p *Problem) jointLimits() graph.Limits {
+	joint := graph.Limits{K: p.Networks[0].Limits.K}
+	var least []int64
+	for _, network := range p.Networks {
+		joint.Constraints += network.Limits.Constraints
+		least = append(least, make([]int64, network.Limits.Constraints)...)
+		if c := presenceConstraint(&network.Level.Vertices, joint.K); c >= 0 {
+			least[len(least)-network.Limits.Constraints+c] = 1
+		}
+	}
+	for part := range joint.K {
+		joint.Min = append(joint.Min, least...)
+		for _, network := range p.Networks {
+			count := network.Limits.Constraints
+			joint.Target = append(joint.Target, network.Limits.Target[part*count:][:count]...)
+			joint.Max = append(joint.Max, network.Limits.Max[part*count:][:count]...)
+		}
+	}
+	return joint
+}
+
+// presenceConstraint returns a constraint in which k vertices have weight, or -1.
+func presenceConstraint(vertices *graph.Vertices, k int) int {
+	weighty := make([]int, vertices.Constraints)
+	for v := range uint32(vertices.N) {
+		for c, weight := range vertices.Weight(v) {
+			if weighty[c] += int(min(1, weight)); weighty[c] == k {
+				return c
+			}
+		}
+	}
+	return -1
+}
+
+func (p *Problem) jointVertices(joined numbering, constraints int) graph.Vertices {
+	vertices := graph.Vertices{N: joined.n, Constraints: constraints, Weights: make([]int64, joined.n*constraints)}
+	first := 0
+	for i, network := range p.Networks {
+		for v, name := range joined.names[i] {
+			copy(vertices.Weights[int(name)*constraints+first:], network.Level.Vertices.Weight(uint32(v)))
+		}
+		first += network.Limits.Constraints
+	}
+	return vertices
+}
+
+func (p *Problem) partitionJoined(ctx context.Context, limits graph.Limits, joined numbering, linked Anchors) ([][]int32, error) {
+	p.Env.Stage("joining the networks")
+	sources, err := p.sources(ctx, joined, linked)
+	if err != nil {
+		return nil, err
+	}
+	level, err := jobs.Join(ctx, p.Env, p.jointVertices(joined, limits.Constraints), sources...)
+	if err != nil {
+		return nil, err
+	}
+	defer level.Blocks.Release()
+	options := p.Options
+	options.Limits = limits
+	result, err := multilevel.Partition(ctx, p.Env, level, options)
+	if err != nil {
+		return nil, err
+	}
+	parts := make([][]int32, len(p.Networks))
+	for i, names := range joined.names {
+		parts[i] = make([]int32, len(names))
+		for v, name := range names {
+			parts[i][v] = result.Parts[name]
+		}
+	}
+	return parts, nil
+}
