@@ -194,7 +194,7 @@ func (p *edgeParser) addWeight() error {
 			}
 		}
 	}
-	if len(cell) == 0 {
+	if len(cell) == 0 || cell[0] == '#' && p.separator == blanks { // a comment may end the row
 		return nil
 	}
 	if _, digits := wholeNumber(p.cell(l.Weight + 1)); digits && p.separator == ',' && l.Weight+1 == len(l.Header) {

@@ -64,6 +64,7 @@ func TestEdgeLists(t *testing.T) {
 	checkFiles(t, "g.txt", []sampleFile{
 		{name: "blanks", text: " 1  2\n2\t3 ", want: path},
 		{name: "comments and CRLF", text: "# a, b\r\n%x y\r\n1\t2\r\n\r\n2\t3\r\n# end\r\n", want: path},
+		{name: "comment after a row", text: "1 2 # note\n2 3\n", want: path},
 		{name: "returns alone", text: "1 2\r2 3\r", want: path},
 		{name: "empty rows", text: "1,2\n,\n\n2,3\n,\n", want: path},
 		{name: "mixed separators", text: "1,2\n1,2\n2 3\n", want: path},
