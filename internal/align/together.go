@@ -33,7 +33,23 @@ func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
 			return parts, err
 		}
 	}
-	return p.partitionJoined(ctx, limits, p.number(false), p.Anchors)
+	parts, err := p.partitionJoined(ctx, limits, p.number(false), p.Anchors)
+	if err == nil {
+		p.renumber(parts)
+	}
+	return parts, err
+}
+
+// renumber trades whole parts of a network between servers where that keeps more
+// anchors together. It changes no cut, and moves of single vertices cannot find it.
+func (p *Problem) renumber(parts [][]int32) {
+	for i := 1; i < len(parts); i++ {
+		before, together := parts[i], p.Anchors.Together(parts)
+		parts[i] = slices.Clone(before)
+		if multilevel.RenumberToMatch(parts[i], p.labels(parts[:i]), p.Networks[i].Limits.K); p.Anchors.Together(parts) <= together {
+			parts[i] = before
+		}
+	}
 }
 
 // numbering gives each vertex of each network one of n vertices of the joined graph.

@@ -99,9 +99,9 @@ func (a *anchorPreferences) noteMerge(v, u uint32) {
 	}
 }
 
-// KeepThirdUnlabelled parts the pairs of a matching that hold an unlabelled
-// vertex, until a third of the coarser level is unlabelled or there are no more.
-// Those vertices are what balances the parts in the end.
+// KeepThirdUnlabelled parts pairs of a matching until a third of the coarser
+// level is unlabelled, or no pair is left whose parting would bring that nearer.
+// The unlabelled vertices are what balances the parts in the end.
 func (m *Merging) KeepThirdUnlabelled() {
 	parts := m.rules.Labels
 	// A pair is named by one member, its host; the other is its guest.
@@ -115,13 +115,13 @@ func (m *Merging) KeepThirdUnlabelled() {
 		}
 	}
 	for v, host := range m.labels {
-		if 3*unlabelled >= m.count {
-			return
-		}
-		if guest := uint32(v); guest != host && min(parts[guest], parts[host]) == Unlabelled {
+		guest, surplus := uint32(v), 3*unlabelled-m.count
+		freesUnlabelled := min(parts[guest], parts[host]) == Unlabelled
+		if guest != host && (freesUnlabelled && surplus < 0 || !freesUnlabelled && surplus > m.count/10) {
 			m.loads[host] -= m.rules.size(guest)
-			m.place(guest, guest)
-			unlabelled++
+			if m.place(guest, guest); freesUnlabelled {
+				unlabelled++
+			}
 		}
 	}
 }

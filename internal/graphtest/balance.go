@@ -72,6 +72,9 @@ func CheckParts(vertices graph.Vertices, limits graph.Limits, parts []int32) err
 			if most := limits.Max[part*limits.Constraints+c]; load > most {
 				return fmt.Errorf("part %d has %d of weight %d, past %d", part, load, c, most)
 			}
+			if limits.Min != nil && load < limits.Min[part*limits.Constraints+c] {
+				return fmt.Errorf("part %d has only %d of weight %d", part, load, c)
+			}
 		}
 	}
 	return nil

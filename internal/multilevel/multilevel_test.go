@@ -83,6 +83,12 @@ func TestConstraintsSharesAndFixedVerticesHold(t *testing.T) {
 			Preset:    deepPreset(rapid.SampledFrom(presetNames).Draw(r, "preset")),
 			LaneEdges: rapid.SampledFrom([]int64{0, 500}).Draw(r, "lane edges"),
 		}
+		if rapid.Bool().Draw(r, "minimums") {
+			for _, target := range options.Limits.Target {
+				options.Limits.Min = append(options.Limits.Min, target*95/100)
+			}
+		}
+		options.Connected = rapid.Bool().Draw(r, "connected")
 		result, err := Partition(t.Context(), env, levelOf(g, vertices), options)
 		if err == nil {
 			err = graphtest.CheckParts(vertices, options.Limits, result.Parts)

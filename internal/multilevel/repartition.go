@@ -27,7 +27,7 @@ func (d *driver) repartition(ctx context.Context) ([]int32, error) {
 		return nil, err
 	}
 	if deployed.Vertices.Fixed == nil && interchangeable(&d.Limits) {
-		renumberToMatch(fresh, homes, d.Limits.K)
+		RenumberToMatch(fresh, homes, d.Limits.K)
 	}
 	fresh, err = jobs.Refine(ctx, d.env, deployed, jobs.Refinement{Parts: fresh, Limits: d.Limits, Effort: d.method.Fine, Seed: d.nextSeed()}, d.LaneEdges)
 	if err != nil {
@@ -57,8 +57,8 @@ func interchangeable(limits *graph.Limits) bool {
 	return repeats(limits.Max) && repeats(limits.Min)
 }
 
-// renumberToMatch renumbers the parts so that many vertices are at home, taking the largest overlaps first.
-func renumberToMatch(parts, homes []int32, k int) {
+// RenumberToMatch renumbers the parts so that many vertices are at home, taking the largest overlaps first.
+func RenumberToMatch(parts, homes []int32, k int) {
 	overlap := map[[2]int32]int{}
 	for v, home := range homes {
 		if home >= 0 {

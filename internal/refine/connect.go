@@ -2,13 +2,14 @@ package refine
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
 )
 
 // connectRounds is how often all strays are rehoused, and the balance mended after them.
-const connectRounds = 12
+const connectRounds = 3
 
 // Strays counts the connected pieces of a partition beyond one for each part.
 type Strays struct {
@@ -20,18 +21,25 @@ type Strays struct {
 // few strays as it can find. No method can promise none: a star's leaves do not
 // all fit in the part of its hub.
 func Connect(ctx context.Context, problem Problem, parts []int32) Strays {
-	best := rehouseStrays(problem, parts, false)
+	best, bestCut := rehouseStrays(problem, parts, false), int64(math.MaxInt64)
+	if best.Count == best.Apart {
+		return best
+	}
 	trial := slices.Clone(parts)
-	for round := 0; round < connectRounds && best.Count > best.Apart && ctx.Err() == nil; round++ {
+	for round := 0; round < connectRounds && ctx.Err() == nil; round++ {
 		rehouseStrays(problem, trial, true)
+		s := newState(problem, trial)
+		s.diffuse(ctx)
+		s.rebalance() // what could not diffuse makes new strays
+		s.fillLightParts()
+		if s.score(s.cut).Valid() {
+			if strays := rehouseStrays(problem, trial, false); strays.Count < best.Count || strays.Count == best.Count && s.cut < bestCut {
+				best, bestCut = strays, s.cut
+				copy(parts, trial)
+			}
+		}
 		problem.Seed = hash.Mix(problem.Seed, 0)
-		if !Improve(ctx, problem, trial).Valid() {
-			continue
-		}
-		if strays := rehouseStrays(problem, trial, false); strays.Count < best.Count {
-			best = strays
-			copy(parts, trial)
-		}
+		Improve(ctx, problem, trial)
 	}
 	return best
 }

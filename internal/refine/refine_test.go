@@ -40,6 +40,23 @@ func TestNeverEndsWorse(t *testing.T) {
 			limits.Max[i] = max(limits.Max[i], load)
 		}
 		problem := Problem{Graph: g.Assembled(), Vertices: &vertices, Limits: &limits, Effort: testEffort, Workers: 2}
+		if rapid.Bool().Draw(r, "homes") {
+			problem.Homes = NewHomes(graphtest.DealParts(2, vertices, k+1), 2)
+			for v, home := range problem.Homes.Part {
+				if int(home) == k {
+					problem.Homes.Part[v], problem.Homes.Pull[v] = -1, 0
+				}
+			}
+		}
+		cost := func(parts []int32) int64 {
+			cost := graphtest.Cut(g, parts)
+			for v := 0; problem.Homes != nil && v < g.N; v++ {
+				if home := problem.Homes.Part[v]; home >= 0 && home != parts[v] {
+					cost += 2
+				}
+			}
+			return cost
+		}
 		windowed := rapid.Bool().Draw(r, "window")
 		if windowed {
 			problem.Graph = windowOf(g, 1, (g.N+15)/16)
@@ -50,9 +67,9 @@ func TestNeverEndsWorse(t *testing.T) {
 			if err := graphtest.CheckParts(vertices, limits, parts); err != nil {
 				r.Fatal(err)
 			}
-			cut := graphtest.Cut(g, parts)
-			if cut > graphtest.Cut(g, before) || !windowed && cut != score.Cut {
-				r.Fatalf("pass %d: cut went from %d to %d, and is said to be %d", pass, graphtest.Cut(g, before), cut, score.Cut)
+			cut := cost(parts)
+			if cut > cost(before) || !windowed && cut != score.Cut {
+				r.Fatalf("pass %d: cut went from %d to %d, and is said to be %d", pass, cost(before), cut, score.Cut)
 			}
 			if windowed && !slices.Equal(parts[:16], before[:16]) {
 				r.Fatal("a vertex outside the window moved")
