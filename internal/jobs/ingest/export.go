@@ -71,7 +71,7 @@ func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, er
 	fmt.Fprint(w, header)
 	scale := format.ScaleOf(g.EdgeUnit)
 	appendEdge := func(line []byte, u, v uint32, weight int64) []byte {
-		line = g.appendCell(append(g.appendCell(line, u), separator), v)
+		line = g.AppendCell(append(g.AppendCell(line, u), separator), v)
 		if g.Shape.Weighted {
 			line = scale.Append(append(line, separator), weight)
 		}
@@ -99,8 +99,8 @@ func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, er
 	return isolated, err
 }
 
-// appendCell quotes an id that could be taken for a comment or for two cells.
-func (g *Graph) appendCell(line []byte, v uint32) []byte {
+// AppendCell quotes an id that could be taken for a comment or for two cells.
+func (g *Graph) AppendCell(line []byte, v uint32) []byte {
 	start := len(line)
 	line = g.IDs.Append(line, v)
 	switch id := line[start:]; {
