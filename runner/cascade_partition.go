@@ -1,0 +1,103 @@
+package runner
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/jobs/cascades"
+	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/refine"
+)
+
+// partitionBy partitions by the frequencies, or by a baseline's costs, and fills quality unless that is nil.
+func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequencies cascades.Weighing, quality *Quality) ([]int32, error) {
+	g, err := r.costGraph(ctx, baseline, frequencies)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Blocks.Release()
+	limits, err := r.limitsFor(g)
+	if err != nil {
+		return nil, err
+	}
+	var parts []int32
+	if baseline == atRandom {
+		parts, err = randomParts(&g.Vertices, &limits, r.Seed)
+	} else {
+		parts, err = r.minimiseCut(ctx, g, limits)
+	}
+	if err != nil || quality == nil {
+		return parts, err
+	}
+	r.env.Stage("measuring")
+	*quality, err = measureQuality(ctx, r.env, g, parts, r.K)
+	quality.Cut, quality.CutRatio = float64(quality.CutEdges), float64(quality.CutEdges)/float64(max(1, g.Edges()))
+	return parts, err
+}
+
+// costGraph returns the undirected graph whose cut is to be small. The caller releases its Blocks.
+func (r *cascadeRun) costGraph(ctx context.Context, baseline string, frequencies cascades.Weighing) (*ingest.Graph, error) {
+	r.env.Stage("weighing the edges")
+	g := &ingest.Graph{IDs: r.g.IDs, EdgeUnit: 1, VertexUnits: r.g.VertexUnits}
+	vertices := r.g.Vertices
+	if r.BalanceLoad {
+		loads, unit, err := r.traffic.Loads(ctx, r.env, frequencies)
+		if err != nil {
+			return nil, err
+		}
+		vertices, g.VertexUnits = withConstraint(vertices, loads), append(slices.Clone(g.VertexUnits), unit)
+	}
+	weighing, base := frequencies, 0.0
+	switch {
+	case baseline == byProbability:
+		weighing = cascades.Weighing{Chance: 1}
+	case baseline != "":
+		weighing, base = cascades.Weighing{}, 1
+	case r.Blend > 0:
+		base = 1 / max(r.Blend, 1e-30)
+	}
+	level, err := r.traffic.Costs(ctx, r.env, weighing, base)
+	if err != nil {
+		return nil, err
+	}
+	g.Level, g.Vertices = *level, vertices
+	return g, nil
+}
+
+func withConstraint(vertices graph.Vertices, weights []int64) graph.Vertices {
+	wider := graph.Vertices{N: vertices.N, Constraints: vertices.Constraints + 1}
+	for v, weight := range weights {
+		wider.Weights = append(append(wider.Weights, vertices.Weight(uint32(v))...), weight)
+	}
+	return wider
+}
+
+func (r *cascadeRun) minimiseCut(ctx context.Context, g *ingest.Graph, limits graph.Limits) ([]int32, error) {
+	options, err := r.multilevel(limits)
+	if err != nil {
+		return nil, err
+	}
+	found, err := r.deployed.partition(ctx, r.env, &g.Level, options)
+	if err != nil {
+		return nil, err
+	}
+	return found.Parts, nil
+}
+
+func randomParts(vertices *graph.Vertices, limits *graph.Limits, seed uint64) ([]int32, error) {
+	parts, random := make([]int32, vertices.N), hash.Stream(hash.Mix(seed, 0))
+	for v := range parts {
+		parts[v] = int32(v % limits.K)
+	}
+	hash.Shuffle(&random, parts)
+	if refine.Rate(vertices, limits, parts, 0).Valid() {
+		return parts, nil
+	}
+	if parts = refine.Repack(vertices, limits, parts); parts == nil {
+		return nil, multilevel.ErrNoBalance
+	}
+	return parts, nil
+}
