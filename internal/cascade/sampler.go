@@ -2,6 +2,7 @@ package cascade
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -55,12 +56,16 @@ type Sampler struct {
 	Visits, Sampled int64
 
 	net      *Network
-	reached  []uint64 // for each vertex, the lanes in which it has the content
-	fresh    []uint64 // those in which it got it in this step
-	next     []uint32 // the vertices with fresh lanes
+	states   []state
+	next     []uint32 // its first size entries are the vertices with fresh lanes
+	size     int
 	touched  []uint32 // the vertices with reached lanes
 	frontier []front
+	warmed   uint32 // keeps the compiler from dropping the reads in warm
 }
+
+// state is the lanes in which a vertex has the content, and those in which it got it in this step.
+type state struct{ reached, fresh uint64 }
 
 type front struct {
 	lanes  uint64
@@ -70,79 +75,96 @@ type front struct {
 // NewSampler returns a sampler with no hits.
 func NewSampler(net *Network) *Sampler {
 	n := len(net.Offsets) - 1
-	return &Sampler{net: net, Hits: make([]uint32, len(net.Heads)), reached: make([]uint64, n), fresh: make([]uint64, n)}
+	return &Sampler{net: net, Hits: make([]uint32, len(net.Heads)), states: make([]state, n), next: make([]uint32, n+1)}
 }
 
 // Run adds the hits of one batch.
 func (s *Sampler) Run(b Batch) {
 	seed := b.seed()
 	random := hash.Stream(seed)
-	s.net.eachSource(len(s.reached), b, s.reach)
-	for len(s.next) > 0 {
+	s.net.eachSource(len(s.states), b, s.reach)
+	for s.size > 0 {
 		s.advance()
-		if s.net.Threshold {
-			for _, f := range s.frontier {
-				s.offer(f, seed)
-			}
-			continue
+		if !s.net.Threshold { // of the parents that succeed in one step, the first gets the credit
+			hash.Shuffle(&random, s.frontier)
 		}
-		// Of the parents that succeed in one step, the first in this order gets the credit.
-		hash.Shuffle(&random, s.frontier)
-		for _, f := range s.frontier {
-			random = s.try(f, random)
+		for fronts := range slices.Chunk(s.frontier, 32) {
+			s.warm(fronts)
+			for _, f := range fronts {
+				if s.net.Threshold {
+					s.offer(f, seed)
+				} else {
+					s.try(f, random.Uint64())
+				}
+			}
 		}
 	}
 	for _, v := range s.touched {
-		s.reached[v] = 0
+		s.states[v].reached = 0
 	}
 	s.touched = s.touched[:0]
 }
 
-func (s *Sampler) reach(v uint32, lanes uint64) {
-	if s.fresh[v] == 0 {
-		s.next = append(s.next, v)
+// warm reads the start of several rows, so that their cache misses overlap. Go has no prefetch.
+func (s *Sampler) warm(fronts []front) {
+	for _, f := range fronts {
+		s.warmed += s.net.Heads[f.lo] + s.net.Chances[f.lo] + s.Hits[f.lo]
 	}
-	s.fresh[v] |= lanes
-	s.reached[v] |= lanes
+}
+
+func (s *Sampler) reach(v uint32, lanes uint64) {
+	if s.states[v].fresh == 0 {
+		s.next[s.size] = v
+		s.size++
+	}
+	s.states[v].fresh |= lanes
+	s.states[v].reached |= lanes
 }
 
 // advance makes the vertices that the last step reached the frontier.
 func (s *Sampler) advance() {
 	s.frontier = s.frontier[:0]
-	for _, v := range s.next {
-		f := front{s.fresh[v], s.net.Offsets[v], s.net.Offsets[v+1]}
-		if f.lanes == s.reached[v] {
+	for _, v := range s.next[:s.size] {
+		f := front{s.states[v].fresh, s.net.Offsets[v], s.net.Offsets[v+1]}
+		if f.lanes == s.states[v].reached {
 			s.touched = append(s.touched, v)
 		}
 		if f.lo < f.hi {
 			s.frontier = append(s.frontier, f)
 		}
-		s.fresh[v] = 0
+		s.states[v].fresh = 0
 		s.Visits += int64(f.hi - f.lo)
 		s.Sampled += int64(f.hi-f.lo) * int64(bits.OnesCount64(f.lanes))
 	}
-	s.next = s.next[:0]
+	s.size = 0
 }
 
 // try gives a vertex its one chance at each follower, under Independent Cascade.
-func (s *Sampler) try(f front, random hash.Stream) hash.Stream {
-	heads, reached := s.net.Heads[f.lo:f.hi], s.reached
+// It has no branch on a coin, which could not be predicted.
+func (s *Sampler) try(f front, seed uint64) {
+	heads, states, next, size := s.net.Heads[f.lo:f.hi], s.states, s.next, s.size
 	chances, hits := s.net.Chances[f.lo:][:len(heads)], s.Hits[f.lo:][:len(heads)]
 	for i, head := range heads {
-		open := f.lanes &^ reached[head]
+		was := states[head]
+		open := f.lanes &^ was.reached
 		hits[i] += uint32(bits.OnesCount64(open))
-		if won := open & coins(random.Uint64(), chances[i]); won != 0 {
-			s.reach(head, won)
-		}
+		won := open & coins(hash.Mix(seed, uint64(i)), chances[i])
+		states[head] = state{was.reached | won, was.fresh | won}
+		next[size] = head
+		size += int((won | -won) &^ (was.fresh | -was.fresh) >> 63) // 1 if these are the first fresh lanes
 	}
-	return random
+	s.size = size
 }
 
 // offer passes the content to the followers that listen to a vertex, under Linear Threshold.
 func (s *Sampler) offer(f front, seed uint64) {
 	for arc := f.lo; arc < f.hi; arc++ {
 		head := s.net.Heads[arc]
-		if won := f.lanes &^ s.reached[head] & chosen(seed, head, s.net.Floors[arc], s.net.Chances[arc]); won != 0 {
+		offered := f.lanes & chosen(seed, head, s.net.Floors[arc], s.net.Chances[arc])
+		if offered == 0 { // as it mostly is, which saves a look at the head
+			continue
+		}
+		if won := offered &^ s.states[head].reached; won != 0 {
 			s.Hits[arc] += uint32(bits.OnesCount64(won))
 			s.reach(head, won)
 		}

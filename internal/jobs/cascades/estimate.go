@@ -84,7 +84,7 @@ const longRun = time.Minute
 
 // durationOf guesses how long this machine takes to bring the samples to a total.
 func (s *sampler) durationOf(total int64) time.Duration {
-	const nanosecondsPerVisit = 4
+	const nanosecondsPerVisit = 12
 	return time.Duration(min(1<<62, s.workFor(total)*nanosecondsPerVisit/float64(s.env.Workers)))
 }
 

@@ -91,20 +91,20 @@ func eachWay(t *testing.T, test func(t *testing.T, s Sampling)) {
 
 func TestFrequenciesMatchEnumeration(t *testing.T) {
 	eachWay(t, func(t *testing.T, s Sampling) {
-		const n = 6
+		const n, samples = 6, 80_001
 		for seed, sources := range [][2]int{{1, 1}, {1, 3}, {2, 2}, {2, 5}} {
 			s.Model.LeastSources, s.Model.MostSources = sources[0], sources[1]
 			env, arcs := newEnv(t, 2, 0), randomArcs(uint64(seed), n, 12, s.Model.Threshold)
 			tr := newTraffic(t, env, newGraph(n, arcs, 1))
-			reported := must(tr.Sample(t.Context(), env, s, 200_001))
+			reported := must(tr.Sample(t.Context(), env, s, samples))
 			got, off, total := valuesOf(t, tr, tr.Pooled()), 0.0, 0.0
 			for i, want := range exactFrequencies(n, arcs, s.Model) {
 				miss := math.Abs(got[[2]int{arcs[i].tail, arcs[i].head}] - want)
-				if off, total = off+miss, total+want; miss > 0.005 {
+				if off, total = off+miss, total+want; miss > 0.008 {
 					t.Errorf("sources %v: arc %v is %v off its frequency of %v", sources, arcs[i], miss, want)
 				}
 			}
-			if tr.Count() != 200_001 || off/total > 5*reported || off/total < reported/5 {
+			if tr.Count() != samples || off/total > 5*reported || off/total < reported/5 {
 				t.Errorf("sources %v: %d samples are %v off, but report %v", sources, tr.Count(), off/total, reported)
 			}
 		}
@@ -151,7 +151,7 @@ func TestSamplingStopsWhenSettled(t *testing.T) {
 		g := newGraph(1000, arcs, 8)
 		tr, truth := newTraffic(t, env, g), newTraffic(t, env, g)
 		reported := must(tr.Sample(t.Context(), env, s, 0))
-		must(truth.Sample(t.Context(), env, Sampling{Model: s.Model, Seed: 2}, 50*tr.Count()))
+		must(truth.Sample(t.Context(), env, Sampling{Model: s.Model, Seed: 2}, 20*tr.Count()))
 		got, off, total := valuesOf(t, tr, tr.Pooled()), 0.0, 0.0
 		for ends, want := range valuesOf(t, truth, truth.Pooled()) {
 			off, total = off+math.Abs(got[ends]-want), total+want

@@ -1,0 +1,125 @@
+package runner_test
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/kerf/kerf/runner"
+)
+
+var cascadeInput = runner.Input{Path: "../testdata/social.txt"}
+
+func cascadeOptions() runner.CascadeOptions {
+	return runner.CascadeOptions{
+		PartitionSettings: runner.PartitionSettings{K: 8, Imbalance: 0.05, Seed: 1},
+		Workload:          runner.Workload{Undirected: true, Probability: "uniform"},
+	}
+}
+
+func runCascade(t *testing.T, in runner.Input, options runner.CascadeOptions) *runner.CascadeResult {
+	t.Helper()
+	result, err := runner.Cascade(t.Context(), in, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// recountMessages reads written frequencies, and returns the messages and each part's load.
+func recountMessages(t *testing.T, path string, result *runner.CascadeResult) (messages float64, loads []float64) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	parts, loads := map[string]int32{}, make([]float64, result.K)
+	for v, part := range result.Parts {
+		parts[result.ID(v)] = part
+	}
+	for row := range slices.Chunk(strings.Fields(string(text))[3:], 3) {
+		frequency, _ := strconv.ParseFloat(row[2], 64)
+		if loads[parts[row[1]]] += frequency; parts[row[0]] != parts[row[1]] {
+			messages += frequency
+		}
+	}
+	return messages, loads
+}
+
+func TestCascadeBeatsItsBaselines(t *testing.T) {
+	options, dir := cascadeOptions(), t.TempDir()
+	options.Compare, options.Output, options.Frequencies = true, filepath.Join(dir, "parts.tsv"), filepath.Join(dir, "used.tsv")
+	result := runCascade(t, cascadeInput, options)
+	if messages, _ := recountMessages(t, options.Frequencies, result); math.Abs(messages/result.Messages-1) > 1e-4 {
+		t.Errorf("the frequencies give %v messages, and the summary %v", messages, result.Messages)
+	}
+	if len(result.Trial.Baselines) != 3 {
+		t.Fatalf("the trial is %+v", result.Trial)
+	}
+	for _, baseline := range result.Trial.Baselines {
+		if baseline.Messages.Mean <= result.Trial.Messages.Mean {
+			t.Errorf("%+v is no worse than %+v", baseline, result.Trial.Messages)
+		}
+	}
+	other, err := runner.EvaluateMessages(t.Context(), cascadeInput, runner.MessagesOptions{Parts: options.Output, Workload: options.Workload, Seed: 2})
+	if err != nil || math.Abs(other.Messages.Mean-result.Trial.Messages.Mean) > other.Messages.Margin+result.Trial.Messages.Margin {
+		t.Errorf("evaluated as %+v, but tried as %+v: %v", other, result.Trial.Messages, err)
+	}
+}
+
+func TestBlendTradesMessagesForCutEdges(t *testing.T) {
+	options := cascadeOptions()
+	pure := runCascade(t, cascadeInput, options)
+	options.Blend = 0.01
+	if blended := runCascade(t, cascadeInput, options); blended.CutEdges >= pure.CutEdges || blended.Messages <= pure.Messages {
+		t.Errorf("blended: %d edges and %v messages; pure: %d and %v", blended.CutEdges, blended.Messages, pure.CutEdges, pure.Messages)
+	}
+}
+
+func TestBalanceLoad(t *testing.T) {
+	options := cascadeOptions()
+	options.Workload.Probability, options.Workload.Samples, options.Frequencies = "0.08", 2000, filepath.Join(t.TempDir(), "used.tsv")
+	for _, options.BalanceLoad = range []bool{false, true} {
+		result := runCascade(t, cascadeInput, options)
+		_, loads := recountMessages(t, options.Frequencies, result)
+		if balance := slices.Max(loads) * 8 / result.Transfers; (balance < 1.06) != options.BalanceLoad || result.Balance[0] > 1.06 {
+			t.Errorf("with BalanceLoad %v, the load's balance is %v and the summary's %v", options.BalanceLoad, balance, result.Balance)
+		}
+	}
+}
+
+func TestCascadeRepartitionsWithFewMoves(t *testing.T) {
+	text, err := os.ReadFile(cascadeInput.Path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var older []string
+	for i, line := range slices.Collect(strings.Lines(string(text))) {
+		if i%20 != 19 {
+			older = append(older, line)
+		}
+	}
+	dir := t.TempDir()
+	first := cascadeOptions()
+	first.Workload.Probability, first.Output, first.Frequencies = "0.3", filepath.Join(dir, "parts.tsv"), filepath.Join(dir, "used.tsv.gz")
+	if err := os.WriteFile(filepath.Join(dir, "older.txt"), []byte(strings.Join(older, "")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	before := runCascade(t, runner.Input{Path: filepath.Join(dir, "older.txt")}, first)
+
+	second := cascadeOptions()
+	second.Workload, second.Compare = first.Workload, true
+	anew := runCascade(t, cascadeInput, second)
+	second.Repartition, second.InitialFrequencies = runner.Repartition{Initial: first.Output, MoveCost: 1}, first.Frequencies
+	updated := runCascade(t, cascadeInput, second)
+	if *updated.NewEdges != 2*(updated.Graph.Edges-before.Graph.Edges) || updated.Moves.Moved > len(updated.Parts)/20 {
+		t.Errorf("%d new edges, and %+v", *updated.NewEdges, updated.Moves)
+	}
+	if truth := updated.Trial.Messages.Mean; truth > 1.05*anew.Trial.Messages.Mean || math.Abs(updated.Messages/truth-1) > 0.05 {
+		t.Errorf("%v messages, predicted as %v; sampling anew gives %v", truth, updated.Messages, anew.Trial.Messages.Mean)
+	}
+}
