@@ -21,6 +21,15 @@ func cascadeOptions() runner.CascadeOptions {
 	}
 }
 
+// hubs returns a graph without communities, where only the cascades tell which edges to keep.
+func hubs(t *testing.T) runner.Input {
+	path := filepath.Join(t.TempDir(), "hubs.txt")
+	if _, err := runner.Generate(t.Context(), runner.GenerateOptions{Model: "rmat", Vertices: 2048, Edges: 12_000, Seed: 1, Output: path}); err != nil {
+		t.Fatal(err)
+	}
+	return runner.Input{Path: path}
+}
+
 func runCascade(t *testing.T, in runner.Input, options runner.CascadeOptions) *runner.CascadeResult {
 	t.Helper()
 	result, err := runner.Cascade(t.Context(), in, options)
@@ -51,9 +60,9 @@ func recountMessages(t *testing.T, path string, result *runner.CascadeResult) (m
 }
 
 func TestCascadeBeatsItsBaselines(t *testing.T) {
-	options, dir := cascadeOptions(), t.TempDir()
+	in, options, dir := hubs(t), cascadeOptions(), t.TempDir()
 	options.Compare, options.Output, options.Frequencies = true, filepath.Join(dir, "parts.tsv"), filepath.Join(dir, "used.tsv")
-	result := runCascade(t, cascadeInput, options)
+	result := runCascade(t, in, options)
 	if messages, _ := recountMessages(t, options.Frequencies, result); math.Abs(messages/result.Messages-1) > 1e-4 {
 		t.Errorf("the frequencies give %v messages, and the summary %v", messages, result.Messages)
 	}
@@ -65,17 +74,17 @@ func TestCascadeBeatsItsBaselines(t *testing.T) {
 			t.Errorf("%+v is no worse than %+v", baseline, result.Trial.Messages)
 		}
 	}
-	other, err := runner.EvaluateMessages(t.Context(), cascadeInput, runner.MessagesOptions{Parts: options.Output, Workload: options.Workload, Seed: 2})
+	other, err := runner.EvaluateMessages(t.Context(), in, runner.MessagesOptions{Parts: options.Output, Workload: options.Workload, Seed: 2})
 	if err != nil || math.Abs(other.Messages.Mean-result.Trial.Messages.Mean) > other.Messages.Margin+result.Trial.Messages.Margin {
 		t.Errorf("evaluated as %+v, but tried as %+v: %v", other, result.Trial.Messages, err)
 	}
 }
 
 func TestBlendTradesMessagesForCutEdges(t *testing.T) {
-	options := cascadeOptions()
-	pure := runCascade(t, cascadeInput, options)
+	in, options := hubs(t), cascadeOptions()
+	pure := runCascade(t, in, options)
 	options.Blend = 0.01
-	if blended := runCascade(t, cascadeInput, options); blended.CutEdges >= pure.CutEdges || blended.Messages <= pure.Messages {
+	if blended := runCascade(t, in, options); blended.CutEdges >= pure.CutEdges || blended.Messages <= pure.Messages {
 		t.Errorf("blended: %d edges and %v messages; pure: %d and %v", blended.CutEdges, blended.Messages, pure.CutEdges, pure.Messages)
 	}
 }

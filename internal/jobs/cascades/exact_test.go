@@ -56,18 +56,18 @@ func liveProbability(n int, arcs []arc, live uint, threshold bool) float64 {
 
 func spread(arcs []arc, live, sources uint, weight float64, frequencies []float64) {
 	for reached, frontier := sources, sources; frontier != 0; reached |= frontier {
-		parents := map[int][]int{}
+		var parents [bits.UintSize]uint8
+		var used []int
 		for i, a := range arcs {
 			if live>>i&1 == 1 && frontier>>a.tail&1 == 1 && reached>>a.head&1 == 0 {
-				parents[a.head] = append(parents[a.head], i)
+				used = append(used, i)
+				parents[a.head]++
 			}
 		}
 		frontier = 0
-		for head, tied := range parents {
-			frontier |= 1 << head
-			for _, i := range tied {
-				frequencies[i] += weight / float64(len(tied))
-			}
+		for _, i := range used {
+			frontier |= 1 << arcs[i].head
+			frequencies[i] += weight / float64(parents[arcs[i].head])
 		}
 	}
 }

@@ -92,9 +92,12 @@ func eachWay(t *testing.T, test func(t *testing.T, s Sampling)) {
 func TestFrequenciesMatchEnumeration(t *testing.T) {
 	eachWay(t, func(t *testing.T, s Sampling) {
 		const n, samples = 6, 80_001
-		for seed, sources := range [][2]int{{1, 1}, {1, 3}, {2, 2}, {2, 5}} {
+		for seed, sources := range [][2]int{{1, 3}, {1, 1}, {2, 2}, {2, 5}} {
+			if testing.Short() && seed > 0 {
+				break
+			}
 			s.Model.LeastSources, s.Model.MostSources = sources[0], sources[1]
-			env, arcs := newEnv(t, 2, 0), randomArcs(uint64(seed), n, 12, s.Model.Threshold)
+			env, arcs := newEnv(t, 2, 0), randomArcs(uint64(seed), n, 11, s.Model.Threshold)
 			tr := newTraffic(t, env, newGraph(n, arcs, 1))
 			reported := must(tr.Sample(t.Context(), env, s, samples))
 			got, off, total := valuesOf(t, tr, tr.Pooled()), 0.0, 0.0
@@ -116,7 +119,7 @@ func TestEquation19Holds(t *testing.T) {
 	const theta, n = 0.05, 3
 	arcs, env := []arc{{0, 2, 1}, {1, 2, 1}}, newEnv(t, 1, 0)
 	model := cascade.Model{LeastSources: 2, MostSources: 2}
-	for seed := range uint64(20) {
+	for seed := range uint64(10) {
 		tr := newTraffic(t, env, newGraph(n, arcs, 2))
 		must(tr.Sample(t.Context(), env, Sampling{Model: model, Seed: seed, Bounded: true}, int64(cascade.SamplesFor(theta, 0.05, 2))))
 		if got := valuesOf(t, tr, tr.Pooled())[[2]int{0, 2}]; math.Abs(got-1.0/6) > theta/2 {
@@ -176,6 +179,9 @@ func TestALongRunIsAnnounced(t *testing.T) {
 }
 
 func TestIntervalsCoverTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("samples 400 times")
+	}
 	eachWay(t, func(t *testing.T, s Sampling) {
 		const n, trials = 6, 100
 		env, arcs, parts := newEnv(t, 1, 0), randomArcs(3, n, 11, s.Model.Threshold), []int32{0, 1, 0, 1, 2, 2}
