@@ -111,10 +111,8 @@ func (s *sampler) step() int64 { return s.width() * int64(len(s.traffic.Samples)
 // sampleTo brings the samples to a total. All totals but the last must be multiples of step.
 func (s *sampler) sampleTo(ctx context.Context, total int64) error {
 	tr := s.traffic
-	groups, work := int64(len(tr.Samples)), s.workFor(total)
-	// A task's hits go through the shuffle, so it should visit each arc many times over.
-	const visitsPerArc, mostTasks = 16, 256
-	pieces := max(1, min(min(int64(work/visitsPerArc)/(tr.Shape.Arcs+1), s.tasks, mostTasks)/groups, max(int64(s.env.Workers), int64(work)>>32)))
+	groups := int64(len(tr.Samples))
+	pieces := max(1, s.tasksFor(total)/groups)
 	var runs []run
 	for group := range tr.Samples {
 		from, to := tr.Samples[group], (total+groups-1-int64(group))/groups
@@ -132,6 +130,15 @@ func (s *sampler) sampleTo(ctx context.Context, total int64) error {
 		records[i].Run = &runs[i]
 	}
 	return s.add(ctx, countParams{Network: s.network}, mr.FromValues(records...))
+}
+
+// tasksFor divides a round. A task's hits go through the shuffle, so it should
+// visit each arc many times over, and only long rounds get many tasks.
+func (s *sampler) tasksFor(total int64) int64 {
+	const visitsPerArc, usualTasks, longTask, mostTasks = 12, 32, 1 << 31, 1024
+	work := s.workFor(total)
+	worthwhile := min(work/visitsPerArc/float64(s.traffic.Shape.Arcs+1), max(usualTasks, work/longTask), mostTasks)
+	return min(int64(worthwhile), s.tasks)
 }
 
 // workFor predicts the visits that would bring the samples to a total.
