@@ -50,7 +50,13 @@ func (r *cascadeRun) sample(ctx context.Context) (w cascades.Weighing, err error
 
 func (r *cascadeRun) replay(ctx context.Context) (w cascades.Weighing, err error) {
 	log := r.g.log
-	heldOut := min(log.Items-1, int(math.Ceil(r.HoldOut*float64(log.Items))))
+	heldOut := 0
+	if r.HoldOut > 0 {
+		heldOut = min(log.Items-1, max(1, int(math.Round(r.HoldOut*float64(log.Items)))))
+	}
+	if heldOut == 0 && r.Compare {
+		r.env.Warn("the log has only one item, so none is held out to compare on")
+	}
 	if err := r.traffic.Replay(ctx, r.env, log, r.g.workload.Window, heldOut); err != nil {
 		return w, err
 	}

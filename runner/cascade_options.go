@@ -29,6 +29,8 @@ type CascadeOptions struct {
 	Blend float64
 	// BalanceLoad balances how often a part's users get content, as well as their number.
 	BalanceLoad bool
+	// MinFill, from 0 to 1, is the least share of its own size that a part must have.
+	MinFill float64
 	// Baseline, if set, partitions without regard to cascades: by the edges'
 	// "probability", by the plain "cut", or at "random".
 	Baseline string
@@ -52,7 +54,8 @@ const byProbability, byCut, atRandom = "probability", "cut", "random"
 var baselines = []string{byProbability, byCut, atRandom}
 
 func (o *CascadeOptions) validate(in Input) error {
-	if err := cmp.Or(o.PartitionSettings.validate(), o.Workload.validate(in), o.Repartition.validate(o.Output), o.validateSampling()); err != nil {
+	if err := cmp.Or(o.PartitionSettings.validate(), o.Workload.validate(in), Placement{MinFill: o.MinFill}.validate(o.K),
+		o.Repartition.validate(o.Output), o.validateSampling()); err != nil {
 		return err
 	}
 	switch logged := o.Workload.Log != ""; {

@@ -19,7 +19,7 @@ func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequenci
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	limits, err := r.limitsFor(g)
+	limits, err := Placement{MinFill: r.MinFill}.apply(ctx, r.env, g, r.PartitionSettings)
 	if err != nil {
 		return nil, err
 	}

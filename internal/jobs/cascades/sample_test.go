@@ -15,6 +15,7 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -145,6 +146,16 @@ func TestHitsDoNotDependOnWorkersRoundsOrSpills(t *testing.T) {
 			t.Error("the frequencies differ")
 		}
 	})
+}
+
+func TestAGraphThatDoesNotFitIsStreamed(t *testing.T) {
+	env, g := newEnv(t, 1, 0), newGraph(300, randomArcs(1, 300, 900, false), 7)
+	for budget, wantStreamed := range map[memory.Budget]bool{memory.Least: false, memory.Least/2 + 40_000: true} {
+		env.Memory = budget
+		if s := must(newSampler(t.Context(), env, newTraffic(t, env, g), Sampling{}, 2)); (s.network == nil) != wantStreamed {
+			t.Errorf("with %d bytes to work in, streaming is %v", budget.Working(), !wantStreamed)
+		}
+	}
 }
 
 func TestSamplingStopsWhenSettled(t *testing.T) {

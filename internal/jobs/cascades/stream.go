@@ -39,7 +39,11 @@ var stepJob = mr.RegisterMap(mr.MapOnly[stepParams, record, record]{
 
 // takeNotes moves the hits that are not 0 out of a column.
 func takeNotes(group int, column []uint32) notes {
-	n := notes{Group: group}
+	size := 0
+	for _, hits := range column {
+		size += int(min(1, hits))
+	}
+	n := notes{Group: group, Arcs: make([]uint32, 0, size), Hits: make([]uint32, 0, size)}
 	for arc, hits := range column {
 		if hits != 0 {
 			n.Arcs, n.Hits = append(n.Arcs, uint32(arc)), append(n.Hits, hits)
