@@ -15,15 +15,16 @@ import (
 
 // GenerateOptions describes a synthetic graph.
 type GenerateOptions struct {
-	// Model is "social", "rmat" or "grid".
+	// Model is "social", "rmat", "lfr" or "grid".
 	Model string
-	// Vertices and Edges size a social or R-MAT graph. Edges is ten for each vertex if 0.
+	// Vertices and Edges size any but a grid. Edges is ten for each vertex if 0.
 	Vertices int
 	Edges    int64
-	// Mixing is the share of a social graph's edges that leave their community.
+	// Mixing is the share of a social or LFR graph's edges that leave their community.
 	Mixing float64
 	// Width and Height size a grid.
 	Width, Height int
+	LFR           LFROptions
 	Seed          uint64
 	// Output is the edge list to write, or "-" for standard output.
 	Output  string
@@ -38,7 +39,8 @@ type GenerateResult struct {
 	Edges int64 `json:"edges"`
 }
 
-// Generate writes a synthetic graph as an edge list, in one pass and little memory.
+// Generate writes a synthetic graph as an edge list, in one pass and little
+// memory unless it is an LFR graph.
 func Generate(ctx context.Context, options GenerateOptions) (*GenerateResult, error) {
 	edges, command, err := options.model()
 	if err != nil {
@@ -46,6 +48,9 @@ func Generate(ctx context.Context, options GenerateOptions) (*GenerateResult, er
 	}
 	if named := format.ByName(options.Output); named != "" && named != format.EdgeList {
 		return nil, fault.Inputf("generate writes edge lists, which %s is not named as: write a .txt file, and then use kerf convert", options.Output)
+	}
+	if options.Model == "lfr" {
+		return generateLFR(ctx, options)
 	}
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*GenerateResult, error) {
 		if err := checkOutput(env, options.Output); err != nil {
@@ -82,13 +87,16 @@ func writeGenerated(w *bufio.Writer, edges generate.Edges, command string, separ
 	return count, nil
 }
 
-// model fills in the options, and returns their graph and the arguments that make it.
+// model fills in the options, and returns their graph and the arguments that
+// make it. For an LFR graph it only checks the options that others have too.
 func (o *GenerateOptions) model() (edges generate.Edges, command string, err error) {
 	switch {
+	case o.Model != "lfr" && o.LFR != LFROptions{}:
+		return nil, "", fault.Inputf("--truth, --overlap, --memberships, --max-degree, --min-size and --max-size describe planted communities: use the model lfr")
 	case o.Model == "grid":
 		return o.grid()
-	case o.Model != "social" && o.Model != "rmat":
-		return nil, "", fault.Inputf("there is no model %q: use social, rmat or grid", o.Model)
+	case o.Model != "social" && o.Model != "rmat" && o.Model != "lfr":
+		return nil, "", fault.Inputf("there is no model %q: use lfr, social, rmat or grid", o.Model)
 	case o.Width != 0 || o.Height != 0:
 		return nil, "", fault.Inputf("--width and --height size a grid: give --vertices and --edges")
 	case o.Vertices < 2 || o.Vertices > graph.MaxVertices:
@@ -106,6 +114,9 @@ func (o *GenerateOptions) model() (edges generate.Edges, command string, err err
 	}
 	if o.Edges < fewest || o.Edges > most {
 		return nil, "", fault.Inputf("--edges is %d: for %d vertices it must be from %d to %d", o.Edges, n, fewest, most)
+	}
+	if o.Model == "lfr" {
+		return nil, "", nil
 	}
 	command = fmt.Sprintf("%s --vertices %d --edges %d --seed %d", o.Model, n, o.Edges, o.Seed)
 	if o.Model == "rmat" {

@@ -1,5 +1,5 @@
 // Package generate makes synthetic graphs from a seed. Each is a stream of
-// edges between the vertices 0 to n-1, without self-loops, and takes almost no memory.
+// edges between the vertices 0 to n-1, without self-loops. All but LFR take almost no memory.
 package generate
 
 import (

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/runner"
+)
+
+func init() { commands = append(commands, communitiesCommand) }
+
+func communitiesCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "communities",
+		Usage:     "find communities that may overlap",
+		UsageText: "kerf communities GRAPH -o FILE [options]\nkerf communities GRAPH --explain ID [options]",
+		Description: "Vertices join, leave and switch communities until none gains by it. No option is needed.\n\n" +
+			"Example:\n   kerf communities friends.txt.gz -o communities.tsv",
+		Flags: slices.Concat([]cli.Flag{
+			outputFlag("write the ids of each community on a line of `FILE`"),
+			&cli.BoolFlag{Name: "by-vertex", Usage: "write an id and a community on each line instead", DisableDefaultText: true},
+			&cli.StringSliceFlag{Name: "explain", Usage: "show the neighbours of vertex `ID`, grouped by its communities", KeepSpace: true},
+			&cli.StringFlag{Name: "known", Usage: "start from the memberships in `FILE`, and keep them", TakesFile: true},
+			presetFlag(), seedFlag(),
+			&cli.Float64Flag{Name: "loss", Usage: "each community beyond its first costs a vertex `EDGES`", DefaultText: "fitted; 2 for the paper"},
+			&cli.Float64Flag{Name: "density", Usage: "a member must know about this `SHARE` of its community; at 0, more than by chance", DefaultText: "0 or 0.2, from the graph"},
+			&cli.Int64Flag{Name: "lane-edges", Usage: "one task plays `N` edges; fewer spread wider", DefaultText: "134217728"},
+		}, inputFlags(), runtimeFlags()),
+		Action: runCommunities,
+	}
+}
+
+func runCommunities(c *cli.Context) error {
+	var needed []string
+	if !c.IsSet("explain") || c.IsSet("o") || c.Bool("by-vertex") {
+		needed = []string{"o"}
+	}
+	if err := cmp.Or(requireArgs(c, "GRAPH"), requireFlags(c, needed...)); err != nil {
+		return err
+	}
+	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.CommunitiesResult, error) {
+		return runner.Communities(c.Context, inputFrom(c, c.Args().First()), runner.CommunitiesOptions{
+			Preset:    c.String("preset"),
+			Loss:      numberIfSet(c, "loss"),
+			Density:   numberIfSet(c, "density"),
+			Known:     c.String("known"),
+			Explain:   c.StringSlice("explain"),
+			Seed:      c.Uint64("seed"),
+			LaneEdges: c.Int64("lane-edges"),
+			Output:    c.String("output"),
+			ByVertex:  c.Bool("by-vertex"),
+			Runtime:   runtime,
+		})
+	})
+	if err != nil {
+		return err
+	}
+	lines := append(graphLines(result.Graph),
+		coverLine("communities", result.CoverSummary),
+		linef("overlap", "%s in several, at most %s", counted(result.Overlapping, "vertex", "vertices"), grouped(result.MostMemberships)),
+		linef("coverage", "%.2f%% of the edge weight is within communities; modularity %.3f", 100*result.Coverage, result.Modularity),
+		linef("rules", "density %v, loss %v, spread %v", result.Rules.Density, result.Rules.Loss, result.Rules.Spread))
+	if c.IsSet("o") {
+		lines = append(lines, linef("result", "%s, in %.2f s", c.String("output"), result.Seconds))
+	}
+	for _, vertex := range result.Explained {
+		lines = append(lines, explainedLines(vertex)...)
+	}
+	return printSummary(c, result, lines)
+}
+
+func numberIfSet(c *cli.Context, name string) *float64 {
+	if value := c.Float64(name); c.IsSet(name) {
+		return &value
+	}
+	return nil
+}
+
+func coverLine(label string, cover runner.CoverSummary) summaryLine {
+	return linef(label, "%s, of %s to %s vertices (median %s)", grouped(cover.Communities), grouped(cover.SmallestSize), grouped(cover.LargestSize), grouped(cover.MedianSize))
+}
+
+func explainedLines(vertex runner.ExplainedVertex) []summaryLine {
+	lines := []summaryLine{linef("vertex", "%s, in %s", listIDs(vertex.ID), counted(len(vertex.Groups), "community", "communities"))}
+	for _, group := range vertex.Groups {
+		lines = append(lines, summaryLine{fmt.Sprint("  in ", group.Community), cmp.Or(listIDs(group.Neighbors...), "(no neighbours)")})
+	}
+	if len(vertex.Others) > 0 {
+		lines = append(lines, summaryLine{"  in none", listIDs(vertex.Others...)})
+	}
+	return lines
+}
+
+// listIDs quotes the ids that could be taken for two, or that a terminal would act on.
+func listIDs(ids ...string) string {
+	shown := slices.Clone(ids)
+	for i, id := range ids {
+		if quoted := strconv.Quote(id); len(quoted) != len(id)+2 || strings.Contains(id, ",") {
+			shown[i] = quoted
+		}
+	}
+	return strings.Join(shown, ", ")
+}

@@ -1,0 +1,111 @@
+package format
+
+import (
+	"bytes"
+	"strings"
+)
+
+// longestCommunity bounds the bytes of a line that lists a community.
+const longestCommunity = 1 << 30
+
+// CoverReader reads overlapping communities, a row at a time. A file lists the
+// ids of one community on each line, or has a header that names the columns id
+// and community, and one membership on each line.
+type CoverReader struct {
+	rows
+	isID          func(string) bool
+	started       bool
+	id, community int // the columns, or -1 if there is no header
+}
+
+// NewCoverReader finds the separator. isID says whether the graph has a vertex,
+// which tells its id from a header, a comment or two ids.
+func NewCoverReader(text *Text, isID func(string) bool) (*CoverReader, error) {
+	head, _, err := text.head(0)
+	if err != nil {
+		return nil, err
+	}
+	r := &CoverReader{rows: newRows(text, coverSeparator(head, isID)), isID: isID, id: -1, community: -1}
+	r.longest, r.isData = longestCommunity, isID
+	return r, nil
+}
+
+// coverSeparator returns the separator that leaves the largest share of ids
+// among the first cells. Rows differ in length, so their shape tells nothing.
+func coverSeparator(head []byte, isID func(string) bool) byte {
+	best, bestShare := byte('\t'), -1.0
+	for _, separator := range []byte("\t,;| ") {
+		if separator != '\t' && bytes.IndexByte(head, separator) < 0 {
+			continue
+		}
+		s := cutSample(head, separator, 0)
+		ids, cells := 0, 1
+		for i, row := range s.rows {
+			if id, community := coverColumns(row.cells); i == 0 && id >= 0 && community >= 0 {
+				return separator
+			}
+			for _, cell := range row.filled() {
+				if cells++; isID(cell) {
+					ids++
+				}
+			}
+		}
+		if share := float64(ids) / float64(cells); share > bestShare {
+			best, bestShare = separator, share
+		}
+	}
+	return best
+}
+
+func coverColumns(header []string) (id, community int) {
+	return findColumn(header, "id", "vertex", "node", "user"), findColumn(header, "community", "cluster", "group", "part", "label")
+}
+
+// Next moves to the next row, and reports whether there is one. After the last, see Err.
+func (r *CoverReader) Next() bool {
+	for r.more() {
+		// A lone id that starts like a comment has no separator to show that it is a row.
+		if line := trim(r.current()); isComment(line) && r.isID(string(line)) {
+			r.start, r.cells = r.position(), append(r.cells[:0], line)
+			r.take()
+		} else if !r.read() || !r.started && r.takeHeader() {
+			continue
+		}
+		r.started = true
+		return true
+	}
+	return false
+}
+
+func (r *CoverReader) takeHeader() bool {
+	r.started = true
+	var header []string
+	for _, cell := range r.cells {
+		header = append(header, string(cell))
+	}
+	id, community := coverColumns(header)
+	// In a graph of words both names may be ids. Then only the header that kerf writes counts.
+	if id < 0 || community < 0 || r.isID(header[id]) && r.isID(header[community]) && strings.Join(header, " ") != "id community" {
+		return false
+	}
+	r.id, r.community = id, community
+	return true
+}
+
+// Row returns the row's ids, some of which may be empty, and the name of their
+// community, which is nil if they are all of it. Both are valid until Next.
+func (r *CoverReader) Row() (ids [][]byte, community []byte, err error) {
+	if r.id < 0 {
+		return r.cells, nil, nil
+	}
+	if len(r.cell(r.id)) == 0 || len(r.cell(r.community)) == 0 {
+		return nil, nil, r.errorf("the id or the community is missing: give both, or remove the row")
+	}
+	return r.cells[r.id : r.id+1], r.cells[r.community], nil
+}
+
+// Err returns the error that ended the rows early, if one did.
+func (r *CoverReader) Err() error { return r.err }
+
+// Errorf returns an input error that names the row's line.
+func (r *CoverReader) Errorf(format string, args ...any) error { return r.errorf(format, args...) }

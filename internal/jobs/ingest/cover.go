@@ -1,0 +1,87 @@
+package ingest
+
+import (
+	"context"
+	"io"
+	"slices"
+
+	"github.com/kerf/kerf/internal/community"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/jobs"
+)
+
+// ReadCover reads communities of the graph's vertices, in the driver. They come
+// in canonical order, without repeats, and need not hold every vertex.
+func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (community.Sets, error) {
+	list := coverList{ids: &g.IDs, named: map[string]int{}}
+	err := withSources(ctx, env.FS, path, func(sources []source) error {
+		for _, s := range sources {
+			if err := withFile(ctx, env.FS, s.Path, 0, list.read); err != nil {
+				return s.explain(err)
+			}
+		}
+		return nil
+	})
+	if err == nil && len(list.members) == 0 {
+		err = fault.Inputf("%s has no communities: list the ids of one on each line", path)
+	}
+	if len(list.named) == 0 && len(list.members) > 2 && !slices.ContainsFunc(list.members, func(members []uint32) bool { return len(members) != 2 }) {
+		env.Warn(path + " is read as communities of two: if each row is a vertex and its community, add the header id,community")
+	}
+	var cover community.Sets
+	for _, members := range list.members {
+		slices.Sort(members)
+		cover.Append(slices.Compact(members))
+	}
+	return cover.Canonical(), err
+}
+
+type coverList struct {
+	ids     *IDs
+	members [][]uint32
+	named   map[string]int // the place in members of each community that has a name
+}
+
+func (l *coverList) read(file io.Reader) error {
+	text, err := format.Open(file, "")
+	if err != nil {
+		return err
+	}
+	reader, err := format.NewCoverReader(text, func(id string) bool {
+		_, ok := l.ids.Lookup(id)
+		return ok
+	})
+	for err == nil && reader.Next() {
+		err = l.addRow(reader)
+	}
+	if err != nil {
+		return err
+	}
+	return reader.Err()
+}
+
+func (l *coverList) addRow(reader *format.CoverReader) error {
+	ids, name, err := reader.Row()
+	if err != nil {
+		return err
+	}
+	at, seen := l.named[string(name)]
+	if !seen {
+		at, l.members = len(l.members), append(l.members, nil)
+		if name != nil {
+			l.named[string(name)] = at
+		}
+	}
+	for _, id := range ids {
+		if len(id) == 0 {
+			continue
+		}
+		v, ok := l.ids.Lookup(string(id))
+		if !ok {
+			return reader.Errorf("the graph has no vertex %.40q: list the ids of one community on each line, or one membership a line under the header id,community", id)
+		}
+		l.members[at] = append(l.members[at], v)
+	}
+	return nil
+}
