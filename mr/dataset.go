@@ -11,6 +11,12 @@ import (
 // Dataset share the records. The zero Dataset is empty.
 type Dataset[T any] struct{ data *engine.Data }
 
+func init() {
+	engine.DataOf = func(dataset any) *engine.Data { return dataset.(interface{ untyped() *engine.Data }).untyped() }
+}
+
+func (d Dataset[T]) untyped() *engine.Data { return d.data }
+
 // FromValues returns a data set of the given records, without copying them.
 func FromValues[T any](values ...T) Dataset[T] {
 	records := make([]engine.Record, len(values))

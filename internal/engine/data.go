@@ -124,3 +124,7 @@ func (f *RecordFile) Close() error {
 	f.file, f.pending = nil, nil
 	return f.err
 }
+
+// DataOf returns the Data behind an mr.Dataset, or nil for the zero one. Package
+// mr sets it, so that it need not export a method for this.
+var DataOf func(dataset any) *Data

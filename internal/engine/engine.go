@@ -44,6 +44,9 @@ type Plan struct {
 	Job    *Definition
 	Params any // a pointer to a Job.Params
 	Input  *Data
+	// OutputDir, if not empty, is a folder of the caller's in which an engine may
+	// leave the output's files, for good, to save the caller copying them there.
+	OutputDir string
 	// Progress, if not nil, is told how many tasks are done, by one goroutine at a time.
 	Progress func(done, total int)
 }

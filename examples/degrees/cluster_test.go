@@ -1,0 +1,14 @@
+//go:build hadoop
+
+package main
+
+import (
+	"testing"
+
+	"github.com/kerf/kerf/internal/clustertest"
+)
+
+func TestHistogramOnCluster(t *testing.T) {
+	clustertest.Dir(t)
+	checkHistogram(t, true)
+}

@@ -1,0 +1,20 @@
+// Package hadoop is the engine that runs the jobs of package mr on a Hadoop cluster.
+//
+// Each job is one MapReduce application on YARN. Its containers run the
+// driver's own program, which must therefore call [ServeTask] first in main.
+// They read their records from HDFS and write their output there; what a map
+// task emits goes through Hadoop's shuffle. A small Java bridge, which this
+// package embeds, submits the application and joins the program to the shuffle.
+//
+// # Bundles
+//
+// Starting a container takes seconds, so one container runs a bundle of a job's
+// tasks: of b bundles, number i has the tasks i, i+b, i+2b and so on. Bundling
+// changes neither the tasks nor the order of their output.
+//
+// # Repeated attempts
+//
+// An attempt writes its records to a file of its own, and then commits by
+// renaming a receipt into place. Every attempt at a bundle gives the same
+// records, so it does not matter whose receipt the driver finds.
+package hadoop

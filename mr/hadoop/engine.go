@@ -1,0 +1,178 @@
+package hadoop
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"sync"
+	"weak"
+
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/mr"
+)
+
+// JavaMemory is the part of a container's memory that Hadoop's own process
+// takes, for sorting and merging the shuffle. Tasks have the rest.
+const JavaMemory = 512 << 20
+
+// Options configures the engine. The zero value is ready to use.
+type Options struct {
+	// Dir is where on HDFS the engine makes its own folder. The default is hdfs:///tmp.
+	Dir string
+	// Queue is YARN's queue. The default is the cluster's.
+	Queue string
+	// ContainerMemory is the size of a container in bytes, JavaMemory included.
+	// The default is 2 GiB. It is cut to the largest that YARN grants.
+	ContainerMemory int64
+	// ContainerCores is how many cores a container has. The default is 1.
+	ContainerCores int
+	// Containers is the most containers that a job's map tasks, or its reducers,
+	// are bundled into. The default is as many as the cluster can hold at once.
+	Containers int
+	// Settings are Hadoop's, as its -D option takes them.
+	Settings map[string]string
+	// Program is a Linux build of the running program, for a cluster whose
+	// machines cannot run this one.
+	Program string
+	// Watch, if set, is told the id and the state of a job's application while it runs.
+	Watch func(application, state string)
+	// Warn, if set, is told of what does not stop a job.
+	Warn func(message string)
+}
+
+// Engine runs jobs on the cluster that the hadoop command, in HADOOP_HOME or
+// on PATH, submits to. Jobs that are started together run one after another.
+type Engine struct {
+	options  Options
+	launcher string
+	fs       *hdfsio.Mux
+	dir      string
+
+	running    sync.Mutex // held for a whole job; guards what follows
+	submitter  *submitter // nil until the first job, and after one that was cut short
+	size       containerSize
+	hasProgram bool
+	folders    int
+	uploads    map[weak.Pointer[engine.Data]][]hdfsio.Extent
+}
+
+// New returns an engine, which must be closed. It touches the cluster only when it gets a job.
+func New(options Options) (*Engine, error) {
+	if !servesTasks.Load() {
+		return nil, errors.New("a program that uses the Hadoop engine must call hadoop.ServeTask first in main")
+	}
+	options.Dir = cmp.Or(options.Dir, "hdfs:///tmp")
+	options.ContainerMemory = cmp.Or(options.ContainerMemory, 2<<30)
+	options.ContainerCores = cmp.Or(options.ContainerCores, 1)
+	options.Settings = maps.Clone(options.Settings)
+	if options.Watch == nil {
+		options.Watch = func(string, string) {}
+	}
+	if options.Warn == nil {
+		options.Warn = func(string) {}
+	}
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
+	launcher, err := findLauncher()
+	if err != nil {
+		return nil, err
+	}
+	if options.Program, err = findProgram(options.Program); err != nil {
+		return nil, err
+	}
+	return &Engine{
+		options:  options,
+		launcher: launcher,
+		fs:       hdfsio.NewMux(context.Background()),
+		dir:      hdfsio.Join(options.Dir, "kerf-"+rand.Text()[:12]),
+		uploads:  map[weak.Pointer[engine.Data]][]hdfsio.Extent{},
+	}, nil
+}
+
+func (o Options) validate() error {
+	const leastContainer = JavaMemory + 64<<20
+	switch {
+	case !hdfsio.IsHDFS(o.Dir):
+		return fault.Inputf("the Hadoop engine's folder is %s: it must start with hdfs://", o.Dir)
+	case o.ContainerMemory < leastContainer:
+		return fault.Inputf("a container of %d MiB is too small: give at least %d MiB", o.ContainerMemory>>20, leastContainer>>20)
+	case o.ContainerCores < 0 || o.Containers < 0:
+		return fault.Inputf("the numbers of containers and of their cores must be 1 or more")
+	}
+	for name := range o.Settings {
+		if cure, taken := ownSettings[name]; taken {
+			return fault.Inputf("kerf sets %s itself: %s", name, cure)
+		}
+	}
+	return nil
+}
+
+// Close removes the engine's files. The data sets that it made end with it.
+func (e *Engine) Close() (err error) {
+	e.running.Lock()
+	defer e.running.Unlock()
+	e.stopSubmitter()
+	if e.folders > 0 {
+		err = e.fs.RemoveAll(e.dir)
+	}
+	return errors.Join(err, e.fs.Close())
+}
+
+func (e *Engine) stopSubmitter() {
+	if e.submitter != nil {
+		e.submitter.stop()
+		e.submitter = nil
+	}
+}
+
+// newPath names something new in the engine's folder.
+func (e *Engine) newPath(kind string) string {
+	e.folders++
+	return hdfsio.Join(e.dir, fmt.Sprintf("%s-%d", kind, e.folders))
+}
+
+// Run implements mr.Engine. Call it through Job.Run. If ctx is cancelled, it
+// kills the application before it returns.
+func (e *Engine) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.Counters, error) {
+	e.running.Lock()
+	defer e.running.Unlock()
+	j := &job{engine: e, plan: plan, maps: len(plan.Splits())}
+	if plan.Job.Reduce != nil {
+		j.reducers = plan.Job.Reducers(plan.Params)
+	}
+	data, counters, err := j.run(ctx)
+	switch {
+	case ctx.Err() != nil:
+		return nil, nil, ctx.Err()
+	case err != nil && !errors.Is(err, fault.ErrInput):
+		return nil, nil, fmt.Errorf("job %s: %w", plan.Job.Name, err)
+	}
+	return data, counters, err
+}
+
+// connect ships the program and starts the submitter, unless that is done.
+func (e *Engine) connect(ctx context.Context) (err error) {
+	if !e.hasProgram {
+		if err := e.uploadProgram(); err != nil {
+			return err
+		}
+		e.hasProgram = true
+	}
+	if e.submitter != nil {
+		return nil
+	}
+	if e.submitter, err = startSubmitter(ctx, e.launcher, e.options.Settings); err != nil {
+		return err
+	}
+	e.size, err = e.options.sizeContainers(e.submitter.largest, e.submitter.nodes)
+	if err != nil {
+		e.stopSubmitter()
+	}
+	return err
+}

@@ -1,0 +1,166 @@
+package hadoop
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	_ "embed"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kerf/kerf/internal/fault"
+)
+
+//go:embed bridge/bridge.jar
+var bridgeJar []byte
+
+// killPatience is how long the submitter gets to kill its application and exit.
+const killPatience = 45 * time.Second
+
+// submitter is the Java process that submits jobs. Submitter.java describes what it says.
+type submitter struct {
+	process *exec.Cmd
+	dir     string // on the local disk; holds the jar
+	in      io.WriteCloser
+	events  chan []string
+	log     tail
+
+	largest resources
+	nodes   []resources
+}
+
+type resources struct{ mebibytes, cores int }
+
+func findLauncher() (string, error) {
+	if home := os.Getenv("HADOOP_HOME"); home != "" {
+		if launcher, err := exec.LookPath(filepath.Join(home, "bin", "hadoop")); err == nil {
+			return launcher, nil
+		}
+	}
+	launcher, err := exec.LookPath("hadoop")
+	if err != nil {
+		return "", fault.Inputf("the Hadoop engine needs the hadoop command: put it on PATH or set HADOOP_HOME")
+	}
+	return launcher, nil
+}
+
+func startSubmitter(ctx context.Context, launcher string, settings map[string]string) (*submitter, error) {
+	dir, err := os.MkdirTemp("", "kerf-bridge-")
+	if err != nil {
+		return nil, err
+	}
+	s := &submitter{dir: dir, events: make(chan []string)}
+	if err := s.launch(launcher); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	s.send(settings)
+	for {
+		switch event, err := s.next(ctx); {
+		case err != nil:
+			s.stop()
+			return nil, fmt.Errorf("reaching YARN: %w", err)
+		case event[0] == "ready":
+			return s, nil
+		case event[0] == "largest":
+			s.largest = parseResources(event)
+		case event[0] == "node":
+			s.nodes = append(s.nodes, parseResources(event))
+		}
+	}
+}
+
+func parseResources(event []string) resources {
+	mebibytes, _ := strconv.Atoi(event[1]) // the bridge prints numbers
+	cores, _ := strconv.Atoi(event[2])
+	return resources{mebibytes, cores}
+}
+
+func (s *submitter) jar() string { return filepath.Join(s.dir, "bridge.jar") }
+
+// launch starts the process. The launcher is a shell script, so everything that
+// a user wrote goes through standard input instead of its arguments.
+func (s *submitter) launch(launcher string) (err error) {
+	if err := os.WriteFile(s.jar(), bridgeJar, 0o600); err != nil {
+		return err
+	}
+	s.process = exec.Command(launcher, "jar", s.jar(), "kerf.Submitter")
+	out, lines := io.Pipe()
+	s.process.Stdout, s.process.Stderr, s.process.WaitDelay = lines, &s.log, time.Second
+	if s.in, err = s.process.StdinPipe(); err != nil {
+		return err
+	}
+	if err := s.process.Start(); err != nil {
+		return err
+	}
+	go func() { lines.CloseWithError(cmp.Or(s.process.Wait(), io.EOF)) }()
+	go s.listen(bufio.NewReader(out))
+	return nil
+}
+
+// listen passes on the events, each padded to four fields, until the process has ended.
+func (s *submitter) listen(out *bufio.Reader) {
+	defer close(s.events)
+	for {
+		line, err := out.ReadString('\n')
+		if err != nil {
+			return
+		}
+		if event, ok := strings.CutPrefix(strings.TrimRight(line, "\r\n"), "kerf\t"); ok {
+			s.events <- strings.Split(event+"\t\t\t", "\t")
+		}
+	}
+}
+
+func (s *submitter) send(settings map[string]string) {
+	message := binary.BigEndian.AppendUint32(nil, uint32(len(settings)))
+	for name, value := range settings {
+		for _, text := range []string{name, value} {
+			message = append(binary.BigEndian.AppendUint32(message, uint32(len(text))), text...)
+		}
+	}
+	_, _ = s.in.Write(message) // if the process has ended, next says why
+}
+
+func (s *submitter) next(ctx context.Context) ([]string, error) {
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case event, running := <-s.events:
+		if !running {
+			return nil, fmt.Errorf("the hadoop command ended early (%s): %s", s.process.ProcessState, strings.TrimSpace(string(s.log)))
+		}
+		if event[0] == "error" {
+			return nil, errors.New(event[1])
+		}
+		return event, nil
+	}
+}
+
+// stop ends the process, which first kills the application if one is running.
+func (s *submitter) stop() {
+	_ = s.in.Close() // closed already if the process has ended
+	timer := time.AfterFunc(killPatience, func() { _ = s.process.Process.Kill() })
+	defer timer.Stop()
+	for running := true; running; {
+		_, running = <-s.events
+	}
+	_ = os.RemoveAll(s.dir) // the system's temporary folder is cleaned anyway
+}
+
+// tail keeps the end of what is written to it.
+type tail []byte
+
+func (t *tail) Write(p []byte) (int, error) {
+	const kept = 2000
+	*t = append(*t, p...)
+	*t = (*t)[max(0, len(*t)-kept):]
+	return len(p), nil
+}

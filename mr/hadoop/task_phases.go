@@ -1,0 +1,134 @@
+package hadoop
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/codec"
+	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/parallel"
+)
+
+// combineBytes is how much a map task gathers before it combines and sends.
+const combineBytes = 32 << 20
+
+// bundleOutput is the one file that holds the records of a bundle's tasks.
+type bundleOutput struct {
+	mu   sync.Mutex
+	file engine.RecordFile
+}
+
+func (o *bundleOutput) emitTo(result *taskResult) func(any) {
+	return func(value any) {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		result.Output = append(result.Output, o.file.Append(value).Extent)
+	}
+}
+
+// runTask returns the errors that fail the attempt, and puts the rest in result.
+func (a *attempt) runTask(result *taskResult, workers int, body func(*engine.Task) error) error {
+	t := &engine.Task{Ctx: context.Background(), FS: clusterFS{a.fs}, Index: result.Index, Workers: workers}
+	switch err := t.Run(func() error { return body(t) }); {
+	case errors.Is(err, fault.ErrInput):
+		result.Refusal = err.Error()
+	case err != nil:
+		return fmt.Errorf("%s task %d: %w", a.phase, result.Index, err)
+	}
+	for name, count := range t.Counters() {
+		result.Counters = append(result.Counters, counter{name, count})
+	}
+	return nil
+}
+
+func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
+	go a.exitWithBridge()
+	splits := a.plan.Splits()
+	var results []taskResult
+	for index := a.bundle; index < len(splits); index += a.order.MapBundles {
+		results = append(results, taskResult{Index: index})
+	}
+	failures := make([]error, len(results))
+	var firstStopped atomic.Int64
+	firstStopped.Store(int64(len(results)))
+	parallel.For(a.order.Cores, len(results), 1, func(_, i, _ int) {
+		if int64(i) > firstStopped.Load() {
+			return
+		}
+		result := &results[i]
+		err := a.runTask(result, max(1, a.order.Cores/len(results)), func(t *engine.Task) error {
+			if a.plan.Job.Reduce != nil {
+				return a.mapToShuffle(t, splits[t.Index])
+			}
+			emit := output.emitTo(result)
+			return a.plan.Job.Map(t, a.plan.Params, splits[t.Index], func(_ string, value any) { emit(value) })
+		})
+		if failures[i] = cmp.Or(err, a.frames.signal(signalTaskDone)); failures[i] != nil || result.Refusal != "" {
+			firstStopped.Store(min(firstStopped.Load(), int64(i)))
+		}
+	})
+	if slices.ContainsFunc(results, func(r taskResult) bool { return r.Refusal != "" }) {
+		return results, a.fs.MkdirAll(hdfsio.Join(a.dir, refusedDir))
+	}
+	return results, cmp.Or(failures...)
+}
+
+func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
+	plan := a.plan
+	reducers := plan.Job.Reducers(plan.Params)
+	s := &sender{frames: &a.frames, task: t.Index, bundles: a.order.ReduceBundles}
+	var pairs []engine.Pair
+	var held int64
+	flush := func() {
+		for _, pair := range plan.SortAndCombine(pairs) {
+			if err := s.send(pair.Reducer, pair.Key, pair.Value); err != nil {
+				t.Fail(err)
+			}
+		}
+		clear(pairs)
+		pairs, held = pairs[:0], 0
+	}
+	err := plan.Job.Map(t, plan.Params, split, func(key string, value any) {
+		const pairOverhead = 48
+		pairs = append(pairs, plan.Route(key, value, reducers))
+		if held += pairOverhead + int64(len(key)) + codec.Size(value); held >= combineBytes || plan.Job.Combine == nil {
+			flush()
+		}
+	})
+	if err == nil {
+		flush()
+		t.Count(engine.ShuffleBytes, s.bytes)
+	}
+	return err
+}
+
+// runReducers runs, in turn, the bundle's reducers that have input.
+func (a *attempt) runReducers(output *bundleOutput) (results []taskResult, err error) {
+	_, err = a.fs.Stat(hdfsio.Join(a.dir, refusedDir))
+	refused := err == nil
+	pairs := &receiver{in: a.in, valueType: a.plan.Job.Mid}
+	for pairs.advance(); !pairs.ended && !refused; {
+		if pairs.reducer%a.order.ReduceBundles != a.bundle || len(results) > 0 && pairs.reducer <= pairs.current {
+			return nil, fmt.Errorf("the shuffle brought reducer %d's input to bundle %d, or out of order", pairs.reducer, a.bundle)
+		}
+		pairs.current = pairs.reducer
+		result := taskResult{Index: pairs.reducer}
+		if err := a.runTask(&result, a.order.Cores, func(t *engine.Task) error {
+			return a.plan.ReduceAll(t, pairs, output.emitTo(&result))
+		}); err != nil {
+			return nil, err
+		}
+		results, refused = append(results, result), result.Refusal != ""
+	}
+	for !pairs.ended { // the bridge fails the attempt if it cannot send everything
+		pairs.advance()
+	}
+	return results, pairs.err
+}
