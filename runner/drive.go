@@ -3,58 +3,143 @@ package runner
 import (
 	"context"
 	"errors"
-	"time"
+	"fmt"
+	"sync/atomic"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
+	"github.com/kerf/kerf/mr/hadoop"
 )
+
+// chainEnv is the context's key for the Env that a chain shares with its commands.
+type chainEnv struct{}
 
 // drive starts the engines, calls body, and removes their temporary files
 // however it ends. Every command's work is the body of a drive.
-func drive[Result any](_ context.Context, runtime Runtime, body func(*jobs.Env) (Result, error)) (result Result, err error) {
+//
+// With a work folder, a job that an earlier run finished is skipped. So tasks
+// must hand back all they make as records and counters, and whatever they read
+// by themselves must show, by its size and time or its checksum, in their input
+// or parameters.
+func drive[Result any](ctx context.Context, runtime Runtime, body func(*jobs.Env) (Result, error)) (result Result, err error) {
 	if err := runtime.validate(); err != nil {
 		return result, err
 	}
-	runtime = runtime.withDefaults()
-	budget, fsys := memory.Budget(runtime.Memory), hdfsio.Local()
-	local := mr.NewLocal(mr.LocalOptions{Workers: runtime.Workers, Memory: budget.Datasets(), FS: fsys})
-	defer func() { err = errors.Join(err, local.Close()) }()
-
-	watch := &watcher{report: runtime.Progress, began: time.Now()}
-	return body(&jobs.Env{
-		Engine:  func(int64) mr.Engine { return watched{local, watch} },
-		FS:      fsys,
-		Memory:  budget,
-		Workers: runtime.Workers,
-		Stage:   watch.enterStage,
-		Warn:    runtime.Warn,
-	})
-}
-
-// watcher turns stages and finished tasks into Progress.
-type watcher struct {
-	report func(Progress)
-	began  time.Time
-	stage  string
-}
-
-func (w *watcher) enterStage(name string) {
-	w.stage = name
-	w.report(Progress{Stage: name, Elapsed: time.Since(w.began)})
-}
-
-// watched is an engine whose tasks a watcher is told of.
-type watched struct {
-	mr.Engine
-	watcher *watcher
-}
-
-func (w watched) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.Counters, error) {
-	plan.Progress = func(done, total int) {
-		w.watcher.report(Progress{w.watcher.stage, plan.Job.Name, done, total, time.Since(w.watcher.began)})
+	if runtime.DryRun {
+		return result, ErrDryRun
 	}
-	return w.Engine.Run(ctx, plan)
+	if env, ok := ctx.Value(chainEnv{}).(*jobs.Env); ok {
+		return body(env)
+	}
+	d := &driver{runtime: runtime.withDefaults(), mux: hdfsio.NewMux(ctx)}
+	defer func() { err = d.close(err) }()
+	env, err := d.start(ctx)
+	if err != nil {
+		return result, err
+	}
+	return body(env)
+}
+
+// driver holds what a run has opened. What it has not is nil.
+type driver struct {
+	runtime Runtime
+	mux     *hdfsio.Mux
+	watcher *watcher
+	work    *checkpoint.Work
+	local   *mr.Local
+	cluster *hadoop.Engine
+
+	ranJobs, choseCluster atomic.Bool
+}
+
+func (d *driver) start(ctx context.Context) (_ *jobs.Env, err error) {
+	r := d.runtime
+	d.watcher = newWatcher(r.Progress)
+	fsys := r.wrapFS(d.mux)
+	var localScratch, clusterScratch string
+	if r.Work != "" {
+		if d.work, err = checkpoint.Open(ctx, fsys, r.Work, r.Warn); err != nil {
+			return nil, err
+		}
+		if localScratch = d.work.Scratch(); hdfsio.IsHDFS(r.Work) {
+			localScratch, clusterScratch = "", localScratch
+		}
+	}
+	budget := memory.Budget(r.Memory)
+	d.local = mr.NewLocal(mr.LocalOptions{Workers: r.Workers, Memory: budget.Datasets(), SpillDir: localScratch, FS: fsys})
+	if r.Engine == hadoopEngine {
+		if d.cluster, err = hadoop.New(d.clusterOptions(clusterScratch)); err != nil {
+			return nil, err
+		}
+	}
+	return &jobs.Env{Engine: d.choose, FS: fsys, Memory: budget, Workers: r.Workers, Stage: d.watcher.enterStage, Warn: r.Warn}, nil
+}
+
+func (d *driver) clusterOptions(dir string) hadoop.Options {
+	r, h := d.runtime, d.runtime.Hadoop
+	// Jobs are planned for the budget, so any task may take all of it.
+	needed := r.Memory + hadoop.JavaMemory
+	if h.ContainerMemory == 0 {
+		h.ContainerMemory = needed
+	} else if h.ContainerMemory < needed {
+		r.Warn(fmt.Sprintf("a task may take all of --memory (%s), and Java %s more, but a container has %s: if YARN kills tasks, lower --memory",
+			memory.Budget(r.Memory), memory.Budget(hadoop.JavaMemory), memory.Budget(h.ContainerMemory)))
+	}
+	return hadoop.Options{
+		Dir: dir, Queue: h.Queue, Settings: h.Settings, Program: h.Program,
+		ContainerMemory: h.ContainerMemory, ContainerCores: h.ContainerCores, Containers: h.Containers,
+		Watch: d.watcher.application, Warn: r.Warn,
+	}
+}
+
+func (d *driver) choose(edges int64) mr.Engine {
+	d.ranJobs.Store(true)
+	if d.cluster != nil && edges >= d.runtime.Handoff {
+		d.choseCluster.Store(true)
+		return staged{d, d.cluster, hadoopEngine}
+	}
+	return staged{d, d.local, localEngine}
+}
+
+func (d *driver) close(err error) error {
+	if d.cluster != nil {
+		if err == nil && d.ranJobs.Load() && !d.choseCluster.Load() {
+			d.runtime.Warn(fmt.Sprintf("no job ran on the cluster, since the graph has fewer edges than --handoff (%d)", d.runtime.Handoff))
+		}
+		if closeErr := d.cluster.Close(); closeErr != nil && err == nil {
+			d.runtime.Warn("temporary files stay on HDFS: " + closeErr.Error())
+		}
+	}
+	if d.local != nil {
+		err = errors.Join(err, d.local.Close())
+	}
+	if d.work != nil {
+		d.work.Close(err)
+	}
+	return errors.Join(err, d.mux.Close())
+}
+
+// staged is an engine whose jobs are watched and, with a work folder, checkpointed.
+type staged struct {
+	driver *driver
+	engine mr.Engine
+	name   string
+}
+
+func (s staged) Run(ctx context.Context, plan *engine.Plan) (data *engine.Data, counters mr.Counters, err error) {
+	watcher, reused := s.driver.watcher, false
+	plan.Progress = func(done, total int) { watcher.tasks(plan.Job.Name, done, total) }
+	if work := s.driver.work; work != nil {
+		data, counters, reused, err = work.Run(ctx, s.engine, plan, checkpoint.Stage{Name: watcher.stage(), Engine: s.name})
+	} else {
+		data, counters, err = s.engine.Run(ctx, plan)
+	}
+	if err == nil {
+		watcher.endJob(plan.Job.Name, counters, reused)
+	}
+	return data, counters, err
 }

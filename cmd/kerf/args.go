@@ -25,6 +25,8 @@ func flagsFirst(app *cli.App, args []string) []string {
 			files = append(files, arg)
 		case arg == "-h" || arg == "--help":
 			return append(flags[:2], arg)
+		case strings.HasPrefix(arg, "-D") && len(arg) > 2 && arg[2] != '=': // -Dname=value, as Hadoop takes it
+			flags = append(flags, "-D", arg[2:])
 		case !takesValue(command, strings.TrimLeft(arg, "-")):
 			flags = append(flags, arg)
 		case len(rest) == 1:

@@ -3,7 +3,10 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -46,21 +49,50 @@ func (d *display) progress(p runner.Progress) {
 	switch {
 	case d.quiet:
 		return
+	case p.Reused:
+		d.linef(p, "%s: %s was finished by an earlier run", p.Stage, p.Job)
+	case p.Application != "" && p.Counters != nil:
+		d.linef(p, "%s: %s is done: %s", p.Stage, p.Job, countersText(p.Counters))
+	case p.Application != "" && p.Application != d.shown.Application:
+		d.linef(p, "%s: %s is %s", p.Stage, p.Job, p.Application)
 	case d.bar != nil:
 		if sameStage && waited < 50*time.Millisecond {
 			return
 		}
-		d.bar.Describe(fmt.Sprintf("%6.1f s  %-28s %-10s", p.Elapsed.Seconds(), p.Stage, p.Job))
+		d.bar.Describe(fmt.Sprintf("%6.1f s  %-28s %-10s", p.Elapsed.Seconds(), p.Stage, p.Job+waiting(p)))
 		// A bar that reaches its end stops drawing, and this one serves every job.
 		_ = d.bar.Set(min(99, 100*p.Done/max(1, p.Total)))
 	case !sameStage:
-		fmt.Fprintf(d.out, "%7.2f s  %s\n", p.Elapsed.Seconds(), p.Stage)
+		d.linef(p, "%s", p.Stage)
 	case waited >= plainInterval:
-		fmt.Fprintf(d.out, "%7.2f s  %s: %s, %d of %d tasks\n", p.Elapsed.Seconds(), p.Stage, p.Job, p.Done, p.Total)
+		d.linef(p, "%s: %s, %d of %d tasks%s", p.Stage, p.Job, p.Done, p.Total, waiting(p))
 	default:
 		return
 	}
 	d.shown = p
+}
+
+func (d *display) linef(p runner.Progress, format string, args ...any) {
+	d.clear()
+	fmt.Fprintf(d.out, "%7.2f s  %s\n", p.Elapsed.Seconds(), fmt.Sprintf(format, args...))
+}
+
+func waiting(p runner.Progress) string {
+	if p.ApplicationState == "accepted" {
+		return " (waiting for YARN)"
+	}
+	return ""
+}
+
+// countersText lists the counters that are not 0, in order of name.
+func countersText(counters map[string]int64) string {
+	var texts []string
+	for _, name := range slices.Sorted(maps.Keys(counters)) {
+		if counters[name] != 0 {
+			texts = append(texts, name+" "+grouped(counters[name]))
+		}
+	}
+	return strings.Join(texts, "; ")
 }
 
 func (d *display) warn(message string) {

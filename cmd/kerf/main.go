@@ -14,6 +14,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/mr/hadoop"
+	"github.com/kerf/kerf/runner"
 )
 
 const (
@@ -25,12 +27,13 @@ const (
 var commands []func() *cli.Command
 
 func main() {
+	hadoop.ServeTask()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
 	app := newApp()
 	err := app.RunContext(ctx, flagsFirst(app, os.Args))
 	switch {
-	case err == nil:
+	case err == nil, errors.Is(err, runner.ErrDryRun):
 		return
 	case ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "kerf: interrupted")

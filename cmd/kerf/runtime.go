@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -14,27 +16,112 @@ import (
 // runtimeFlags are those of every command that runs jobs.
 func runtimeFlags() []cli.Flag {
 	const category = "Running"
-	return []cli.Flag{
+	return append([]cli.Flag{
 		&cli.IntFlag{Name: "workers", Category: category, Usage: "use `N` cores; never changes the result", DefaultText: "all"},
 		&cli.StringFlag{Name: "memory", Category: category, Usage: "stay within `SIZE`, such as 512MiB", DefaultText: "half of the machine's"},
+		&cli.StringFlag{Name: "engine", Category: category, Usage: "run jobs on the engine `NAME`: local or hadoop", Value: "local"},
+		&cli.StringFlag{Name: "work", Category: category, Usage: "keep checkpoints in `DIR`; the same command then resumes", DefaultText: "none", TakesFile: true},
+		&cli.BoolFlag{Name: "dry-run", Category: category, Usage: "print the chain of jobs and run nothing", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "json", Category: category, Usage: "print the summary as JSON", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "quiet", Category: category, Usage: "show no progress", DisableDefaultText: true},
+	}, hadoopFlags()...)
+}
+
+func hadoopFlags() []cli.Flag {
+	const category = "With --engine hadoop"
+	return []cli.Flag{
+		&cli.Int64Flag{Name: "handoff", Category: category, Usage: "levels with fewer than `EDGES` edges leave the cluster", DefaultText: "what fits in --memory"},
+		&cli.StringFlag{Name: "queue", Category: category, Usage: "submit to the YARN queue `NAME`"},
+		&cli.StringFlag{Name: "container-memory", Category: category, Usage: "ask for containers of `SIZE`", DefaultText: "--memory and 512MiB for Java"},
+		&cli.IntFlag{Name: "container-cores", Category: category, Usage: "ask for containers of `N` cores", Value: 1},
+		&cli.IntFlag{Name: "containers", Category: category, Usage: "bundle a job's tasks into at most `N` containers", DefaultText: "what the cluster holds"},
+		&cli.StringSliceFlag{Name: "D", Category: category, Usage: "pass the setting `NAME=VALUE` to Hadoop", KeepSpace: true},
+		&cli.StringFlag{Name: "task-program", Category: category, Usage: "containers run `FILE`, a Linux build of this kerf", DefaultText: "this program", TakesFile: true},
 	}
 }
 
-// withRuntime calls work with what runtimeFlags ask for, and shows its progress meanwhile.
+// withRuntime calls work with what runtimeFlags ask for, and shows its progress
+// meanwhile. After --dry-run it returns runner.ErrDryRun, which main takes for success.
 func withRuntime[Result any](c *cli.Context, work func(runner.Runtime) (Result, error)) (result Result, err error) {
-	if c.IsSet("workers") && c.Int("workers") < 1 {
-		return result, fault.Inputf("--workers is %d: it must be 1 or more", c.Int("workers"))
-	}
-	budget := memory.Default()
-	if c.IsSet("memory") {
-		if budget, err = memory.Parse(c.String("memory")); err != nil {
-			return result, fmt.Errorf("--memory: %w", err)
+	runtime, inChain := c.Context.Value(chainRuntime{}).(runner.Runtime)
+	if !inChain {
+		if runtime, err = runtimeFrom(c); err != nil {
+			return result, err
+		}
+		debug.SetMemoryLimit(runtime.Memory)
+		display := newDisplay(c.App.ErrWriter, c.Bool("quiet"))
+		defer display.clear()
+		runtime.Progress, runtime.Warn = display.progress, display.warn
+		if name := firstSet(c, hadoopFlags()); name != "" && runtime.Engine == "local" {
+			display.warn(dashed(name) + " has no effect without --engine hadoop")
 		}
 	}
-	debug.SetMemoryLimit(int64(budget))
-	display := newDisplay(c.App.ErrWriter, c.Bool("quiet"))
-	defer display.clear()
-	return work(runner.Runtime{Workers: c.Int("workers"), Memory: int64(budget), Progress: display.progress, Warn: display.warn})
+	if result, err = work(runtime); errors.Is(err, runner.ErrDryRun) {
+		if err := printOutline(c); err != nil {
+			return result, err
+		}
+	}
+	return result, err
+}
+
+func firstSet(c *cli.Context, flags []cli.Flag) string {
+	for _, flag := range flags {
+		if name := flag.Names()[0]; c.IsSet(name) {
+			return name
+		}
+	}
+	return ""
+}
+
+func dashed(name string) string { return "--"[:min(2, len(name))] + name }
+
+func runtimeFrom(c *cli.Context) (r runner.Runtime, err error) {
+	for _, name := range []string{"workers", "containers", "container-cores"} {
+		if c.IsSet(name) && c.Int(name) < 1 {
+			return r, fault.Inputf("--%s is %d: it must be 1 or more", name, c.Int(name))
+		}
+	}
+	r = runner.Runtime{Workers: c.Int("workers"), Engine: c.String("engine"), Handoff: c.Int64("handoff"), Work: c.String("work"), DryRun: c.Bool("dry-run")}
+	if c.IsSet("handoff") && r.Handoff == 0 {
+		r.Handoff = 1 // the library takes 0 for the default
+	}
+	if r.Memory, err = sizeFlag(c, "memory"); err != nil {
+		return r, err
+	}
+	if r.Memory == 0 {
+		r.Memory = int64(memory.Default())
+	}
+	r.Hadoop, err = hadoopFrom(c)
+	return r, err
+}
+
+func hadoopFrom(c *cli.Context) (h runner.Hadoop, err error) {
+	h = runner.Hadoop{
+		Queue:          c.String("queue"),
+		ContainerCores: c.Int("container-cores"),
+		Containers:     c.Int("containers"),
+		Program:        c.String("task-program"),
+		Settings:       map[string]string{},
+	}
+	for _, setting := range c.StringSlice("D") {
+		name, value, found := strings.Cut(setting, "=")
+		if !found || name == "" {
+			return h, fault.Inputf("-D is %q: write it like -D mapreduce.job.priority=HIGH", setting)
+		}
+		h.Settings[name] = value
+	}
+	h.ContainerMemory, err = sizeFlag(c, "container-memory")
+	return h, err
+}
+
+// sizeFlag returns 0 if the flag is not set.
+func sizeFlag(c *cli.Context, name string) (int64, error) {
+	if !c.IsSet(name) {
+		return 0, nil
+	}
+	size, err := memory.Parse(c.String(name))
+	if err != nil {
+		return 0, fmt.Errorf("--%s: %w", name, err)
+	}
+	return int64(size), nil
 }

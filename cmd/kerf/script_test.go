@@ -7,9 +7,12 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/kerf/kerf/mr/hadoop"
 )
 
 func TestMain(m *testing.M) {
+	hadoop.ServeTask() // a container runs this program under another name
 	testscript.Main(m, map[string]func(){"kerf": main})
 }
 

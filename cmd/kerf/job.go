@@ -1,0 +1,89 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/internal/chain"
+	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/runner"
+)
+
+func init() { commands = append(commands, jobCommand) }
+
+func jobCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "job",
+		Usage:     "run one MapReduce job on a graph or a stored data set",
+		UsageText: "kerf job [NAME [INPUT -o OUTPUT [--param NAME=VALUE]... [options]]]",
+		Description: `Alone, it lists the jobs; with only a NAME, that job's parameters. They are kerf's own
+parts, and may change from version to version. docs/chains.md has more.
+
+Example:
+   kerf job measure friends.txt -p k=8 -p 'partitions=[!parts parts.tsv]' -o -`,
+		Flags: append([]cli.Flag{
+			outputFlag("write the records to `PATH`: a folder for a data set, a .json file, or -"),
+			&cli.StringSliceFlag{Name: "param", Aliases: []string{"p"}, Usage: "set a parameter: `NAME=VALUE`, with the value in YAML"},
+			&cli.StringFlag{Name: "graph", Usage: "the `GRAPH` that !graph and !parts refer to", DefaultText: "INPUT", TakesFile: true},
+		}, runtimeFlags()...),
+		Action: runJob,
+	}
+}
+
+func runJob(c *cli.Context) error {
+	switch {
+	case c.NArg() == 0:
+		return listJobs(c)
+	case c.NArg() == 1 && !c.IsSet("output"):
+		return describeJob(c, c.Args().First())
+	}
+	if err := cmp.Or(requireArgs(c, "NAME", "INPUT"), requireFlags(c, "o")); err != nil {
+		return err
+	}
+	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.StepResult, error) {
+		return runner.RunJob(c.Context, c.Args().First(), runner.JobOptions{
+			Input: c.Args().Get(1), Graph: c.String("graph"), Params: c.StringSlice("param"), Output: c.String("output"), Runtime: runtime,
+		})
+	})
+	if err != nil && !errors.Is(err, runner.ErrDryRun) {
+		return err
+	}
+	return printSummary(c, result, append([]summaryLine{linef("job", "%s", result.Job)}, jobLines(c, result)...))
+}
+
+func jobLines(c *cli.Context, step *runner.StepResult) (lines []summaryLine) {
+	if !c.Bool("dry-run") {
+		lines = append(lines, linef("records", "%s", grouped(step.Records)), linef("counters", "%s", countersText(step.Counters)))
+	}
+	if step.Output != "" {
+		lines = append(lines, linef("output", "%s", step.Output))
+	}
+	return lines
+}
+
+func listJobs(c *cli.Context) error {
+	var infos []chain.JobInfo
+	var lines []summaryLine
+	for _, name := range engine.Names() {
+		info, err := chain.Describe(name)
+		if err != nil {
+			return err
+		}
+		infos, lines = append(infos, info), append(lines, linef(name, "%s > %s", info.Input, info.Output))
+	}
+	return printSummary(c, map[string]any{"jobs": infos}, lines)
+}
+
+func describeJob(c *cli.Context, name string) error {
+	info, err := chain.Describe(name)
+	if err != nil {
+		return err
+	}
+	lines := []summaryLine{linef("input", "records of %s", info.Input), linef("output", "records of %s", info.Output)}
+	for _, param := range info.Params {
+		lines = append(lines, linef("-p "+param.Name, "%s", param.Type))
+	}
+	return printSummary(c, info, lines)
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+)
+
+// phase is a part of a command's chain, as --dry-run prints it. How many levels
+// a graph has is known only at run time, so a phase says how often it comes.
+type phase struct {
+	Name string   `json:"name"`
+	Jobs []string `json:"jobs"` // none for a step of the driver
+	When string   `json:"when,omitempty"`
+}
+
+// outlines has each command's chain. A new command adds one line, here or in
+// its own init, from the phases below and its own:
+//
+//	outlines["rank"] = slices.Concat(reading, []phase{{"ranking", []string{"rank"}, "until it settles"}}, writing)
+//
+// A test checks that every command has one, and that the jobs in it exist.
+var outlines = map[string][]phase{
+	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing),
+	"align":     slices.Concat(reading, []phase{{"joining", []string{"contract"}, "once, of all the graphs"}}, multilevelPhases, measuring, writing),
+	"evaluate":  slices.Concat(reading, measuring),
+	"convert":   slices.Concat(reading, writing),
+	"generate":  writing,
+}
+
+var (
+	reading = []phase{
+		{"reading", []string{"parse-edges", "distinct-ids", "gather-edges"}, "an edge list or Matrix Market; distinct-ids unless the ids are small numbers"},
+		{"reading", []string{"parse-metis", "place-lists"}, "a METIS file"},
+		{"reading", []string{"read-store"}, "a store"},
+		{"reading", []string{"symmetrise", "reblock"}, "each only if the graph needs it"},
+	}
+	weighing         = []phase{{"weighing", []string{"count-neighbors"}, "if degrees are to be balanced"}}
+	multilevelPhases = []phase{
+		{"choosing", []string{"degrees"}, "unless the preset or --coarsen names the method"},
+		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster twice if it has several lanes"},
+		{"coarsening", []string{"match", "contract"}, "instead, if levels are coarsened by matching"},
+		{"initial partitioning", nil, "of the coarsest level"},
+		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
+	}
+	measuring = []phase{{"measuring", []string{"measure"}, "once"}}
+	writing   = []phase{{"writing", nil, "once"}}
+)
+
+func printOutline(c *cli.Context) error {
+	phases := outlines[c.Command.Name]
+	if phases == nil { // job and run print their own steps
+		return nil
+	}
+	texts, width := make([]string, len(phases)), 0
+	for i, p := range phases {
+		if texts[i] = strings.Join(p.Jobs, " > "); p.Jobs == nil {
+			texts[i] = "(in the driver)"
+		}
+		width = max(width, len(texts[i]))
+	}
+	lines := make([]summaryLine, len(phases))
+	for i, p := range phases {
+		lines[i] = linef(p.Name, "%-*s  %s", width, texts[i], p.When)
+	}
+	return printSummary(c, map[string]any{"chain": phases}, lines)
+}

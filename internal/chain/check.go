@@ -1,0 +1,195 @@
+package chain
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"reflect"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/dataset"
+	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/jobs/ingest"
+)
+
+// Checked is a step whose names and types are right.
+type Checked struct {
+	Step
+	// Words are a command's, after "kerf".
+	Words []string
+
+	job    *engine.Definition
+	input  *source
+	params filler
+	// lastUse is the index of the last step that reads this one's output.
+	lastUse int
+}
+
+// source is a data set that a step reads.
+type source struct {
+	recordType reflect.Type
+	open       func(*scope) (*engine.Data, error)
+}
+
+type checker struct {
+	fs      hdfsio.FS
+	steps   []*Checked
+	written map[string]bool // by earlier commands
+}
+
+// Check finds what is wrong with the steps before any of them runs. It reads
+// only manifests and files of records. checkCommand is given each command's words.
+func Check(fsys hdfsio.FS, steps []Step, checkCommand func(words []string) error) ([]*Checked, error) {
+	c := &checker{fs: fsys, written: map[string]bool{}}
+	for i, step := range steps {
+		checked := &Checked{Step: step, lastUse: i}
+		if err := c.checkStep(checked, checkCommand); err != nil {
+			return nil, step.explain(err)
+		}
+		c.steps = append(c.steps, checked)
+	}
+	return c.steps, nil
+}
+
+func (c *checker) checkStep(step *Checked, checkCommand func([]string) error) (err error) {
+	if err := step.checkKind(); err != nil {
+		return err
+	}
+	for _, earlier := range c.steps {
+		if earlier.Name == step.Name {
+			return fault.Inputf("an earlier step has the same name: choose another")
+		}
+	}
+	if step.Job != "" {
+		return c.checkJob(step)
+	}
+	if step.Words, err = step.commandLine(); err != nil {
+		return err
+	}
+	for _, node := range step.Flags { // whichever flag names its output
+		c.written[hdfsio.Join(resolve(&node).Value)] = true
+	}
+	return checkCommand(step.Words)
+}
+
+func (c *checker) checkJob(step *Checked) (err error) {
+	if step.job, err = findJob(step.Job); err != nil {
+		return err
+	}
+	if step.Graph != "" {
+		if err := c.checkExists(step.Graph); err != nil {
+			return err
+		}
+	}
+	compiler := &compiler{checker: c, step: &step.Step}
+	if step.input, err = compiler.findInput(step.job.In); err != nil {
+		return err
+	}
+	if step.input.recordType != step.job.In {
+		return fault.Inputf("job %s takes records of %s, but its input has %s", step.Job, step.job.In, step.input.recordType)
+	}
+	if step.Output != "" && !IsText(step.Output) {
+		if err := dataset.CheckPlace(c.fs, step.Output); err != nil {
+			return err
+		}
+	}
+	step.params, err = compiler.compile(&step.Params, step.job.Params, "params")
+	return err
+}
+
+// checkExists accepts what an earlier command may write, or put in a folder that it writes.
+func (c *checker) checkExists(path string) error {
+	if dir, _ := hdfsio.Split(path); c.written[hdfsio.Join(path)] || c.written[dir] {
+		return nil
+	}
+	return ingest.CheckExists(c.fs, path)
+}
+
+// IsText reports whether a job's input or output is a list in a file, not a stored data set.
+func IsText(path string) bool { return path == "-" || strings.HasSuffix(path, ".json") }
+
+func (c *compiler) findInput(t reflect.Type) (*source, error) {
+	switch name := c.step.Input; {
+	case name == "" && c.step.Graph == "":
+		return nil, fault.Inputf("a job needs an input or a graph")
+	case name == "":
+		return &source{reflect.TypeFor[*graph.Block](), (*scope).blocks}, nil
+	case IsText(name) && c.checker.findStep(name) == nil:
+		return c.readRecords(name, t)
+	}
+	return c.checker.findSource(c.step.Input)
+}
+
+// findStep returns the last step with that name or that output.
+func (c *checker) findStep(name string) (found *Checked) {
+	for _, step := range c.steps {
+		if step.Name == name || step.Output != "" && hdfsio.Join(step.Output) == hdfsio.Join(name) {
+			found = step
+		}
+	}
+	return found
+}
+
+func (c *checker) findSource(name string) (*source, error) {
+	if step := c.findStep(name); step != nil {
+		if step.job == nil {
+			return nil, fault.Inputf("step %s is a command, which gives files, not records: name its file in graph or !parts", name)
+		}
+		step.lastUse = len(c.steps)
+		return &source{step.job.Out, func(s *scope) (*engine.Data, error) { return s.outputs[step], nil }}, nil
+	}
+	stored, err := dataset.Open(c.fs, name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Inputf("%q is neither an earlier step nor a stored data set", name)
+	} else if err != nil {
+		return nil, err
+	}
+	for _, job := range engine.Names() {
+		if t := engine.Lookup(job).Out; stored.Holds(t) {
+			return &source{t, func(s *scope) (*engine.Data, error) { return s.openStored(name, t) }}, nil
+		}
+	}
+	return nil, fault.Inputf("%s holds records of %s as another version of kerf had them: make it again with this one", name, stored.Type)
+}
+
+func (c *compiler) readRecords(name string, t reflect.Type) (*source, error) {
+	content, err := ReadFile(c.checker.fs, name)
+	if err != nil {
+		return nil, err
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(content, &document); err != nil || len(document.Content) == 0 {
+		return nil, fault.Inputf("%s is not a JSON list of records", name)
+	}
+	fill, err := c.compile(document.Content[0], reflect.SliceOf(t), name)
+	return &source{t, func(s *scope) (*engine.Data, error) {
+		list, data := reflect.New(reflect.SliceOf(t)).Elem(), &engine.Data{Type: t}
+		err := fill(s, list)
+		for i := range list.Len() {
+			data.Records = append(data.Records, engine.Record{Value: list.Index(i).Interface()})
+		}
+		return data, err
+	}}, err
+}
+
+// ReadFile returns a chain file, or a file of records.
+func ReadFile(fsys hdfsio.FS, name string) ([]byte, error) {
+	file, err := fsys.Open(name, 0)
+	var content []byte
+	if err == nil {
+		content, err = io.ReadAll(io.LimitReader(file, MaxFileBytes+1))
+		err = errors.Join(err, file.Close())
+	}
+	switch {
+	case err != nil && (!hdfsio.IsHDFS(name) || errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)):
+		return nil, fault.Inputf("%w", err)
+	case len(content) > MaxFileBytes:
+		return nil, fault.Inputf("%s is larger than %d MiB: keep large data in a graph or a stored data set", name, MaxFileBytes>>20)
+	}
+	return content, err
+}
