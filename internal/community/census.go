@@ -26,7 +26,8 @@ type Survey struct {
 func (s *Survey) Groups() int { return (s.Profile.Count + 1<<s.Shift - 1) >> s.Shift }
 
 // Ties is a batch of weights between communities, in columns. A community's tie
-// to itself is the weight within it. Others lead from the lesser of the two.
+// to itself is the weight within it. Others lead from the lesser of the two: an
+// edge that no community covers, or, negated, the loss that a common member pays.
 type Ties struct {
 	From, To []uint32
 	Weights  []int64
@@ -70,7 +71,7 @@ func (s *Survey) Count(b *graph.Block) (groups []Ties, covered int64) {
 			groups[label>>s.Shift].add(label, label, inner[i])
 		}
 		if strength := s.Players.Strengths[v]; len(own) > 1 {
-			s.tie(groups, own, own, int64(min(s.Rules.loss(strength, len(own))+0.5, float64(strength))))
+			s.tie(groups, own, own, -int64(min(s.Rules.loss(strength, len(own))+0.5, float64(strength))))
 		}
 	}
 	return groups, covered
@@ -88,7 +89,7 @@ func addShared(sums []int64, own, theirs []uint32, weight int64) (shared bool) {
 }
 
 func (s *Survey) tie(groups []Ties, own, theirs []uint32, weight int64) {
-	if s.Volumes == nil || len(own)*len(theirs) > mostPairs {
+	if s.Volumes == nil || weight == 0 || len(own)*len(theirs) > mostPairs {
 		return
 	}
 	for _, from := range own {
@@ -122,30 +123,66 @@ func (s *Survey) Sum(group int, batches []Ties) Census {
 			}
 		}
 	}
-	total := 0
-	for i, count := range ends {
-		ends[i], total = total, total+count
-	}
-	targets, weights := make([]uint32, total), make([]int64, total)
-	for _, batch := range batches {
-		for i, from := range batch.From {
-			if next := &ends[from-first]; from != batch.To[i] {
-				targets[*next], weights[*next] = batch.To[i], batch.Weights[i]
-				*next++
-			}
-		}
-	}
-	var sums tally.Tally
+	targets, weights := sortTies(batches, first, ends)
+	var sums offerSums
 	start := 0
 	for i, end := range ends {
-		sums.Begin(end - start)
-		sums.Add(targets[start:end], weights[start:end])
-		if best := s.bestOffer(first+uint32(i), sums.End()); best.Sum > 0 {
+		if best := s.bestOffer(first+uint32(i), sums.of(targets[start:end], weights[start:end])); best.Sum > 0 {
 			census.Offers.add(first+uint32(i), best.Label, best.Sum)
 		}
 		start = end
 	}
 	return census
+}
+
+// sortTies lists the ties between communities by where they lead from. It turns
+// the counts of each one's ties into their ends.
+func sortTies(batches []Ties, first uint32, counts []int) (targets []uint32, weights []int64) {
+	total := 0
+	for i, count := range counts {
+		counts[i], total = total, total+count
+	}
+	targets, weights = make([]uint32, total), make([]int64, total)
+	for _, batch := range batches {
+		for i, from := range batch.From {
+			if next := &counts[from-first]; from != batch.To[i] {
+				targets[*next], weights[*next] = batch.To[i], batch.Weights[i]
+				*next++
+			}
+		}
+	}
+	return targets, weights
+}
+
+type offerSums struct {
+	weights, votes tally.Tally
+	scratch        []int64
+}
+
+// of sums one community's ties, whose weights it changes. It leaves out those
+// that are only one common member, so two cliques that share a vertex stay two.
+func (o *offerSums) of(targets []uint32, weights []int64) []tally.Entry {
+	const memberVotes, edgeVotes = 1, 2
+	o.scratch = o.scratch[:0]
+	for i, weight := range weights {
+		if weight < 0 {
+			weights[i], o.scratch = -weight, append(o.scratch, memberVotes)
+		} else {
+			o.scratch = append(o.scratch, edgeVotes)
+		}
+	}
+	o.weights.Begin(len(targets))
+	o.weights.Add(targets, weights)
+	o.votes.Begin(len(targets))
+	o.votes.Add(targets, o.scratch)
+	sums, kept := o.weights.End(), 0
+	for i, votes := range o.votes.End() {
+		if votes.Sum > memberVotes {
+			sums[kept] = sums[i]
+			kept++
+		}
+	}
+	return sums[:kept]
 }
 
 // bestOffer returns the closest tie of those that are stronger than chance.

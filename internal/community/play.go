@@ -12,9 +12,12 @@ import (
 const (
 	// A sweep shuffles runs of vertices whose edges fit in the cache, and cuts each into batches.
 	runLength, batchesPerRun = 1 << 13, 16
-	// A vertex responds again once one in patience of its neighbours has moved.
-	// Hubs would else take most of the time, for few moves.
-	patience = 2
+	// A neighbour's move adds jolt to a vertex's unrest, and it responds once that
+	// reaches its degree. Hubs would else take most of the time, for few moves.
+	jolt = 2
+	// The move of a vertex with more labels than this only nudges its neighbours,
+	// for each of whom a response means reading them all.
+	manyLabels = 16
 	// roused is the unrest of a vertex that responds whatever its degree.
 	roused = math.MaxUint8
 )
@@ -34,7 +37,7 @@ type Game struct {
 	lo, hi  int
 	labels  labelStore
 	masses  []int64 // of each community
-	unrest  []uint8 // how often a vertex's neighbours have moved since it responded
+	unrest  []uint8 // 0 if no neighbour has moved since the vertex responded
 	changed []uint8 // for each community, since all whom that concerns were roused
 
 	responders []responder
@@ -124,7 +127,7 @@ func (g *Game) sweep(ctx context.Context, window *graph.Graph) (moved int64) {
 	random := hash.Stream(g.seed)
 	for v, hi := window.Range(); v < hi && ctx.Err() == nil; {
 		for g.run = g.run[:0]; v < hi && len(g.run) < runLength; v++ {
-			if unrest := int(g.unrest[v]); unrest > 0 && (unrest == roused || patience*unrest >= window.Degree(uint32(v))) {
+			if unrest := int(g.unrest[v]); unrest >= jolt && unrest >= min(roused, window.Degree(uint32(v))) {
 				g.run = append(g.run, uint32(v))
 			}
 		}
@@ -191,7 +194,11 @@ func (g *Game) apply(v uint32, m move, window *graph.Graph) {
 	g.scratch = labels
 	neighbors, _ := window.Edges(v)
 	for _, u := range neighbors {
-		g.unrest[u] = min(g.unrest[u], roused-1) + 1
+		if len(labels) > manyLabels {
+			g.unrest[u] = max(g.unrest[u], 1)
+		} else {
+			g.unrest[u] = min(g.unrest[u], roused-jolt) + jolt
+		}
 	}
 }
 

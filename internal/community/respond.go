@@ -7,6 +7,10 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 )
 
+// MostMemberships is the number of communities at which a vertex may join no
+// more. A hub's time is the square of its memberships, or worse.
+const MostMemberships = 1000
+
 const (
 	// none is the label that a join drops, and that a leave adds.
 	none = math.MaxUint32
@@ -172,7 +176,7 @@ func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int
 		}
 	}
 	target := r.bestTarget(g, v, len(own))
-	if target.label != fresh {
+	if target.label != fresh && len(own) < MostMemberships {
 		consider(move{none, target.label, target.weight})
 	}
 	for at := g.players.pinned(v); at < len(own); at++ {

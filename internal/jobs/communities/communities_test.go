@@ -241,6 +241,44 @@ func TestCliquesAreCommunities(t *testing.T) {
 	}
 }
 
+func TestCliquesThatShareAVertexStayTwoInASparseGraph(t *testing.T) {
+	for _, size := range []int{3, 4, 5, 8} {
+		g, _ := planted(sparse)
+		pair, want := cliques(1, 2*size-1, [2]int{0, size}, [2]int{size - 1, 2*size - 1})
+		first := uint32(g.N)
+		for _, e := range pair.Edges {
+			g.Edges = append(g.Edges, graphtest.Edge{U: first + e.U, V: first + e.V, Weight: 1})
+		}
+		g.N += pair.N
+		result := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", Options{Seed: 1})
+		var got community.Sets
+		for i := range result.Cover.Len() {
+			if members := result.Cover.At(i); members[0] >= first {
+				got.Append(members)
+			}
+		}
+		for i := range want.Items {
+			want.Items[i] += first
+		}
+		if result.Mergers == 0 || !reflect.DeepEqual(got, want) {
+			t.Errorf("after %d mergers the cliques are %v, want %v", result.Mergers, got, want)
+		}
+	}
+}
+
+func TestAHubStopsJoining(t *testing.T) {
+	var g graphtest.Graph
+	for g.N = 1; g.N < 2*community.MostMemberships+20; g.N += 2 {
+		v := uint32(g.N)
+		g.Edges = append(g.Edges, graphtest.Edge{V: v, Weight: 1}, graphtest.Edge{V: v + 1, Weight: 1}, graphtest.Edge{U: v, V: v + 1, Weight: 1})
+	}
+	density := 0.2
+	labels := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", Options{Density: &density}).Cover.Invert(g.N)
+	if got := len(labels.At(0)); got != community.MostMemberships {
+		t.Errorf("the hub of %d triangles is in %d communities", g.N/2, got)
+	}
+}
+
 func TestWeightsAloneCanShowCommunities(t *testing.T) {
 	g, _ := cliques(1, 24, [2]int{0, 24})
 	for i, e := range g.Edges {
