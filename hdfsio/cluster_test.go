@@ -7,6 +7,8 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -44,12 +46,27 @@ func TestDataNodeStopsOnCluster(t *testing.T) {
 	}
 }
 
-// Nothing listens on port 1 in the cluster's network namespace.
-func TestNameServiceSkipsADeadNameNodeOnCluster(t *testing.T) {
-	name := Join(clustertest.Dir(t), "file")
-	mustPut(t, connect(t), name, noise(10))
-	useConfig(t, "dfs.nameservices=pair", "dfs.ha.namenodes.pair=a,b", "dfs.namenode.rpc-address.pair.a=127.0.0.1:1", "dfs.namenode.rpc-address.pair.b=127.0.0.1:8020")
-	wantContent(t, connect(t), strings.Replace(name, "hdfs://", "hdfs://pair", 1), noise(10))
+func TestKerberosAndFailoverOnCluster(t *testing.T) {
+	dir, content := filepath.Join(os.Getenv("KERF_CLUSTER"), "secure"), noise(3<<20)
+	t.Cleanup(func() { clustertest.Run(t, "secure-hdfs", "stop") })
+	clustertest.Run(t, "secure-hdfs", "start")
+	t.Setenv("HADOOP_CONF_DIR", dir)
+	t.Setenv("KRB5_CONFIG", filepath.Join(dir, "krb5.conf"))
+	t.Setenv("KRB5CCNAME", "FILE:"+filepath.Join(dir, "ticket"))
+	byTicket := connect(t)
+	mustPut(t, byTicket, "hdfs:///first", content)
+
+	t.Setenv("KRB5CCNAME", filepath.Join(dir, "absent"))
+	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(dir, "user.keytab"))
+	byKeytab := connect(t)
+	wantContent(t, byKeytab, "hdfs://pair/first", content)
+	if _, err := byKeytab.Create("hdfs:///second"); !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "HDFS user user") {
+		t.Errorf("the keytab's principal could write in another's folder: %v", err)
+	}
+
+	clustertest.Run(t, "secure-hdfs", "failover")
+	mustPut(t, byTicket, "hdfs:///second", content)
+	wantContent(t, byTicket, "hdfs:///first", content)
 }
 
 func TestPermissionIsDeniedOnCluster(t *testing.T) {
@@ -79,8 +96,8 @@ func TestErasureCodingIsRefusedOnCluster(t *testing.T) {
 	_, openErr := fsys.Open("hdfs:///striped/old", 0)
 	_, createErr := fsys.Create("hdfs:///striped/new")
 	for _, err := range []error{openErr, createErr} {
-		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), "erasure-coded (RS-6-3-1024k)") {
-			t.Errorf("got %v, want a refusal that names the policy", err)
+		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), "it is erasure-coded") {
+			t.Errorf("got %v, want a refusal", err)
 		}
 	}
 	if entries, err := fsys.List("hdfs:///striped"); len(entries) != 1 {

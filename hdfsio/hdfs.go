@@ -144,8 +144,8 @@ func status(info fs.FileInfo) *hdfs.FileStatus { return info.Sys().(*hdfs.FileSt
 
 // refuseErasureCoding guards against files that the client would misread or miswrite.
 func refuseErasureCoding(info fs.FileInfo) error {
-	if policy := status(info).GetEcPolicy(); policy != nil {
-		return fault.Inputf("it is erasure-coded (%s), which kerf cannot read or write: use a folder with the replication policy, and copy files there with hadoop distcp", policy.GetName())
+	if status(info).GetEcPolicy() != nil {
+		return fault.Inputf("it is erasure-coded, which kerf cannot read or write: use a folder with the replication policy, and copy files there with hadoop distcp")
 	}
 	return nil
 }

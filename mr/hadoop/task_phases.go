@@ -113,6 +113,9 @@ func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
 func (a *attempt) runReducers(output *bundleOutput) (results []taskResult, err error) {
 	_, err = a.fs.Stat(hdfsio.Join(a.dir, refusedDir))
 	refused := err == nil
+	if refused { // the driver reports this only if the refusal is in no map task's receipt
+		results = []taskResult{{Refusal: "one attempt at a map task refused input that another accepted: check that the input is not changing"}}
+	}
 	pairs := &receiver{in: a.in, valueType: a.plan.Job.Mid}
 	for pairs.advance(); !pairs.ended && !refused; {
 		if pairs.reducer%a.order.ReduceBundles != a.bundle || len(results) > 0 && pairs.reducer <= pairs.current {

@@ -1,0 +1,29 @@
+<?xml version="1.0"?>
+<configuration>
+  <property><name>dfs.nameservices</name><value>pair</value></property>
+  <property><name>dfs.ha.namenodes.pair</name><value>nn1,nn2</value></property>
+  <property><name>dfs.ha.namenode.id</name><value>nn${namenode.number}</value></property>
+  <property><name>dfs.namenode.rpc-address.pair.nn1</name><value>localhost:8021</value></property>
+  <property><name>dfs.namenode.rpc-address.pair.nn2</name><value>localhost:8022</value></property>
+  <property><name>dfs.namenode.http-address.pair.nn1</name><value>localhost:9871</value></property>
+  <property><name>dfs.namenode.http-address.pair.nn2</name><value>localhost:9872</value></property>
+  <property><name>dfs.namenode.name.dir</name><value>file://@DIR@/name${namenode.number}</value></property>
+  <property><name>dfs.namenode.shared.edits.dir</name><value>file://@DIR@/edits</value></property>
+  <property><name>dfs.namenode.kerberos.principal</name><value>hdfs/_HOST@KERF.TEST</value></property>
+  <property><name>dfs.namenode.keytab.file</name><value>@DIR@/hdfs.keytab</value></property>
+  <property><name>dfs.datanode.kerberos.principal</name><value>hdfs/_HOST@KERF.TEST</value></property>
+  <property><name>dfs.datanode.keytab.file</name><value>@DIR@/hdfs.keytab</value></property>
+  <property><name>dfs.web.authentication.kerberos.principal</name><value>HTTP/localhost@KERF.TEST</value></property>
+  <property><name>dfs.web.authentication.kerberos.keytab</name><value>@DIR@/hdfs.keytab</value></property>
+  <property><name>dfs.block.access.token.enable</name><value>true</value></property>
+  <property><name>dfs.data.transfer.protection</name><value>privacy</value></property>
+  <property><name>ignore.secure.ports.for.testing</name><value>true</value></property>
+  <property><name>dfs.datanode.address</name><value>127.0.0.1:0</value></property>
+  <property><name>dfs.datanode.ipc.address</name><value>127.0.0.1:0</value></property>
+  <property><name>dfs.datanode.http.address</name><value>127.0.0.1:0</value></property>
+  <property><name>dfs.replication</name><value>1</value></property>
+  <property><name>dfs.blocksize</name><value>1048576</value></property>
+  <property><name>dfs.heartbeat.interval</name><value>1</value></property>
+  <property><name>dfs.namenode.safemode.extension</name><value>0</value></property>
+  <property><name>dfs.namenode.resource.du.reserved</name><value>0</value></property>
+</configuration>
