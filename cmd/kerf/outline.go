@@ -27,6 +27,22 @@ var outlines = map[string][]phase{
 	"evaluate":  slices.Concat(reading, measuring),
 	"convert":   slices.Concat(reading, writing),
 	"generate":  writing,
+	"assign": slices.Concat(reading, []phase{
+		{"assigning", nil, "once"},
+		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one deal, then rounds until nobody moves"},
+	}, writing),
+	"cascade": slices.Concat(reading, []phase{
+		{"preparing", []string{"chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
+		{"sampling", []string{"count-cascades"}, "for each round of samples"},
+		{"sampling", []string{"cascade-step"}, "for each step of the cascades, if no task can hold the graph"},
+		{"replaying", []string{"logged-forests", "count-cascades", "held-out-likelihood"}, "instead of sampling, with --log"},
+		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies"}, "if earlier frequencies are given"},
+		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
+	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing),
+	"communities": slices.Concat(reading, []phase{
+		{"weighing", []string{"strengths"}, "once"},
+		{"playing", []string{"play", "census"}, "for each round, until an equilibrium"},
+	}, writing),
 }
 
 var (
