@@ -73,7 +73,7 @@ func update(t *testing.T, n int, arcs []arc, old int, model cascade.Model, liter
 	for i, frequency := range exactFrequencies(n, arcs[:old], model) {
 		earlier = append(earlier, arc{arcs[i].tail, arcs[i].head, frequency})
 	}
-	env, g := newEnv(t, 2, 0), newGraph(n, arcs, 1)
+	env, g := newEnv(t, 2, 1), newGraph(n, arcs, 1)
 	tr := newTraffic(t, env, g)
 	if added := must(tr.Update(t.Context(), env, &g.IDs, newGraph(n, earlier, 2), cascade.Update{SourceRate: model.SourceRate(n), Literal: literal})); int(added) != len(arcs)-old {
 		t.Errorf("%d arcs are new, want %d", added, len(arcs)-old)

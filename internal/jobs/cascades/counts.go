@@ -110,7 +110,7 @@ const (
 	visitsCounter = "arcs visited"
 	// These are the uses in groups 0 and 1, and the sum over the arcs of the
 	// difference between the two, in units of 1/usesScale.
-	usesCounter, gapCounter = "uses", "difference in uses"
+	usesCounter, gapCounter = "uses times 1024", "difference in uses times 1024"
 	usesScale               = 1 << 10
 )
 

@@ -60,7 +60,7 @@ func TestReplayMatchesAPlainSearch(t *testing.T) {
 
 func TestSmoothingFollowsHowWellThePastPredicts(t *testing.T) {
 	const n, items = 200, 300
-	env, arcs := newEnv(t, 2, 0), randomArcs(1, n, 3000, false)
+	env, arcs := newEnv(t, 2, 1), randomArcs(1, n, 3000, false)
 	share := func(usedArcs int) float64 {
 		var events []cascade.Event
 		for item := range uint32(items) {
