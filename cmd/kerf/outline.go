@@ -24,9 +24,11 @@ type phase struct {
 var outlines = map[string][]phase{
 	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing),
 	"align":     slices.Concat(reading, []phase{{"joining", []string{"contract"}, "once, of all the graphs"}}, multilevelPhases, measuring, writing),
-	"evaluate":  slices.Concat(reading, measuring),
-	"convert":   slices.Concat(reading, writing),
-	"generate":  writing,
+	"evaluate": slices.Concat(reading, measuring, []phase{
+		{"measuring", []string{"chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
+	}),
+	"convert":  slices.Concat(reading, writing),
+	"generate": writing,
 	"assign": slices.Concat(reading, []phase{
 		{"assigning", nil, "once"},
 		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one deal, then rounds until nobody moves"},
