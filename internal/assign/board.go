@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // board is an assignment in play. A node's row has what each column would cost
@@ -30,10 +31,11 @@ const (
 
 // pad is one worker's scratch space.
 type pad struct {
-	row, ties  []int64 // ties is all zero between uses
-	raw        []float64
-	prefetched int64 // keeps the compiler from dropping the reads
-	_          [64]byte
+	row, shares []int64
+	classes     []uint32
+	ties        tally.Tally
+	raw         []float64
+	_           [64]byte
 }
 
 // option is a column and what it costs a node.
@@ -60,14 +62,14 @@ func newBoard(in *instance, class []int32) *board {
 		}
 	}
 	for range in.Workers {
-		b.pads = append(b.pads, pad{row: make([]int64, in.k), ties: make([]int64, in.k), raw: make([]float64, in.costs.Classes)})
+		b.pads = append(b.pads, pad{row: make([]int64, in.k), raw: make([]float64, in.classes)})
 	}
 	if cells := int64(in.n) * int64(in.k); 8*cells <= in.TableBytes {
 		b.table = makeScattered[int64](int(cells))
 		b.each(func(pad *pad, v uint32) {
 			row := b.table[int(v)*b.k:][:b.k]
 			if b.baseRow(v, row, pad.raw); class != nil {
-				b.subtractTies(v, row)
+				b.subtractTies(pad, v, row)
 			}
 		})
 	}
@@ -83,16 +85,19 @@ func (b *board) each(visit func(pad *pad, v uint32)) {
 	})
 }
 
-func (b *board) seated(p int32) bool { return p != None && p != b.out }
+func (b *board) seated(p int32) bool { return uint32(p) < uint32(b.classes) }
 
-func (b *board) subtractTies(v uint32, row []int64) {
-	friends, weights := b.Edges(v)
-	scale, all := b.scale, int64(0)
-	for i, friend := range friends {
-		if p := b.class[friend]; b.seated(p) {
-			tie := scale.Half(weights[i])
-			row[p] -= tie
-			all += tie
+func (b *board) subtractTies(pad *pad, v uint32, row []int64) {
+	columns, ties := b.friendsOf(pad, v)
+	b.subtract(columns, ties, row)
+}
+
+func (b *board) subtract(columns []uint32, ties, row []int64) {
+	var all int64
+	for i, p := range columns {
+		if b.seated(int32(p)) {
+			row[p] -= ties[i]
+			all += ties[i]
 		}
 	}
 	if b.out != None {
@@ -106,7 +111,7 @@ func (b *board) row(pad *pad, v uint32) []int64 {
 		return b.table[int(v)*b.k:][:b.k]
 	}
 	b.baseRow(v, pad.row, pad.raw)
-	b.subtractTies(v, pad.row)
+	b.subtractTies(pad, v, pad.row)
 	return pad.row
 }
 
@@ -119,7 +124,7 @@ func (b *board) partialRow(pad *pad, v uint32, wanted []int32) []int64 {
 	for _, p := range wanted {
 		pad.row[p] = b.base(v, p)
 	}
-	b.subtractTies(v, pad.row)
+	b.subtractTies(pad, v, pad.row)
 	return pad.row
 }
 
@@ -132,25 +137,30 @@ func (b *board) change(v uint32, p int32) int64 {
 // amongFriends returns the best of a given option and the open classes of v's
 // friends. No class costs v less than floor, which rules most of them out unseen.
 func (b *board) amongFriends(pad *pad, v uint32, best option, floor int64, open []bool) option {
-	friends, weights := b.Edges(v)
-	for i, friend := range friends {
-		if p := b.class[friend]; b.seated(p) {
-			pad.ties[p] += b.scale.Half(weights[i])
-		}
-	}
-	for _, friend := range friends {
-		p := b.class[friend]
-		if !b.seated(p) || pad.ties[p] == 0 {
-			continue
-		}
-		if open[p] && floor-pad.ties[p] <= best.cost {
-			if other := (option{b.base(v, p) - pad.ties[p], p}); other.beats(best) {
+	classes, ties := b.friendsOf(pad, v)
+	pad.ties.Begin(len(classes))
+	pad.ties.Add(classes, ties)
+	for _, tie := range pad.ties.End() {
+		if p := int32(tie.Label); b.seated(p) && open[p] && floor-tie.Sum <= best.cost {
+			if other := (option{b.base(v, p) - tie.Sum, p}); other.beats(best) {
 				best = other
 			}
 		}
-		pad.ties[p] = 0
 	}
 	return best
+}
+
+// friendsOf returns the columns of v's friends and its ties to them. In a loop
+// that does nothing else, the cache misses overlap.
+func (b *board) friendsOf(pad *pad, v uint32) (columns []uint32, ties []int64) {
+	friends, weights := b.Edges(v)
+	columns, ties = resized(pad.classes, len(friends)), resized(pad.shares, len(friends))
+	class, scale := b.class, b.scale
+	for i, friend := range friends {
+		columns[i], ties[i] = uint32(class[friend]), scale.Half(weights[i])
+	}
+	pad.classes, pad.shares = columns, ties
+	return columns, ties
 }
 
 // canShift reports whether that many users may go from one column to another.

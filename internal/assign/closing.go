@@ -61,7 +61,7 @@ type poll struct {
 func newPoll(in *instance) *poll {
 	const mostAsked = 1 << 15
 	step := (in.n + mostAsked - 1) / mostAsked
-	p := &poll{in, step, make([][2]option, in.n/step), make([]int64, in.k), make([]float64, in.costs.Classes)}
+	p := &poll{in, step, make([][2]option, in.n/step), make([]int64, in.k), make([]float64, in.classes)}
 	for i := range p.choices {
 		p.ask(i)
 	}

@@ -10,14 +10,14 @@ import (
 // group. A column is a class, or the place of those who are left out.
 type instance struct {
 	*Network
-	n, k     int // nodes and columns
-	users    int
-	costs    *cost.Model
-	scale    Scale   // Half gives what a node pays for a cut edge
-	node     []int32 // of each user; nil without groups
-	members  buckets // of each node, if there are groups
-	closest  []int32 // each user's class
-	min, max []int64
+	n, k           int // nodes and columns
+	users, classes int
+	costs          *cost.Model
+	scale          Scale   // Half gives what a node pays for a cut edge
+	node           []int32 // of each user; nil without groups
+	members        buckets // of each node, if there are groups
+	closest        []int32 // each user's class
+	min, max       []int64
 	// out is the last column if users may be left out, and else None. It costs
 	// more than any class, so that seats fill first, and its edges cost nothing.
 	out int32
@@ -26,7 +26,7 @@ type instance struct {
 
 func newInstance(p *Problem, means Means) *instance {
 	in := &instance{
-		Network: p.Network, users: p.Network.N(), k: p.Costs.Classes,
+		Network: p.Network, users: p.Network.N(), k: p.Costs.Classes, classes: p.Costs.Classes,
 		costs: p.Costs, scale: p.Scale, closest: p.Closest,
 		min: slices.Clone(p.Min), max: slices.Clone(p.Max), out: None, Means: means,
 	}

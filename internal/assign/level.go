@@ -52,10 +52,10 @@ func finestLevel(b *board) *level {
 		return float32(float64(b.base(v, p)) / unit)
 	}
 	if b.n*b.k <= mostLevelCells {
-		l.base = makeScattered[float32](b.n*b.k)
+		l.base = makeScattered[float32](b.n * b.k)
 		b.each(func(pad *pad, v uint32) {
 			b.baseRow(v, pad.row, pad.raw)
-			for p, cost := range pad.row[:b.costs.Classes] {
+			for p, cost := range pad.row[:b.classes] {
 				l.base[int(v)*b.k+p] = float32(float64(cost) / unit)
 			}
 		})

@@ -2,6 +2,7 @@ package assign
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kerf/kerf/internal/parallel"
 )
@@ -14,9 +15,7 @@ type market struct {
 	// onlySwaps leaves single moves undone, for a test of pairwise stability.
 	onlySwaps bool
 	versions  []uint32
-	// For each column: its nodes whose rows have changed, the columns that it may
-	// have business with, and those whose lanes must be filled anew.
-	changed           [][]uint32
+	// For each column: those that it may have business with, and those whose lanes must be filled anew.
 	partners, refills [][]int32
 }
 
@@ -26,13 +25,16 @@ const wishesOnly = 1
 func newMarket(b *board, selfish bool) *market {
 	m := &market{
 		board: b, selfish: selfish, lanes: make([]lane, b.k*b.k), versions: make([]uint32, b.n),
-		changed: make([][]uint32, b.k), partners: make([][]int32, b.k), refills: make([][]int32, b.k),
+		partners: make([][]int32, b.k), refills: make([][]int32, b.k),
 	}
 	for v := range b.dirty {
 		b.dirty[v] = forAll
 	}
 	for i := range m.lanes {
 		m.lanes[i] = lane{horizon: wishesOnly, low: wishesOnly, depth: int32(max(4, b.load[i/b.k]/int64(2*b.k)))}
+	}
+	for a := range int32(b.k) {
+		m.lane(a, a).horizon = -never
 	}
 	return m
 }
@@ -83,9 +85,9 @@ func (m *market) round() (deals int, unsure bool) {
 			}
 		}
 	}
-	m.eachColumn(func(_ *pad, a int32) {
+	parallel.For(m.Workers, m.k, 1, func(_, a, _ int) {
 		for _, c := range m.partners[a] {
-			m.lane(a, c).tidy(m.versions)
+			m.lane(int32(a), c).tidy(m.versions)
 		}
 	})
 	for a := range int32(m.k) {
@@ -111,72 +113,54 @@ func (m *market) review(a, c int32, deals int) (refill bool) {
 	return refill
 }
 
-func (m *market) eachColumn(visit func(pad *pad, a int32)) {
-	parallel.For(m.Workers, m.k, 1, func(worker, a, _ int) { visit(&m.pads[worker], int32(a)) })
-}
-
-// collectOffers brings the lanes up to date.
+// collectOffers brings the lanes up to date. Each worker takes some columns, and
+// goes through the nodes in order, which is far faster than column by column.
 func (m *market) collectOffers() {
-	members := make([][]uint32, m.k)
-	for v, a := range m.class {
-		if m.dirty[v]&forSwaps != 0 {
-			m.dirty[v] &^= forSwaps
-			m.versions[v]++
-			m.changed[a] = append(m.changed[a], uint32(v))
-		} else if len(m.refills[a]) > 0 {
-			members[a] = append(members[a], uint32(v))
-		}
+	for v, dirty := range m.dirty {
+		m.versions[v] += uint32(dirty & forSwaps)
 	}
-	m.eachColumn(func(pad *pad, a int32) {
-		m.refill(pad, a, members[a])
-		lanes := m.lanes[int(a)*m.k:][:m.k]
-		lanes[a].horizon = -never
-		for i, v := range m.changed[a] {
-			m.prefetch(pad, m.changed[a], i)
-			row := m.row(pad, v)
-			own := row[a]
-			for c, cost := range row[:len(lanes)] {
-				if cost-own < lanes[c].horizon {
-					lanes[c].add(offer{cost - own, v, m.versions[v]}, m.versions)
-				}
+	workerOf, loads := make([]int, m.k), make([]int64, m.Workers)
+	for a := range int32(m.k) {
+		workerOf[a] = slices.Index(loads, slices.Min(loads))
+		loads[workerOf[a]] += m.load[a]
+		for _, c := range m.refills[a] {
+			if m.bothMustAgree(a, c) {
+				m.lane(a, c).empty(wishesOnly)
+			} else {
+				m.lane(a, c).empty(never)
 			}
 		}
-		m.changed[a], m.refills[a] = m.changed[a][:0], m.refills[a][:0]
+	}
+	parallel.For(m.Workers, m.Workers, 1, func(worker, share, _ int) {
+		for v, a := range m.class {
+			if dirty := m.dirty[v]&forSwaps != 0; dirty && workerOf[a] == share {
+				m.offerAll(&m.pads[worker], uint32(v), a)
+			} else if len(m.refills[a]) > 0 && workerOf[a] == share {
+				m.offerAgain(&m.pads[worker], uint32(v), a)
+			}
+		}
 	})
+	for v := range m.dirty {
+		m.dirty[v] &^= forSwaps
+	}
+	clear(m.refills)
 }
 
-func (m *market) refill(pad *pad, a int32, members []uint32) {
-	wanted := m.refills[a]
-	for _, c := range wanted {
-		if m.bothMustAgree(a, c) {
-			m.lane(a, c).empty(wishesOnly)
-		} else {
-			m.lane(a, c).empty(never)
-		}
-	}
-	for i, v := range members {
-		m.prefetch(pad, members, i)
-		row := m.partialRow(pad, v, wanted)
-		for _, c := range wanted {
-			if l, change := m.lane(a, c), row[c]-row[a]; change < l.horizon {
-				l.add(offer{change, v, m.versions[v]}, m.versions)
-			}
+func (m *market) offerAll(pad *pad, v uint32, a int32) {
+	row := m.row(pad, v)
+	lanes, own := m.lanes[int(a)*m.k:][:len(row)], row[a]
+	for c, cost := range row {
+		if cost-own < lanes[c].horizon {
+			lanes[c].add(offer{cost - own, v, m.versions[v]}, m.versions)
 		}
 	}
 }
 
-// prefetch reads, now and then, the table's rows for the next few nodes. In one
-// short loop their cache misses overlap, as they would not when each is used.
-func (m *market) prefetch(pad *pad, nodes []uint32, at int) {
-	const ahead, perLine = 32, 8
-	if at%ahead != 0 || m.table == nil {
-		return
-	}
-	sum := pad.prefetched
-	for _, v := range nodes[at:min(len(nodes), at+ahead)] {
-		for cell := 0; cell < min(m.k, 8*perLine); cell += perLine {
-			sum += m.table[int(v)*m.k+cell]
+func (m *market) offerAgain(pad *pad, v uint32, a int32) {
+	row := m.partialRow(pad, v, m.refills[a])
+	for _, c := range m.refills[a] {
+		if l, change := m.lane(a, c), row[c]-row[a]; change < l.horizon {
+			l.add(offer{change, v, m.versions[v]}, m.versions)
 		}
 	}
-	pad.prefetched = sum
 }

@@ -55,7 +55,7 @@ type tieChange struct {
 // until the classes have reached their limits. It returns who is left.
 func (b *board) seatSampled(ctx context.Context, random *hash.Stream, waiting []uint32, limits []int64) []uint32 {
 	s := sampler{board: b, random: random, waiting: waiting, limits: limits, open: make([]bool, b.k), news: make([][]tieChange, min(b.Workers, 4))}
-	for p := range b.costs.Classes {
+	for p := range b.classes {
 		if s.open[p] = b.load[p] < limits[p]; s.open[p] {
 			s.stillOpen++
 		}

@@ -43,7 +43,7 @@ func (b *board) seatGroups(groups []uint32, singles int64, tight bool) (left []u
 	}
 	for _, v := range groups {
 		size, best, bestWaste := b.size(v), noOption, int64(never)
-		for p, cost := range b.row(&b.pads[0], v)[:b.costs.Classes] {
+		for p, cost := range b.row(&b.pads[0], v)[:b.classes] {
 			if b.load[p]+size > b.max[p] {
 				continue
 			}
