@@ -78,8 +78,8 @@ func newAnnealer(b *board, finest *level, seed uint64) *annealer {
 // run goes from some point of the schedule, which runs from 0 to 1, to its end.
 func (a *annealer) run(ctx context.Context, start float64, cycles int) {
 	const (
-		hot, cold   = 1.0, 0.1  // temperatures, in mean edges
-		soft, stiff = 0.6, 30.0 // the price, in mean edges, of being over by a mean class
+		hot, cold   = 1.0, 0.1   // temperatures, in mean edges
+		soft, stiff = 0.25, 30.0 // the price, in mean edges, of being over by a mean class
 	)
 	for cycle := 0; cycle < cycles && ctx.Err() == nil; cycle++ {
 		progress := start + (1-start)*float64(cycle)/float64(cycles-1)
