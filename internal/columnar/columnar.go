@@ -1,0 +1,175 @@
+// Package columnar reads and writes flat tables as Parquet and Arrow IPC files.
+//
+// It decodes both itself, because Arrow's Go library has no LZ4 for Parquet and
+// allocates whatever a damaged file asks for, which ends a Go program. Here a
+// size is checked against the bytes at hand before it is allocated. Decoders
+// panic on a fault, an index out of range included; the exported functions
+// return that as an error.
+package columnar
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/kerf/kerf/internal/fault"
+)
+
+// Source is a file that is read only forwards, from any offset.
+type Source struct {
+	Size int64
+	Open func(offset int64) (io.ReadCloser, error)
+}
+
+// File is a table whose schema has been read.
+type File struct {
+	Fields []Field
+	name   string // of the format
+	source Source
+	// groups returns the row groups or record batches that start in a range of bytes.
+	groups func(in *input, columns []int, lo, hi int64) func() *group
+}
+
+// group is a run of rows, with a function for each column that returns its next vector.
+type group struct {
+	rows    int64
+	columns []func() *vector
+}
+
+// Open reads a table's schema. It returns nil for a file that is neither Parquet nor Arrow.
+func Open(source Source) (f *File, err error) {
+	in := &input{Source: source}
+	f = &File{source: source}
+	defer func() { err = errors.Join(err, in.close()) }()
+	defer f.explain(&err)
+	switch head := in.read(0, min(8, source.Size)); {
+	case bytes.HasPrefix(head, []byte(parquetMagic+"\x15")), bytes.HasPrefix(head, []byte("PARE\x15")):
+		f.name = "Parquet"
+		f.openParquet(in)
+	case bytes.HasPrefix(head, []byte(arrowMagic+"\x00")), bytes.HasPrefix(head, []byte(continuation)):
+		f.name = "Arrow"
+		f.openArrow(in, head[0] == arrowMagic[0])
+	case bytes.HasPrefix(head, []byte("FEA1\x00")):
+		return nil, fault.Inputf("it is a Feather file of version 1: write it as version 2")
+	default:
+		return nil, nil
+	}
+	return f, nil
+}
+
+// failure carries an error that is not about damage.
+type failure struct{ error }
+
+func require(sound bool, otherwise string) {
+	if !sound {
+		panic(otherwise)
+	}
+}
+
+func unsupported(what string, args ...any) {
+	panic(failure{fault.Inputf("kerf cannot read "+what+": write the table again with the default options", args...)})
+}
+
+// explain, when deferred, turns a decoder's panic into an error.
+func (f *File) explain(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case failure:
+		*err = cause.error
+	default:
+		*err = fault.Inputf("the %s data is damaged or cut off (%v): copy or write the file again", f.name, cause)
+	}
+}
+
+// Rows reads some columns, a row at a time. Its methods number them as they were asked for.
+type Rows struct {
+	file    *File
+	in      *input
+	next    func() *group
+	group   *group
+	cursors []cursor
+	err     error
+}
+
+type cursor struct {
+	*vector
+	at int
+}
+
+// Rows returns the rows of the groups that start from byte lo and before byte hi.
+// No column may be of the kind Other. The caller closes them.
+func (f *File) Rows(columns []int, lo, hi int64) *Rows {
+	in := &input{Source: f.source}
+	return &Rows{file: f, in: in, next: f.groups(in, columns, lo, hi), group: new(group), cursors: make([]cursor, len(columns))}
+}
+
+// Next moves to the next row, and reports whether there is one. After the last, see Close.
+func (r *Rows) Next() bool {
+	ready := r.group.rows > 0
+	for i := range r.cursors {
+		c := &r.cursors[i]
+		c.at++
+		ready = ready && c.at < c.rows
+	}
+	if !ready && !r.refill() {
+		return false
+	}
+	r.group.rows--
+	return true
+}
+
+func (r *Rows) refill() (more bool) {
+	defer r.file.explain(&r.err)
+	for r.group.rows == 0 {
+		for i, c := range r.cursors {
+			require(c.vector == nil || c.at == c.rows, "a column has more values than rows")
+			r.cursors[i] = cursor{}
+		}
+		next := r.next()
+		if next == nil {
+			return false
+		}
+		require(next.rows >= 0, "a count of rows is negative")
+		r.group = next
+	}
+	for i := range r.cursors {
+		for c := &r.cursors[i]; c.vector == nil || c.at == c.rows; {
+			*c = cursor{vector: r.group.columns[i]()}
+			c.validate()
+		}
+	}
+	return true
+}
+
+// Close returns the error that ended the rows early, if one did.
+func (r *Rows) Close() error { return errors.Join(r.err, r.in.close()) }
+
+// Append adds a cell as a text file would have it, which for a null is nothing.
+func (r *Rows) Append(out []byte, column int) []byte {
+	c := &r.cursors[column]
+	if value, present := c.value(c.at); present {
+		return c.append(out, value)
+	}
+	return out
+}
+
+// Whole returns a cell if it is an integer from 0 up. It is quicker than Append.
+func (r *Rows) Whole(column int) (whole int64, ok bool) {
+	c := &r.cursors[column]
+	if c.Kind != Integer {
+		return 0, false
+	}
+	value, present := c.value(c.at)
+	if !present {
+		return 0, false
+	}
+	whole = c.integer(value)
+	return whole, whole >= 0
+}
+
+func check(err error) {
+	if err != nil {
+		panic(fmt.Sprint(err))
+	}
+}

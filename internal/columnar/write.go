@@ -1,0 +1,196 @@
+package columnar
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"io"
+	"math"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/klauspost/compress/snappy"
+)
+
+// A group ends at this many rows, or bytes of one column.
+const groupRowLimit, groupByteLimit = 1 << 17, 1 << 23
+
+// Writer writes a table without nulls, cell by cell. Its columns are Text,
+// Integer (of 32 bits) or Float (of 64).
+type Writer struct {
+	out     counter
+	fields  []Field
+	columns []writtenColumn
+	rows    int
+	err     error
+
+	arrow  *ipc.FileWriter // nil for Parquet
+	schema *arrow.Schema
+
+	groups []any
+	total  int64
+}
+
+type writtenColumn struct {
+	data []byte
+	ends []int32 // of text, after a 0
+}
+
+func newWriter(w io.Writer, fields []Field) *Writer {
+	writer := &Writer{out: counter{Writer: w}, fields: fields}
+	for range fields {
+		writer.columns = append(writer.columns, writtenColumn{ends: []int32{0}})
+	}
+	return writer
+}
+
+// NewParquet starts a Parquet file, with Snappy and page checksums.
+func NewParquet(w io.Writer, fields []Field) *Writer {
+	writer := newWriter(w, fields)
+	writer.write([]byte(parquetMagic))
+	return writer
+}
+
+// NewArrow starts an Arrow IPC file, which is also a Feather file.
+func NewArrow(w io.Writer, fields []Field) *Writer {
+	types := map[Kind]arrow.DataType{Text: arrow.BinaryTypes.String, Integer: arrow.PrimitiveTypes.Int32, Float: arrow.PrimitiveTypes.Float64}
+	var schema []arrow.Field
+	for _, f := range fields {
+		schema = append(schema, arrow.Field{Name: f.Name, Type: types[f.Kind]})
+	}
+	writer := newWriter(w, fields)
+	writer.schema = arrow.NewSchema(schema, nil)
+	writer.arrow, writer.err = ipc.NewFileWriter(&writer.out, ipc.WithSchema(writer.schema))
+	return writer
+}
+
+// Text sets a cell of the row.
+func (w *Writer) Text(column int, text []byte) {
+	c := &w.columns[column]
+	if w.arrow == nil {
+		c.data = binary.LittleEndian.AppendUint32(c.data, uint32(len(text)))
+	}
+	c.data = append(c.data, text...)
+	c.ends = append(c.ends, int32(len(c.data)))
+}
+
+// Integer sets a cell of the row.
+func (w *Writer) Integer(column int, value int32) {
+	w.columns[column].data = binary.LittleEndian.AppendUint32(w.columns[column].data, uint32(value))
+}
+
+// Float sets a cell of the row.
+func (w *Writer) Float(column int, value float64) {
+	w.columns[column].data = binary.LittleEndian.AppendUint64(w.columns[column].data, math.Float64bits(value))
+}
+
+// EndRow follows the last cell of each row.
+func (w *Writer) EndRow() error {
+	w.rows++
+	for i := range w.columns {
+		if w.rows == groupRowLimit || len(w.columns[i].data) >= groupByteLimit {
+			w.flush()
+		}
+	}
+	return w.err
+}
+
+// Close ends the table, but not the file that it is written to.
+func (w *Writer) Close() error {
+	if w.rows > 0 || w.total == 0 {
+		w.flush()
+	}
+	if w.arrow != nil {
+		return errors.Join(w.err, w.arrow.Close())
+	}
+	schema := []any{object{elementName: "schema", elementChildren: len(w.fields)}}
+	for _, f := range w.fields {
+		element := object{elementType: physicalType(f), elementRepetition: required, elementName: f.Name}
+		if f.Kind == Text {
+			element[elementConverted], element[elementLogical] = convertedUTF8, object{logicalString: object{}}
+		}
+		schema = append(schema, element)
+	}
+	footer, _ := appendThrift(nil, object{fileVersion: 1, fileSchema: schema, fileRows: w.total, fileGroups: w.groups, fileWriter: "kerf version 1"})
+	w.write(append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), parquetMagic...))
+	return w.err
+}
+
+func physicalType(f Field) int {
+	return map[Kind]int{Text: typeBytes, Integer: typeInt32, Float: typeDouble}[f.Kind]
+}
+
+func (w *Writer) write(content []byte) {
+	if w.err == nil {
+		_, w.err = w.out.Write(content)
+	}
+}
+
+func (w *Writer) flush() {
+	if w.arrow == nil {
+		w.writeRowGroup()
+	} else if w.err == nil {
+		w.writeBatch()
+	}
+	for i, c := range w.columns {
+		w.columns[i] = writtenColumn{c.data[:0], c.ends[:1]}
+	}
+	w.total, w.rows = w.total+int64(w.rows), 0
+}
+
+// writeRowGroup writes one page for each column.
+func (w *Writer) writeRowGroup() {
+	var chunks []any
+	var groupSize int64
+	for i, f := range w.fields {
+		data, start := w.columns[i].data, w.out.written
+		packed := snappy.Encode(nil, data)
+		header, _ := appendThrift(nil, object{
+			pageType: 0, pageSize: len(data), pagePackedSize: len(packed), pageCRC: int(int32(crc32.ChecksumIEEE(packed))),
+			pageV1: object{headerValues: w.rows, headerEncoding: encodingPlain, v1Definitions: encodingRLE, v1Repetitions: encodingRLE},
+		})
+		w.write(header)
+		w.write(packed)
+		size := int64(len(header) + len(data))
+		groupSize += size
+		chunks = append(chunks, object{chunkOffset: start, chunkMeta: object{
+			metaType: physicalType(f), metaEncodings: []any{encodingPlain}, metaPath: []any{f.Name}, metaCodec: codecSnappy,
+			metaValues: int64(w.rows), metaSize: size, metaPackedSize: w.out.written - start, metaDataPage: start,
+		}})
+	}
+	w.groups = append(w.groups, object{groupChunks: chunks, groupBytes: groupSize, groupRows: int64(w.rows)})
+}
+
+func (w *Writer) writeBatch() {
+	var arrays []arrow.Array
+	for i, c := range w.columns {
+		buffers := []*memory.Buffer{nil}
+		if w.fields[i].Kind == Text {
+			buffers = append(buffers, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(c.ends)))
+		}
+		data := array.NewData(w.schema.Field(i).Type, w.rows, append(buffers, memory.NewBufferBytes(c.data)), nil, 0, 0)
+		arrays = append(arrays, array.MakeFromData(data))
+	}
+	w.err = w.arrow.Write(array.NewRecord(w.schema, arrays, int64(w.rows)))
+}
+
+// counter answers the one question that Arrow's writer asks with Seek: where it is.
+type counter struct {
+	io.Writer
+	written int64
+}
+
+func (c *counter) Write(content []byte) (int, error) {
+	n, err := c.Writer.Write(content)
+	c.written += int64(n)
+	return n, err
+}
+
+func (c *counter) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent {
+		return 0, errors.ErrUnsupported
+	}
+	return c.written, nil
+}
