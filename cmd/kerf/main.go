@@ -50,6 +50,7 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:                      "kerf",
 		Usage:                     "place the users of a social graph on servers so that little traffic crosses them",
+		Version:                   version(),
 		OnUsageError:              usageError,
 		Action:                    noCommand,
 		ExitErrHandler:            func(*cli.Context, error) {}, // main chooses the status
