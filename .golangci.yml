@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [hadoop]
+  build-tags: [pyarrow, hadoop]
 linters:
   default: standard
   enable: [errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]

@@ -25,14 +25,16 @@ type AlignOptions struct {
 	// DatumParts, if set, is the first graph's partition, which stays as it is.
 	DatumParts string
 	// Output, if set, is the folder that gets 1.tsv, 2.tsv, ... in the order of the graphs.
-	Output  string
+	Output string
+	// To is the files' format, as in PartitionOptions, and changes their extension.
+	To      string
 	Runtime Runtime
 }
 
 // Align partitions two or more networks so that each is balanced, few edges
 // are cut, and a user's accounts are in the same part.
 func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignResult, error) {
-	if err := cmp.Or(validateNetworks(graphs, options.Anchors), options.validate()); err != nil {
+	if err := cmp.Or(validateNetworks(graphs, options.Anchors), options.validate(), validateFormat(options.To, partsFormats)); err != nil {
 		return nil, err
 	}
 	began := time.Now()
@@ -51,7 +53,7 @@ func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignRes
 		}
 		result, err := networks.measure(ctx, env, parts, options.K)
 		if err == nil && options.Output != "" {
-			err = networks.write(ctx, env, options.Output, parts)
+			err = networks.write(ctx, env, options.Output, options.To, parts)
 		}
 		if err != nil {
 			return nil, err

@@ -75,7 +75,7 @@ func (n *networks) readAnchors(ctx context.Context, env *jobs.Env, path string) 
 func (n *networks) anchorTable() format.TableSpec {
 	isID := func(cell string) bool {
 		return slices.ContainsFunc(n.graphs, func(g *ingest.Graph) bool {
-			_, known := g.IDs.Lookup(cell)
+			_, known := g.IDs.LookupRespelled(cell)
 			return known
 		})
 	}
@@ -98,7 +98,7 @@ func (n *networks) link(linker *align.Linker, row *format.Table) error {
 	}
 	accounts, found := slices.Repeat([]int32{align.Absent}, len(n.graphs)), 0
 	for i, g := range n.graphs {
-		if v, known := g.IDs.Lookup(string(row.Cell(i))); known {
+		if v, known := g.IDs.LookupCell(row, i); known {
 			accounts[i] = int32(v)
 			found++
 		} else if len(row.Cell(i)) > 0 {

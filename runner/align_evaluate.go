@@ -24,19 +24,23 @@ func EvaluateAlignment(ctx context.Context, graphs []Input, options EvaluateAlig
 		return nil, err
 	}
 	files := options.Parts
-	if len(files) == 1 {
-		files = nil
-		for i := range graphs {
-			files = append(files, networkFile(options.Parts[0], i))
-		}
-	}
-	if len(files) != len(graphs) {
+	if len(files) != 1 && len(files) != len(graphs) {
 		return nil, fault.Inputf("there are %d partitions for %d graphs: name one for each, or the folder that align wrote", len(files), len(graphs))
 	}
 	if options.K < 0 {
 		return nil, fault.Inputf("-k is %d: it must be 1 or more", options.K)
 	}
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*AlignResult, error) {
+		if len(files) == 1 {
+			formats := append(formatsIn(env, files[0]), "")
+			if len(formats) > 2 {
+				return nil, fault.Inputf("%s has results as both %s and %s: name the file of each graph", files[0], formats[0], formats[1])
+			}
+			files = nil
+			for i := range graphs {
+				files = append(files, networkFile(options.Parts[0], i, formats[0]))
+			}
+		}
 		networks, err := loadNetworks(ctx, env, graphs, options.Anchors)
 		defer networks.release()
 		if err != nil {

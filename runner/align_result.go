@@ -58,7 +58,19 @@ func (n *networks) measure(ctx context.Context, env *jobs.Env, parts [][]int32, 
 }
 
 // networkFile returns where a folder of results has the partition of network i, from 0.
-func networkFile(dir string, i int) string { return hdfsio.Join(dir, fmt.Sprintf("%d.tsv", i+1)) }
+func networkFile(dir string, i int, to string) string {
+	return hdfsio.Join(dir, fmt.Sprint(i+1, formatExtension(to)))
+}
+
+// formatsIn returns the formats in which a folder has a result of Align.
+func formatsIn(env *jobs.Env, dir string) (formats []string) {
+	for _, to := range partsFormats {
+		if _, err := env.FS.Stat(networkFile(dir, 0, to)); err == nil {
+			formats = append(formats, to)
+		}
+	}
+	return formats
+}
 
 func (o *AlignOptions) checkFiles(env *jobs.Env, graphs []Input) error {
 	if o.DatumParts != "" {
@@ -80,7 +92,7 @@ func (o *AlignOptions) checkFiles(env *jobs.Env, graphs []Input) error {
 		if i == 1 && o.DatumParts != "" { // it may be the first file, which would stay the same
 			inputs = append(inputs, o.DatumParts)
 		}
-		if err := checkOutput(env, networkFile(o.Output, i), inputs...); err != nil {
+		if err := checkOutput(env, networkFile(o.Output, i, o.To), inputs...); err != nil {
 			return err
 		}
 	}
@@ -88,7 +100,7 @@ func (o *AlignOptions) checkFiles(env *jobs.Env, graphs []Input) error {
 }
 
 // write finishes all the files before any takes its place. Whatever else is in the folder stays.
-func (n *networks) write(ctx context.Context, env *jobs.Env, dir string, parts [][]int32) (err error) {
+func (n *networks) write(ctx context.Context, env *jobs.Env, dir, to string, parts [][]int32) (err error) {
 	env.Stage("writing")
 	_, err = env.FS.Stat(dir)
 	isNew, beside := errors.Is(err, fs.ErrNotExist), dir
@@ -98,7 +110,7 @@ func (n *networks) write(ctx context.Context, env *jobs.Env, dir string, parts [
 	draft := hdfsio.Join(beside, ".kerf-"+rand.Text()[:10]+".tmp")
 	defer func() { err = errors.Join(err, env.FS.RemoveAll(draft)) }()
 	for i, g := range n.graphs {
-		if err := writeParts(ctx, env, networkFile(draft, i), g, parts[i]); err != nil {
+		if err := writeParts(ctx, env, networkFile(draft, i, to), g, parts[i]); err != nil {
 			return err
 		}
 	}
@@ -106,11 +118,11 @@ func (n *networks) write(ctx context.Context, env *jobs.Env, dir string, parts [
 		return env.FS.Rename(draft, hdfsio.Join(dir))
 	}
 	for i := range n.graphs {
-		if err := env.FS.Rename(networkFile(draft, i), networkFile(dir, i)); err != nil {
+		if err := env.FS.Rename(networkFile(draft, i, to), networkFile(dir, i, to)); err != nil {
 			return err
 		}
 	}
-	if stale := networkFile(dir, len(n.graphs)); ingest.CheckExists(env.FS, stale) == nil {
+	if stale := networkFile(dir, len(n.graphs), to); ingest.CheckExists(env.FS, stale) == nil {
 		env.Warn(fmt.Sprintf("%s is from an earlier run with more graphs, and does not belong to this result", stale))
 	}
 	return nil

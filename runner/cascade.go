@@ -157,7 +157,7 @@ func (r *cascadeRun) write(ctx context.Context) error {
 	if err != nil || r.Output == "" {
 		return err
 	}
-	return writeParts(ctx, r.env, r.Output, r.g.Graph, r.result.Parts)
+	return writePartsAs(ctx, r.env, r.Output, r.To, r.g.Graph, r.result.Parts)
 }
 
 // trial measures parts, and with Compare the baselines, by what estimate finds for them.

@@ -44,6 +44,8 @@ type CascadeOptions struct {
 
 	// Output, if set, is the file that gets each vertex's id and part.
 	Output string
+	// To is the format of Output: "tsv", "csv", "parquet", "arrow" or "metis". By default its name tells.
+	To string
 	// Frequencies, if set, is the file that gets each edge and the share of cascades that use it.
 	Frequencies string
 	Runtime     Runtime
@@ -55,7 +57,7 @@ var baselines = []string{byProbability, byCut, atRandom}
 
 func (o *CascadeOptions) validate(in Input) error {
 	if err := cmp.Or(o.PartitionSettings.validate(), o.Workload.validate(in), Placement{MinFill: o.MinFill}.validate(o.K),
-		o.Repartition.validate(o.Output), o.validateSampling()); err != nil {
+		o.Repartition.validate(o.Output), o.validateSampling(), validateFormat(o.To, partsFormats)); err != nil {
 		return err
 	}
 	switch logged := o.Workload.Log != ""; {

@@ -68,6 +68,9 @@ func Convert(ctx context.Context, in Input, options ConvertOptions) (*ConvertRes
 }
 
 func formatByName(path string) string {
+	if format.ResultByName(path) == format.Parquet {
+		return format.Parquet
+	}
 	if isStream(path) || strings.HasSuffix(path, ".gz") || strings.HasSuffix(path, ".zst") || strings.HasSuffix(path, ".bz2") {
 		return cmp.Or(format.ByName(path), format.EdgeList)
 	}
@@ -76,6 +79,8 @@ func formatByName(path string) string {
 
 func (o *ConvertOptions) check(env *jobs.Env, input string) error {
 	switch {
+	case o.To == format.Parquet:
+		return fault.Inputf("convert does not write Parquet: give --to store for Arrow files, or metis or edges")
 	case o.To != storeFormat && o.To != format.METIS && o.To != format.EdgeList:
 		return fault.Inputf("cannot write the format %q: give --to store, metis or edges", o.To)
 	case !slices.Contains([]hdfsio.Compression{"", hdfsio.Uncompressed, hdfsio.LZ4, hdfsio.Zstd}, o.Compression):

@@ -27,11 +27,8 @@ type EvaluateResult struct {
 
 // Evaluate measures any partition. It must give each vertex one part, but need not be balanced.
 func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*EvaluateResult, error) {
-	if options.K < 0 {
-		return nil, fault.Inputf("-k is %d: it must be 1 or more", options.K)
-	}
-	if options.Parts == "-" && in.Path == "-" {
-		return nil, fault.Inputf("the graph and the parts cannot both be standard input: name a file for one")
+	if err := validateParts(in, options.Parts, options.K); err != nil {
+		return nil, err
 	}
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*EvaluateResult, error) {
 		if err := ingest.CheckExists(env.FS, options.Parts); err != nil {
@@ -56,4 +53,14 @@ func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*Evaluate
 		}
 		return &EvaluateResult{Graph: summarize(g), Quality: quality}, nil
 	})
+}
+
+func validateParts(in Input, parts string, k int) error {
+	if k < 0 {
+		return fault.Inputf("-k is %d: it must be 1 or more", k)
+	}
+	if parts == "-" && in.Path == "-" {
+		return fault.Inputf("the graph and the parts cannot both be standard input: name a file for one")
+	}
+	return nil
 }

@@ -8,10 +8,15 @@ import (
 	"github.com/kerf/kerf/internal/jobs/ingest"
 )
 
-// Input names a graph. Only Path is needed: each other field overrides a guess.
+// Input names a graph. Only Path or Edges is needed. The fields from Format on override a guess.
 type Input struct {
 	// Path is a file, a folder or glob of part files, a graph store, or "-" for standard input.
 	Path string
+	// Edges, unless nil, is the graph itself: the ids at the two ends of each edge,
+	// as in the rows of an edge list. Path then only names it in messages.
+	Edges [][2]string
+	// Weights, unless nil, has the weight of each of Edges.
+	Weights []float64
 	// Format is "edges", "metis" or "mtx".
 	Format string
 	// Encoding names a character set, such as "utf-16le" or "windows-1250".
@@ -62,6 +67,9 @@ func load(ctx context.Context, env *jobs.Env, in Input, needs ...loadOption) (*i
 	}}
 	for _, need := range needs {
 		need(&options)
+	}
+	if in.Edges != nil || in.Weights != nil {
+		return ingest.LoadList(ctx, env, in.Path, in.Edges, in.Weights, options)
 	}
 	return ingest.Load(ctx, env, in.Path, options)
 }

@@ -9,14 +9,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
 )
 
 // checkOutput refuses, before the work, a path that writeOutput could not or must not write.
@@ -32,6 +31,9 @@ func checkOutput(env *jobs.Env, path string, inputs ...string) error {
 	}
 	if strings.HasSuffix(strings.ToLower(path), ".bz2") {
 		return fault.Inputf("cannot write %s as bzip2: end the name in .gz or .zst", path)
+	}
+	if kind := format.ResultByName(path); (kind == format.Parquet || kind == format.Arrow) && slices.Contains([]string{".gz", ".zst"}, strings.ToLower(filepath.Ext(path))) {
+		return fault.Inputf("few programs could read %s, a table that is compressed as a whole: drop the last part of the name", path)
 	}
 	return checkPlace(env, path, inputs...)
 }
@@ -138,18 +140,4 @@ func (c cancellable) Write(content []byte) (int, error) {
 		return 0, err
 	}
 	return c.Writer.Write(content)
-}
-
-// writeParts writes each vertex's id and part, under a header.
-func writeParts(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, parts []int32) error {
-	return writeOutput(ctx, env, path, func(w *bufio.Writer) error {
-		_, err := w.WriteString("id\tpart\n")
-		var row []byte
-		for v := 0; v < len(parts) && err == nil; v++ {
-			row = format.QuoteTail(g.IDs.Append(row[:0], uint32(v)), 0)
-			row = append(strconv.AppendInt(append(row, '\t'), int64(parts[v]), 10), '\n')
-			_, err = w.Write(row)
-		}
-		return err
-	})
 }

@@ -17,7 +17,9 @@ type PartitionOptions struct {
 	Placement   Placement
 	Repartition Repartition
 	// Output, if set, is the file that gets each vertex's id and part.
-	Output  string
+	Output string
+	// To is the format of Output: "tsv", "csv", "parquet", "arrow" or "metis". By default its name tells.
+	To      string
 	Runtime Runtime
 }
 
@@ -48,7 +50,7 @@ type LevelSummary struct {
 // Partition divides a graph's vertices into balanced parts with little weight
 // of edges between them. No part is empty.
 func Partition(ctx context.Context, in Input, options PartitionOptions) (*PartitionResult, error) {
-	if err := cmp.Or(options.validate(), options.Placement.validate(options.K), options.Repartition.validate(options.Output)); err != nil {
+	if err := cmp.Or(options.validate(), options.Placement.validate(options.K), options.Repartition.validate(options.Output), validateFormat(options.To, partsFormats)); err != nil {
 		return nil, err
 	}
 	began := time.Now()
@@ -121,7 +123,7 @@ func partitionGraph(ctx context.Context, env *jobs.Env, g *ingest.Graph, options
 	if err := deployed.writeMoves(ctx, env, found.Parts); err != nil || options.Output == "" {
 		return result, err
 	}
-	return result, writeParts(ctx, env, options.Output, g, found.Parts)
+	return result, writePartsAs(ctx, env, options.Output, options.To, g, found.Parts)
 }
 
 func warnOfStrays(env *jobs.Env, strays refine.Strays) {

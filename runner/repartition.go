@@ -1,12 +1,11 @@
 package runner
 
 import (
-	"bufio"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
@@ -120,13 +119,15 @@ func (d *deployment) writeMoves(ctx context.Context, env *jobs.Env, parts []int3
 	if d == nil || d.Moves == "" {
 		return nil
 	}
-	return writeOutput(ctx, env, d.Moves, func(w *bufio.Writer) error {
-		fmt.Fprintln(w, "id\tfrom\tto")
-		for v, before := range d.parts {
-			if before >= 0 && before != parts[v] {
-				fmt.Fprintf(w, "%s\t%d\t%d\n", format.QuoteTail(d.ids.Append(nil, uint32(v)), 0), before, parts[v])
+	return writeTable(ctx, env, d.Moves, "", []columnar.Field{textColumn("id"), partColumn("from"), partColumn("to")}, func(table *format.TableWriter) (err error) {
+		for v := 0; v < len(parts) && err == nil; v++ {
+			if before := d.parts[v]; before >= 0 && before != parts[v] {
+				table.Text(d.ids.Append(nil, uint32(v)))
+				table.Integer(before)
+				table.Integer(parts[v])
+				err = table.EndRow()
 			}
 		}
-		return nil
+		return err
 	})
 }

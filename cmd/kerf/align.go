@@ -23,6 +23,7 @@ func alignCommand() *cli.Command {
 		Description: "Example:\n   kerf align photos.txt chat.txt --anchors users.tsv -k 32 -o placed",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write 1.tsv, 2.tsv, ... to `DIR`, in the order of the graphs"),
+			toFlag(partsFormats, "tsv"),
 			anchorsFlag(),
 			&cli.Float64Flag{Name: "anchor-weight", Usage: "splitting an anchor costs as much as `W` cut edges", DefaultText: "anchors stay together"},
 			&cli.StringFlag{Name: "datum-parts", Usage: "the first graph is deployed as in `FILE`, and does not move", TakesFile: true},
@@ -35,7 +36,7 @@ func runAlign(c *cli.Context) error {
 	if err := requireFlags(c, "anchors", "k", "o"); err != nil {
 		return err
 	}
-	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output")}
+	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output"), To: c.String("to")}
 	if c.IsSet("anchor-weight") {
 		options.AnchorWeight = new(c.Float64("anchor-weight"))
 	}

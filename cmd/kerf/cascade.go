@@ -24,6 +24,7 @@ func cascadeCommand() *cli.Command {
 			"   kerf cascade friends.txt --undirected --log shares.csv -k 32 -o parts.tsv",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write each vertex's id and part to `FILE`"),
+			toFlag(partsFormats, "by the name"),
 			&cli.StringFlag{Name: "frequencies", Usage: "write each edge and the share of cascades that use it to `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "compare", Usage: "measure the result and the baselines on unseen cascades", DisableDefaultText: true},
 			&cli.Float64Flag{Name: "theta", Category: cascades, Usage: "sample until every frequency is proved to be within `T`", DefaultText: "none"},
@@ -62,6 +63,7 @@ func runCascade(c *cli.Context) error {
 			Repartition:        repartitionFrom(c),
 			InitialFrequencies: c.String("initial-frequencies"),
 			Output:             c.String("output"),
+			To:                 c.String("to"),
 			Frequencies:        c.String("frequencies"),
 			Runtime:            runtime,
 		})

@@ -22,7 +22,7 @@ func convertCommand() *cli.Command {
 			"Example:\n   kerf convert friends.txt.gz -o friends.kerf",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write the graph to `PATH`"),
-			&cli.StringFlag{Name: "to", Usage: "the `FORMAT` to write: store, metis or edges", DefaultText: "by the name"},
+			toFlag("store, metis or edges", "by the name"),
 			&cli.StringFlag{Name: "compression", Usage: "a store's `CODEC`: none, lz4 or zstd", DefaultText: "none"},
 			&cli.StringFlag{Name: "ids", Usage: "write the id of each METIS vertex to `FILE`", TakesFile: true},
 		}, inputFlags(), runtimeFlags()),

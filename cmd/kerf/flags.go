@@ -12,6 +12,12 @@ func outputFlag(usage string) cli.Flag {
 	return &cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: usage, TakesFile: true}
 }
 
+func toFlag(formats, byDefault string) cli.Flag {
+	return &cli.StringFlag{Name: "to", Usage: "the `FORMAT` to write: " + formats, DefaultText: byDefault}
+}
+
+const partsFormats = "tsv, csv, parquet, arrow or metis"
+
 func partsFlag() cli.Flag {
 	return &cli.IntFlag{Name: "k", Usage: "the number of parts, `K`", DefaultText: "none"}
 }

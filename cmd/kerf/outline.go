@@ -29,6 +29,7 @@ var outlines = map[string][]phase{
 	}),
 	"convert":  slices.Concat(reading, writing),
 	"generate": writing,
+	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
 	"assign": slices.Concat(reading, []phase{
 		{"assigning", nil, "once"},
 		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one deal, then rounds until nobody moves"},

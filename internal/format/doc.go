@@ -18,9 +18,16 @@ type LineError struct {
 	Message string
 	// OpenQuote says that the text ended inside quotes, as a split of a sound file can.
 	OpenQuote bool
+	// InColumns says that Line is a row of a Parquet or Arrow table.
+	InColumns bool
 }
 
-func (e *LineError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Message) }
+func (e *LineError) Error() string {
+	if e.InColumns {
+		return fmt.Sprintf("row %d: %s", e.Line, e.Message)
+	}
+	return fmt.Sprintf("line %d: %s", e.Line, e.Message)
+}
 
 // Is makes the error match fault.ErrInput.
 func (e *LineError) Is(target error) bool { return target == fault.ErrInput }

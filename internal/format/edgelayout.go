@@ -56,6 +56,8 @@ func detectEdgeList(head []byte, o *Overrides, previous *Layout) (*Layout, error
 		if hasRowNames(l.Header, body) {
 			l.Header = append([]string{""}, l.Header...)
 		}
+	} else if o.Header == "" && previous == nil && s.mayBeHeader() {
+		l.warnf("line %d is read as an edge, but may be a header: if it is, give --header yes", s.rows[0].start.Lines+1)
 	}
 	l.Empty = len(s.rows) == 0 && !hasRows(head[min(len(head), int(s.start.Offset)):])
 	if l.Header == nil && previous != nil && previous.Header != nil {
@@ -87,6 +89,10 @@ func (l *Layout) warnf(format string, args ...any) {
 	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
 }
 
+func (l *Layout) warnOfIgnored(at int) {
+	l.warnf("column %q is ignored: if it holds the weights, give --columns %d,%d,%d", l.Header[at], l.From+1, l.To+1, at+1)
+}
+
 // edgeHeader returns the row that names the columns, or -1.
 func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	if o.Header == "no" || len(s.rows) == 0 {
@@ -94,6 +100,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	}
 	named := s.namedHeader(func(cells []string) bool {
 		_, _, usual := namedEnds(cells)
+		usual = usual && (o.Header == "yes" || !s.amongItsKind(cells))
 		asked := o.Columns != nil && !isNumber(o.Columns[0]) && findColumn(cells, o.Columns[0]) >= 0
 		return usual || asked || previous != nil && slices.Equal(cells, previous.Header)
 	})
@@ -111,7 +118,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 			break
 		}
 		overWeights := len(cells) > 2 && !isNumber(cells[2]) && (findColumn(cells[2:3], weightNames...) == 0 || isWord(cells[2]) && len(s.rows) > 3)
-		if s.titlesAbove(i) && (s.numbersBelow(i, 0, 1) || overWeights && s.numbersBelow(i, 2)) {
+		if s.titlesAbove(i) && (s.numbersBelow(i, 0, 1) || overWeights && s.numbersBelow(i, 2) || s.namesEnds(i)) {
 			return i
 		}
 	}
@@ -151,7 +158,7 @@ func (l *Layout) chooseColumns(o *Overrides, body []sampleRow) error {
 		l.Weight = -1
 		for at, name := range l.Header {
 			if at > max(from, to) && !o.Unweighted && len(body) > 0 && isNumber(body[0].cell(at)) && findColumn([]string{name}, otherNames...) < 0 {
-				l.warnf("column %q is ignored: if it holds the weights, give --columns %d,%d,%d", name, from+1, to+1, at+1)
+				l.warnOfIgnored(at)
 				break
 			}
 		}

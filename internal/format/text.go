@@ -163,6 +163,7 @@ func (u *unpacker) explain(err error) error {
 
 func foreignKind(head []byte) (kind, cure string) {
 	const unpack, export = "unpack it first", "export it as CSV"
+	const asItIs = "kerf reads edges and tables in that form, if the file is not compressed as a whole"
 	for _, known := range []struct {
 		offset            int
 		magic, kind, cure string
@@ -174,8 +175,8 @@ func foreignKind(head []byte) (kind, cure string) {
 		{0, "7z\xbc\xaf", "a 7z archive", unpack},
 		{257, "ustar\x00", "a tar archive", unpack},
 		{257, "ustar  \x00", "a tar archive", unpack},
-		{0, "PAR1\x15", "a Parquet file", export},
-		{0, "ARROW1\x00", "an Arrow file", "if it is part of a graph store, name the folder"},
+		{0, "PAR1\x15", "a Parquet file", asItIs},
+		{0, "ARROW1\x00", "an Arrow file", asItIs},
 	} {
 		if bytes.HasPrefix(head[min(known.offset, len(head)):], []byte(known.magic)) {
 			return known.kind, known.cure

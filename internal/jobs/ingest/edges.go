@@ -23,16 +23,21 @@ var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
 		}
 		o := new(outcome)
 		var numbers numberSet
-		o.Fault, err = s.read(t, func(text io.Reader) (err error) {
-			o.Counts.Counts, err = format.ParseEdges(text, s.File.Layout, p.BatchSize, func(edges *format.Edges) {
-				numbers.addSmall(edges.From)
-				numbers.addSmall(edges.To)
-				o.Names += int64(edges.Names.Len())
-				o.Records++
-				emit(parsed{Edges: edges})
+		add := func(edges *format.Edges) {
+			numbers.addSmall(edges.From)
+			numbers.addSmall(edges.To)
+			o.Names += int64(edges.Names.Len())
+			o.Records++
+			emit(parsed{Edges: edges})
+		}
+		if s.File.Source.Columnar {
+			o.Counts.Counts, o.Fault, err = s.parseColumns(t, p.BatchSize, add)
+		} else {
+			o.Fault, err = s.read(t, func(text io.Reader) (err error) {
+				o.Counts.Counts, err = format.ParseEdges(text, s.File.Layout, p.BatchSize, add)
+				return err
 			})
-			return err
-		})
+		}
 		o.Numbers = numbers.pack()
 		emit(parsed{Outcome: o})
 		return err
@@ -133,6 +138,11 @@ func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	return l.gatherEdges(ctx, records, totals)
+}
+
+// gatherEdges makes a graph of parsed edges, which it releases.
+func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (_ *Graph, err error) {
 	defer records.Release()
 	l.warnOfRows(totals)
 	totals.tally.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/kerf/kerf/internal/format"
 )
@@ -49,6 +52,30 @@ func (ids *IDs) Lookup(name string) (v uint32, ok bool) {
 	wanted := []byte(name)
 	at, found := sort.Find(ids.texts.Len(), func(i int) int { return format.CompareNames(wanted, ids.texts.At(i)) })
 	return uint32(ids.numbered + at), found
+}
+
+// LookupCell returns the vertex that a table's cell names, as typed or as kerf writes it to CSV.
+func (ids *IDs) LookupCell(row *format.Table, column int) (v uint32, ok bool) {
+	if v, ok = ids.Lookup(string(row.Unguarded(column))); ok {
+		return v, true
+	}
+	return ids.LookupRespelled(string(row.Cell(column)))
+}
+
+// LookupRespelled is Lookup for an id that another program may have rewritten:
+// with its accents composed otherwise, or as 7.0 in a column of numbers with gaps.
+func (ids *IDs) LookupRespelled(name string) (v uint32, ok bool) {
+	const exactDigits = 15 // of a float64
+	if v, ok = ids.Lookup(name); ok {
+		return v, true
+	}
+	if whole, cut := strings.CutSuffix(name, ".0"); cut && len(whole) <= exactDigits && strings.Trim(whole, "0123456789") == "" {
+		return ids.Lookup(whole)
+	}
+	if v, ok = ids.Lookup(norm.NFC.String(name)); ok {
+		return v, true
+	}
+	return ids.Lookup(norm.NFD.String(name))
 }
 
 // FromOne reports whether the ids are 1 to n, as in a METIS file.

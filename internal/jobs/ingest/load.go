@@ -70,15 +70,7 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 func (l *loader) detect(ctx context.Context, sources []source) error {
 	var previous *format.Layout
 	for _, s := range sources {
-		file := textFile{Source: s, Encoding: l.options.Encoding}
-		err := withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
-			text, err := format.Open(content, file.Encoding)
-			if err == nil {
-				file.Splittable = text.Verbatim
-				file.Layout, err = format.Detect(text, s.Name, &l.options.Overrides, previous)
-			}
-			return err
-		})
+		file, err := l.detectFile(ctx, s, previous)
 		if err != nil {
 			return s.explain(err)
 		}
@@ -100,6 +92,28 @@ func (l *loader) detect(ctx context.Context, sources []source) error {
 		return l.emptyError()
 	}
 	return nil
+}
+
+func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layout) (textFile, error) {
+	file := textFile{Source: s, Encoding: l.options.Encoding}
+	columns, err := s.openColumns(ctx, l.env.FS)
+	if err != nil {
+		return file, err
+	}
+	if columns != nil {
+		file.Source.Columnar, file.Splittable = true, true
+		file.Layout, err = format.DetectColumns(columns, &l.options.Overrides)
+		return file, err
+	}
+	err = withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
+		text, err := format.Open(content, file.Encoding)
+		if err == nil {
+			file.Splittable = text.Verbatim
+			file.Layout, err = format.Detect(text, s.Name, &l.options.Overrides, previous)
+		}
+		return err
+	})
+	return file, err
 }
 
 func (l *loader) emptyError() error {
@@ -135,7 +149,7 @@ func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, pars
 	var size, edges int64
 	for _, file := range l.files {
 		size += file.Source.Size
-		if file.Splittable {
+		if file.Splittable && !file.Source.Columnar {
 			edges += file.Source.Size / bytesPerEdge
 		} else {
 			edges += file.Source.Size / packedBytesPerEdge

@@ -32,7 +32,7 @@ func (g *Graph) ReadParts(ctx context.Context, env *jobs.Env, path string, k int
 		return nil, 0, fault.Inputf("%s gives a part to %d of the %d vertices, and none to %q: it is cut off, or belongs to another graph", path, r.rows, g.Shape.N, g.IDs.Name(uint32(v)))
 	}
 	if r.bare && !g.IDs.FromOne() {
-		env.Warn(fmt.Sprintf("%s has no ids, so its lines are taken in order of id, as kerf convert numbers them for METIS", path))
+		warnOfNoIDs(env, path)
 	}
 	numbers := numberLabels(r.labels, g.Shape.N)
 	for v, label := range r.parts {
@@ -45,6 +45,28 @@ func (g *Graph) ReadParts(ctx context.Context, env *jobs.Env, path string, k int
 	return r.parts, max(k, needed), nil
 }
 
+func warnOfNoIDs(env *jobs.Env, path string) {
+	env.Warn(fmt.Sprintf("%s has no ids, so its lines are taken in order of id, as kerf convert numbers them for METIS", path))
+}
+
+// ReadServers is ReadParts for parts that name servers, and so keep their numbers.
+func (g *Graph) ReadServers(ctx context.Context, env *jobs.Env, path string, k int) ([]int32, int, error) {
+	parts, unknown, err := g.ReadSomeParts(ctx, env, path, k)
+	if err != nil {
+		return nil, 0, err
+	}
+	k = max(k, int(slices.Max(parts))+1)
+	switch v := slices.Index(parts, noPart); {
+	case unknown.Count > 0:
+		return nil, 0, fault.Inputf("%s: line %d: the graph has no vertex %.60q: remove the row, or check that the file belongs to this graph", path, unknown.FirstLine, unknown.First)
+	case v >= 0:
+		return nil, 0, fault.Inputf("%s gives no part to %q: it is cut off, or belongs to another graph", path, g.IDs.Name(uint32(v)))
+	case k > g.Shape.N:
+		return nil, 0, fault.Inputf("there are %d parts, counting from 0, but the graph has only %d vertices: check -k and %s", k, g.Shape.N, path)
+	}
+	return parts, k, nil
+}
+
 type partsReader struct {
 	ids    *IDs
 	parts  []int32 // places in labels
@@ -55,7 +77,7 @@ type partsReader struct {
 
 func (r *partsReader) spec() format.TableSpec {
 	isID := func(cell string) bool {
-		_, known := r.ids.Lookup(cell)
+		_, known := r.ids.LookupRespelled(cell)
 		return known
 	}
 	return format.TableSpec{
@@ -80,7 +102,7 @@ func (r *partsReader) add(row *format.Table) error {
 	}
 	v, known, label := uint32(r.rows), true, row.Cell(idColumn)
 	if !r.bare {
-		v, known = r.ids.Lookup(string(label))
+		v, known = r.ids.LookupCell(row, idColumn)
 		label = row.Cell(partColumn)
 	}
 	switch {

@@ -20,6 +20,7 @@ type source struct {
 	Name string // for messages
 	// Size and Modified make the records of a changed file differ, so that no checkpoint is reused.
 	Size, Modified int64
+	Columnar       bool // known once the file has been opened
 }
 
 func newSource(path string, info fs.FileInfo) source {

@@ -3,10 +3,10 @@ package ingest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/mr"
 )
@@ -20,7 +20,7 @@ type textFile struct {
 }
 
 // split is the input of one parsing task: a whole file, or the lines that
-// format.LinesOf finds in a range of its bytes.
+// format.LinesOf finds in a range of its bytes, or the row groups that start there.
 type split struct {
 	File           textFile
 	Offset, Length int64 // both 0 for a whole file
@@ -164,5 +164,5 @@ func eachOutcome(records mr.Dataset[parsed], splits []split, use func(s *split, 
 var errSplitInQuotes = errors.New("a split ends inside a quoted cell")
 
 func (s source) errorAt(line int64, message string, args ...any) error {
-	return fault.Inputf("%s: line %d: "+message, append([]any{s.Name, line}, args...)...)
+	return s.explain(&format.LineError{Line: line, Message: fmt.Sprintf(message, args...), InColumns: s.Columnar})
 }

@@ -12,12 +12,22 @@ import (
 const legacyWarning = "the text is not UTF-8, and is read as Windows-1252: if names look wrong, save it as UTF-8"
 
 // ReadTable calls use for each row of a table, in the driver. The path is any
-// that Load takes for text. Errors, those of use too, come back with the file's name.
+// that Load takes for an edge list. Errors, those of use too, come back with the file's name.
 func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.TableSpec, use func(row *format.Table) error) error {
 	return withSources(ctx, env.FS, path, func(sources []source) error {
 		var previous *format.Table
 		for _, s := range sources {
-			err := withFile(ctx, env.FS, s.Path, 0, func(file io.Reader) error {
+			columns, err := s.openColumns(ctx, env.FS)
+			if err == nil && columns != nil {
+				err = format.ReadColumns(columns, s.Size, spec, use)
+			}
+			if err != nil {
+				return s.explain(err)
+			}
+			if columns != nil {
+				continue
+			}
+			err = withFile(ctx, env.FS, s.Path, 0, func(file io.Reader) error {
 				text, err := format.Open(file, "")
 				if err != nil {
 					return err

@@ -32,11 +32,11 @@ func (g *Graph) ReadSomeParts(ctx context.Context, env *jobs.Env, path string, k
 	rows, bare := 0, false
 	err = ReadTable(ctx, env, path, (&partsReader{ids: &g.IDs}).spec(), func(row *format.Table) error {
 		if rows++; rows == 1 {
-			bare = row.Width() == 1 && g.IDs.FromOne()
+			bare = row.Width() == 1
 		}
 		v, known, cell := uint32(rows-1), rows <= len(parts), row.Cell(idColumn)
 		if !bare {
-			v, known = g.IDs.Lookup(string(cell))
+			v, known = g.IDs.LookupCell(row, idColumn)
 			cell = row.Cell(partColumn)
 		}
 		part, plain := format.PlainNumber(cell)
@@ -54,6 +54,12 @@ func (g *Graph) ReadSomeParts(ctx context.Context, env *jobs.Env, path string, k
 		}
 		return nil
 	})
+	if err == nil && bare && !g.IDs.FromOne() {
+		if rows != len(parts) { // new ids shift the order, so no line is sure of its vertex
+			return nil, unknown, fault.Inputf("%s has no ids, and %d lines for %d vertices: give each row an id and a part", path, rows, len(parts))
+		}
+		warnOfNoIDs(env, path)
+	}
 	return parts, unknown, err
 }
 
@@ -67,7 +73,7 @@ func (g *Graph) ReadVertexWeights(ctx context.Context, env *jobs.Env, path strin
 	}
 	listed := make([]bool, g.Shape.N)
 	err = ReadTable(ctx, env, path, spec, func(row *format.Table) error {
-		v, known := g.IDs.Lookup(string(row.Cell(idColumn)))
+		v, known := g.IDs.LookupCell(row, idColumn)
 		if !known {
 			unknown.Note(row.Cell(idColumn), row.Line())
 			return nil

@@ -1,0 +1,90 @@
+package runner
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kerf/kerf/internal/columnar"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/jobs/ingest"
+)
+
+var (
+	tableFormats = []string{format.TSV, format.CSV, format.Parquet, format.Arrow}
+	partsFormats = slices.Concat(tableFormats, []string{format.METIS})
+)
+
+func validateFormat(to string, known []string) error {
+	if to == "" || slices.Contains(known, to) {
+		return nil
+	}
+	return fault.Inputf("--to is %q: use %s or %s", to, strings.Join(known[:len(known)-1], ", "), known[len(known)-1])
+}
+
+// formatExtension returns how kerf ends the names that it gives to files of a format.
+func formatExtension(to string) string {
+	if to == format.METIS {
+		return ".part"
+	}
+	return "." + cmp.Or(to, format.TSV)
+}
+
+func textColumn(name string) columnar.Field { return columnar.Field{Name: name, Kind: columnar.Text} }
+
+func partColumn(name string) columnar.Field {
+	return columnar.Field{Name: name, Kind: columnar.Integer}
+}
+
+func weightColumn(name string) columnar.Field {
+	return columnar.Field{Name: name, Kind: columnar.Float}
+}
+
+// writeTable is writeOutput for a table. If to is empty, the name chooses the format.
+func writeTable(ctx context.Context, env *jobs.Env, path, to string, columns []columnar.Field, fill func(*format.TableWriter) error) error {
+	return writeOutput(ctx, env, path, func(w *bufio.Writer) error {
+		table := format.NewTableWriter(w, cmp.Or(to, format.ResultByName(path)), columns...)
+		if err := fill(table); err != nil {
+			return err
+		}
+		return table.Close()
+	})
+}
+
+// writeParts writes each vertex's id and part, in the format that the name asks for.
+func writeParts(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, parts []int32) error {
+	return writePartsAs(ctx, env, path, "", g, parts)
+}
+
+func writePartsAs(ctx context.Context, env *jobs.Env, path, to string, g *ingest.Graph, parts []int32) error {
+	if cmp.Or(to, format.ResultByName(path)) == format.METIS {
+		return writePartFile(ctx, env, path, g, parts)
+	}
+	return writeTable(ctx, env, path, to, []columnar.Field{textColumn("id"), partColumn("part")}, func(table *format.TableWriter) (err error) {
+		var id []byte
+		for v := 0; v < len(parts) && err == nil; v++ {
+			id = g.IDs.Append(id[:0], uint32(v))
+			table.Text(id)
+			table.Integer(parts[v])
+			err = table.EndRow()
+		}
+		return err
+	})
+}
+
+func writePartFile(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, parts []int32) error {
+	if !g.IDs.FromOne() {
+		env.Warn("a METIS part file has no ids: its lines are in order of id, as kerf convert --ids lists them")
+	}
+	return writeOutput(ctx, env, path, func(w *bufio.Writer) (err error) {
+		for v := 0; v < len(parts) && err == nil; v++ {
+			_, err = w.Write(append(strconv.AppendInt(w.AvailableBuffer(), int64(parts[v]), 10), '\n'))
+		}
+		return err
+	})
+}
