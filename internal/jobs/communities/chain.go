@@ -155,7 +155,7 @@ func (s *search) finish(ctx context.Context, a *attempt) error {
 			a.rules.Loss, a.rules.Spread = loss, spread
 		}
 		merged, mergers := a.profile.Merge(&s.players, a.census)
-		if a.profile, a.mergers = &merged, a.mergers+mergers; mergers == 0 {
+		if a.profile, a.mergers = &merged, a.mergers+mergers; 1000*mergers < merged.Count {
 			break
 		}
 	}
