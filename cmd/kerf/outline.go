@@ -44,7 +44,9 @@ var outlines = map[string][]phase{
 	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing),
 	"communities": slices.Concat(reading, []phase{
 		{"weighing", []string{"strengths"}, "once"},
-		{"playing", []string{"play", "census"}, "for each round, until an equilibrium"},
+		{"finding tight groups", []string{"play", "census"}, "for each start, unless the preset is paper"},
+		{"playing and merging", []string{"play", "census"}, "for each round, unless the preset is paper or the rules stay tight"},
+		{"settling", []string{"play", "census"}, "for each start; with several lanes, every play is a few jobs"},
 	}, writing),
 }
 
