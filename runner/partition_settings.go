@@ -1,13 +1,11 @@
 package runner
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/ingest"
 	"github.com/kerf/kerf/internal/multilevel"
 )
@@ -78,13 +76,4 @@ func (s PartitionSettings) sharedLimits(g *ingest.Graph, shares []float64) (grap
 		}
 	}
 	return limits, nil
-}
-
-// partitionLevel is the multilevel chain, for any command that has built a level.
-func (s PartitionSettings) partitionLevel(ctx context.Context, env *jobs.Env, level *jobs.Level, limits graph.Limits) (*multilevel.Result, error) {
-	options, err := s.multilevel(limits)
-	if err != nil {
-		return nil, err
-	}
-	return multilevel.Partition(ctx, env, level, options)
 }

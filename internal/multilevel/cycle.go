@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/coarsen"
 	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/metrics"
 )
 
 // guide steers a cycle by what is known of a level's vertices.
@@ -15,6 +17,10 @@ type guide struct {
 	groups  []int32    // only vertices of one group merge; may be nil
 	start   []int32    // the partition to refine; nil to find one
 	anchors *anchoring // if set, coarsen by modified EWM and start from label propagation
+}
+
+func (g guide) lift(renaming *coarsen.Renaming) guide {
+	return guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming)}
 }
 
 // cycle goes down to the coarsest level and back up to the input.
@@ -28,6 +34,7 @@ func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
 }
 
 func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+	record, began := LevelRecord{Shape: level.Shape}, time.Now()
 	renaming, err := d.merge(ctx, level, depth, g)
 	if err != nil {
 		return nil, err
@@ -36,31 +43,44 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	if depth == 0 {
 		refinement.Effort = d.method.Fine
 	}
-	switch {
-	case renaming != nil:
-		refinement.Parts, err = d.solveCoarser(ctx, level, depth+1, g, renaming)
-	case g.anchors != nil:
-		refinement.Parts, err = d.propagate(ctx, level, g.anchors)
-	case g.start == nil:
+	if renaming != nil {
+		coarse, err := jobs.Contract(ctx, d.env, level, renaming)
+		if err != nil {
+			return nil, err
+		}
+		record.Coarsening = time.Since(began)
+		refinement.Parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
+		if coarse.Blocks.Release(); err != nil {
+			return nil, err
+		}
+		began = time.Now()
+	}
+	parts, err := d.partitionAt(ctx, level, depth, refinement, g.anchors)
+	if err != nil || d.descents > 0 {
+		return parts, err
+	}
+	record.Refining = time.Since(began)
+	if d.MeasureLevels {
+		var traffic metrics.Traffic
+		traffic, err = jobs.Measure(ctx, d.env, level, parts, d.Limits.K)
+		record.Cut = traffic.Cut
+	}
+	d.levels = slices.Insert(d.levels, 0, record)
+	return parts, err
+}
+
+// partitionAt refines a level's partition, after finding one if the refinement has none.
+func (d *driver) partitionAt(ctx context.Context, level *jobs.Level, depth int, refinement jobs.Refinement, anchors *anchoring) (parts []int32, err error) {
+	if refinement.Parts == nil && anchors == nil {
 		return d.initial(ctx, level, refinement)
 	}
-	if err != nil {
-		return nil, err
+	if refinement.Parts == nil {
+		if refinement.Parts, err = d.propagate(ctx, level, anchors); err != nil {
+			return nil, err
+		}
 	}
 	d.env.Stage(fmt.Sprintf("refining level %d", depth))
 	return jobs.Refine(ctx, d.env, level, refinement, d.LaneEdges)
-}
-
-func (d *driver) solveCoarser(ctx context.Context, fine *jobs.Level, depth int, g guide, renaming *coarsen.Renaming) ([]int32, error) {
-	coarse, err := jobs.Contract(ctx, d.env, fine, renaming)
-	if err != nil {
-		return nil, err
-	}
-	defer coarse.Blocks.Release()
-	if d.descents == 0 {
-		d.levels = append(d.levels, coarse.Shape)
-	}
-	return d.solve(ctx, coarse, depth, guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming)})
 }
 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
@@ -33,14 +34,25 @@ type Options struct {
 	Anchors []int32
 	// Connected asks that each part be one piece, as far as the limits allow.
 	Connected bool
+	// MeasureLevels asks for each level's cut, which takes a job for each.
+	MeasureLevels bool
 }
 
 // Result is a partition within the limits, with no empty part.
 type Result struct {
 	Parts      []int32
 	Coarsening Coarsening
-	Levels     []graph.Shape // of the first descent, from the input down
+	Levels     []LevelRecord // of the first cycle, from the input down
 	Strays     refine.Strays // if Connected was asked for
+}
+
+// LevelRecord is what happened on one level.
+type LevelRecord struct {
+	graph.Shape
+	Cut int64 // after its refinement, if Options.MeasureLevels is set
+	// Coarsening is the time to build the next level from it. Refining, on the
+	// coarsest level, includes the first partition.
+	Coarsening, Refining time.Duration
 }
 
 // Partition partitions a level, which has at least as many vertices as parts.
@@ -58,6 +70,9 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 			return nil, err
 		}
 	}
+	if d.levels == nil {
+		d.levels = []LevelRecord{{Shape: input.Shape}}
+	}
 	result := &Result{Parts: parts, Coarsening: d.method.Coarsening, Levels: d.levels}
 	if options.Connected {
 		result.Strays, err = d.connect(ctx, parts)
@@ -73,12 +88,12 @@ type driver struct {
 	method Method
 
 	descents int           // cycles finished
-	levels   []graph.Shape // of the first
+	levels   []LevelRecord // of the first
 }
 
 func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*driver, error) {
 	options.LaneEdges = cmp.Or(options.LaneEdges, jobs.DefaultLaneEdges)
-	d := &driver{Options: options, env: env, input: input, method: options.Preset.Social, levels: []graph.Shape{input.Shape}}
+	d := &driver{Options: options, env: env, input: input, method: options.Preset.Social}
 	skew, err := jobs.DegreeSkew(ctx, env, input)
 	if skew < meshSkew {
 		d.method = options.Preset.Mesh
