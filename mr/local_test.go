@@ -19,7 +19,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/hdfsio/faultfs"
+	"github.com/kerf/kerf/internal/faultfs"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/seeded"
 	"github.com/kerf/kerf/mr"

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/hdfsio/faultfs"
+	"github.com/kerf/kerf/internal/faultfs"
 )
 
 // resumable is one partitioning, to be run again and again in one work folder.

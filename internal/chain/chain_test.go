@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/hdfsio/faultfs"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/faultfs"
 	"github.com/kerf/kerf/mr"
 )
 

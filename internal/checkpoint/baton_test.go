@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/hdfsio/faultfs"
+	"github.com/kerf/kerf/internal/faultfs"
 )
 
 // contend lets several drivers ask for the baton at once, and returns the one that gets it.

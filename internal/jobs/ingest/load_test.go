@@ -17,8 +17,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/hdfsio/faultfs"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/faultfs"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/seeded"
