@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -48,7 +47,7 @@ func withRuntime[Result any](c *cli.Context, work func(runner.Runtime) (Result, 
 		if runtime, err = runtimeFrom(c); err != nil {
 			return result, err
 		}
-		debug.SetMemoryLimit(runtime.Memory)
+		memory.Budget(runtime.Memory).Enforce()
 		display := newDisplay(c.App.ErrWriter, c.Bool("quiet"))
 		defer display.clear()
 		runtime.Progress, runtime.Warn = display.progress, display.warn

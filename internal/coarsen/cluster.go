@@ -2,6 +2,8 @@ package coarsen
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -17,13 +19,20 @@ type Clusterer struct {
 	loads    []int64  // by label
 	favorite []uint32 // for the lane
 	sweeper  sweeper
-	tallies  []paddedTally
+	spaces   []workspace
 }
 
-// paddedTally keeps two workers' tallies off one cache line.
-type paddedTally struct {
+// workspace is one worker's.
+type workspace struct {
 	tally.Tally
-	_ [64]byte
+	rows   []row
+	labels []uint32
+	_      [64]byte // keeps workers off each other's cache lines
+}
+
+type row struct {
+	neighbors []uint32
+	weights   []int64
 }
 
 // NewClusterer prepares to cluster the lane [lo, hi), from the clusters of an
@@ -35,7 +44,7 @@ func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clus
 		loads:    make([]int64, rules.N),
 		favorite: make([]uint32, hi-lo),
 		sweeper:  sweeper{workers: workers},
-		tallies:  make([]paddedTally, workers),
+		spaces:   make([]workspace, workers),
 	}
 	if earlier != nil {
 		member := make([]uint32, earlier.N)
@@ -55,7 +64,9 @@ func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clus
 // Sweep lets each vertex of the window choose once, and returns how many moved.
 func (c *Clusterer) Sweep(ctx context.Context, window *graph.Graph, round int) (moved int) {
 	seed := hash.Mix(c.rules.Seed, uint64(round))
-	choose := func(worker int, v uint32) uint32 { return c.choose(window, &c.tallies[worker].Tally, v, seed) }
+	choose := func(worker int, vertices, choices []uint32) {
+		c.chooseAll(window, &c.spaces[worker], seed, vertices, choices)
+	}
 	c.sweeper.sweep(ctx, window, seed, choose, func(v, label uint32) {
 		// A cluster that has emptied since it was chosen has gone elsewhere.
 		if size := c.rules.size(v); c.loads[label] > 0 && c.loads[label]+size <= c.rules.MaxSize {
@@ -68,34 +79,59 @@ func (c *Clusterer) Sweep(ctx context.Context, window *graph.Graph, round int) (
 	return moved
 }
 
-func (c *Clusterer) choose(window *graph.Graph, t *tally.Tally, v uint32, seed uint64) uint32 {
-	neighbors, weights := window.Edges(v)
-	t.Begin(len(neighbors))
-	t.AddBy(c.labels, neighbors, weights)
-	own, room := c.labels[v], c.rules.MaxSize-c.rules.size(v)
-	salt := uint32(hash.Mix(seed, uint64(v)))
-	best, favorite := tally.Entry{Label: own}, tally.Entry{Label: none}
-	var bestTie uint32
-	for _, entry := range t.End() {
-		if entry.Sum < best.Sum {
-			continue
-		}
-		tie := tieBreak(salt, entry.Label)
-		if entry.Sum == best.Sum && tie < bestTie || !c.rules.sameGroup(v, entry.Label) {
-			continue
-		}
-		if entry.Sum > favorite.Sum {
-			favorite = entry
-		}
-		if entry.Label == own || c.loads[entry.Label] <= room {
-			best, bestTie = entry, tie
+// chooseAll fetches all the rows, then all their labels, and only then uses
+// them, so that the cache misses of each step overlap.
+func (c *Clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, choices []uint32) {
+	rows, labels := w.rows[:0], w.labels[:0]
+	for _, v := range vertices {
+		neighbors, weights := window.Edges(v)
+		rows = append(rows, row{neighbors, weights})
+	}
+	for _, row := range rows {
+		labels = tally.Gather(labels, c.labels, row.neighbors)
+	}
+	w.rows, w.labels = rows, labels
+	tally.Gather(choices[:0], c.labels, vertices)
+	for i, v := range vertices {
+		weights := rows[i].weights
+		w.Begin(len(weights))
+		w.Add(labels[:len(weights)], weights)
+		labels = labels[len(weights):]
+		choices[i] = c.choose(v, choices[i], w.End(), uint32(hash.Mix(seed, uint64(v))))
+	}
+}
+
+// appeal orders ties by weight and then at random, as one number, so that
+// finding the largest takes no branch.
+func appeal(tie tally.Entry, salt uint32) uint64 {
+	return uint64(math.Float32bits(float32(tie.Sum)))<<32 | uint64(tieBreak(salt, tie.Label))
+}
+
+func (c *Clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint32 {
+	if c.rules.Groups != nil {
+		ties = slices.DeleteFunc(ties, func(tie tally.Entry) bool { return !c.rules.sameGroup(v, tie.Label) })
+	}
+	var most uint64
+	for _, tie := range ties {
+		most = max(most, appeal(tie, salt))
+	}
+	best, room := choiceOf(salt, uint32(most)), c.rules.MaxSize-c.rules.size(v)
+	if most == 0 {
+		best = none
+	}
+	c.favorite[int(v)-c.lo] = best
+	if best != none && best != own && c.loads[best] > room {
+		best, most = none, 0
+		for _, tie := range ties {
+			if next := appeal(tie, salt); next > most && (tie.Label == own || c.loads[tie.Label] <= room) {
+				best, most = tie.Label, next
+			}
 		}
 	}
-	c.favorite[int(v)-c.lo] = favorite.Label
-	if best.Label == own {
+	if best == own {
 		return none
 	}
-	return best.Label
+	return best
 }
 
 // Proposals returns the lane's clusters.

@@ -22,6 +22,7 @@ type Rows struct {
 type scratch struct {
 	tally   tally.Tally
 	order   []uint32
+	renamed []uint32 // the fine block's targets
 	rows    []rowRef
 	targets []uint32
 	weights []int64
@@ -55,6 +56,7 @@ func Route(b *graph.Block, names []uint32, coarse graph.Shape, emit func(block i
 		ends[name>>coarse.Shift]++
 	}
 	s.targets, s.weights = resized(s.targets, len(b.Targets)), resized(s.weights, len(b.Weights))
+	s.renamed = tally.Gather(s.renamed[:0], names, b.Targets)
 	start := 0
 	for block, end := range ends[:coarse.Blocks()] {
 		if rows := s.renameRows(b, names, s.order[start:end]); rows != nil {
@@ -69,8 +71,8 @@ func (s *scratch) renameRows(b *graph.Block, names, rows []uint32) *Rows {
 	count := 0
 	for _, row := range rows {
 		source := names[b.First+row]
-		neighbors, weights := b.Row(int(row))
-		kept := renameRow(names, source, neighbors, weights, s.targets[count:], s.weights[min(count, len(s.weights)):])
+		_, weights := b.Row(int(row))
+		kept := dropLoops(source, s.renamed[b.Offsets[row]:b.Offsets[row+1]], weights, s.targets[count:], s.weights[min(count, len(s.weights)):])
 		if kept > 0 {
 			count += kept
 			batch.Sources, batch.Ends = append(batch.Sources, source), append(batch.Ends, uint32(count))
@@ -86,11 +88,10 @@ func (s *scratch) renameRows(b *graph.Block, names, rows []uint32) *Rows {
 	return batch
 }
 
-// renameRow writes every neighbour and then steps past only those that it
+// dropLoops writes every neighbour and then steps past only those that it
 // keeps, since a branch on that could not be predicted.
-func renameRow(names []uint32, source uint32, neighbors []uint32, weights []int64, toTargets []uint32, toWeights []int64) (kept int) {
-	for i, u := range neighbors {
-		name := names[u]
+func dropLoops(source uint32, neighbors []uint32, weights []int64, toTargets []uint32, toWeights []int64) (kept int) {
+	for i, name := range neighbors {
 		toTargets[kept] = name
 		if weights != nil {
 			toWeights[kept] = weights[i]

@@ -60,7 +60,7 @@ func (m *Matcher) pair(ctx context.Context, window *graph.Graph, round int, hasT
 		}
 		return m.choose(window, v, seed)
 	}
-	m.sweeper.sweep(ctx, window, seed, choose, func(v, u uint32) {
+	m.sweeper.sweep(ctx, window, seed, oneByOne(choose), func(v, u uint32) {
 		if !m.isFree(u) || m.liking(v, u) == 0 { // changed by an earlier vertex of the batch
 			u = m.choose(window, v, seed)
 		}

@@ -22,7 +22,7 @@ type anchorPreferences struct {
 	shifted  []uint32 // the labels from 0 up, for the tally
 	lo       uint32
 	dominant []int32 // for the lane: the label that each vertex is most tied to
-	tallies  []paddedTally
+	tallies  []workspace
 	// absorbable is how many more unlabelled vertices may merge with labelled
 	// ones, so that a third of the next level is unlabelled.
 	absorbable int
@@ -33,7 +33,7 @@ func newAnchorPreferences(labels []int32, lo, hi, workers int) *anchorPreference
 		labels: labels, lo: uint32(lo),
 		shifted:    make([]uint32, len(labels)),
 		dominant:   make([]int32, hi-lo),
-		tallies:    make([]paddedTally, workers),
+		tallies:    make([]workspace, workers),
 		absorbable: -(hi - lo) / 3,
 	}
 	for v, label := range labels {
@@ -49,10 +49,10 @@ func newAnchorPreferences(labels []int32, lo, hi, workers int) *anchorPreference
 func (m *Matcher) sweepWithLabels(ctx context.Context, window *graph.Graph, round int) int {
 	a := m.anchors
 	if round == 0 {
-		m.sweeper.sweep(ctx, window, m.rules.Seed, func(worker int, v uint32) uint32 {
+		m.sweeper.sweep(ctx, window, m.rules.Seed, oneByOne(func(worker int, v uint32) uint32 {
 			a.dominant[v-a.lo] = a.dominantLabel(window, &a.tallies[worker].Tally, v)
 			return none
-		}, nil)
+		}), nil)
 	} else {
 		m.pair(ctx, window, round, func(v uint32) bool { return round > 1 || a.labels[v] != Unlabelled })
 	}

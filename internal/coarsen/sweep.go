@@ -22,7 +22,18 @@ type sweeper struct {
 	choices []uint32
 }
 
-func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose func(worker int, v uint32) uint32, commit func(v, choice uint32)) {
+// chooser gives each of some vertices its choice, or none.
+type chooser func(worker int, vertices, choices []uint32)
+
+func oneByOne(choose func(worker int, v uint32) uint32) chooser {
+	return func(worker int, vertices, choices []uint32) {
+		for i, v := range vertices {
+			choices[i] = choose(worker, v)
+		}
+	}
+}
+
+func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose chooser, commit func(v, choice uint32)) {
 	if s.window != window {
 		s.window, s.order = window, lowDegreesFirst(window, seed, s.order)
 	}
@@ -30,14 +41,11 @@ func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, c
 	if len(s.choices) < size {
 		s.choices = make([]uint32, size)
 	}
-	arcsEach := 1 + int(window.Shape().Arcs/int64(window.N()))
 	for start := 0; start < len(s.order) && ctx.Err() == nil; start += size {
 		batch := s.order[start:min(start+size, len(s.order))]
-		grain := 1 + 2048/max(1+window.Degree(batch[0]), arcsEach/4)
+		grain := 1 + 2048/(4+window.Degree(batch[len(batch)/2]))
 		parallel.For(s.workers, len(batch), grain, func(worker, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				s.choices[i] = choose(worker, batch[i])
-			}
+			choose(worker, batch[lo:hi], s.choices[lo:hi])
 		})
 		for i, v := range batch {
 			if s.choices[i] != none {
@@ -77,3 +85,6 @@ func lowDegreesFirst(window *graph.Graph, seed uint64, order []uint32) []uint32 
 
 // tieBreak ranks equally good choices at random.
 func tieBreak(salt, choice uint32) uint32 { return (choice ^ salt) * 0x9e3779b1 }
+
+// choiceOf undoes tieBreak.
+func choiceOf(salt, rank uint32) uint32 { return rank*0xe8b2f51 ^ salt }

@@ -1,7 +1,10 @@
 // Package metrics measures results.
 package metrics
 
-import "github.com/kerf/kerf/graph"
+import (
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/tally"
+)
 
 // Traffic is what crosses between parts. Weights are in fixed point.
 type Traffic struct {
@@ -23,13 +26,15 @@ func (t *Traffic) Add(other Traffic) {
 func BlockTraffic(b *graph.Block, parts []int32, k int) Traffic {
 	var t Traffic
 	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
+	var theirs []int32
 	for row := range b.Len() {
 		v, stamp := b.First+uint32(row), int32(row+1)
 		own := parts[v]
 		lastRow[own] = stamp
 		neighbors, weights := b.Row(row)
+		theirs = tally.Gather(theirs[:0], parts, neighbors)
 		for i, u := range neighbors {
-			part := parts[u]
+			part := theirs[i]
 			t.Volume += one(lastRow[part] != stamp)
 			lastRow[part] = stamp
 			counted := one(u > v)

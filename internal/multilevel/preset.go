@@ -87,7 +87,7 @@ func defaultPreset() Preset {
 
 func fastPreset() Preset {
 	m := defaultPreset().Social
-	m.Sweeps, m.SizeShare, m.CoarsestPerPart = 1, 0.15, 20
+	m.SizeShare, m.CoarsestPerPart = 0.15, 20
 	m.KL.Starts, m.MaxTries = 3, 1
 	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
 	mesh := m

@@ -2,6 +2,7 @@ package refine
 
 import (
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // vertex is all that a neighbour's move must update, in half a cache line.
@@ -110,9 +111,10 @@ type tie struct {
 
 // partTally is one worker's space for listing a vertex's ties.
 type partTally struct {
-	sums []int64 // by part; zero between uses
-	ties []tie
-	_    [64]byte // keeps workers off each other's cache lines
+	sums  []int64 // by part; zero between uses
+	ties  []tie
+	parts []int32
+	_     [64]byte // keeps workers off each other's cache lines
 }
 
 // ties lists the parts that v has edges of any weight into. The list is valid until t is used again.
@@ -140,9 +142,9 @@ func (s *state) countedTies(t *partTally, v uint32) []tie {
 	neighbors, weights := s.Graph.Edges(v)
 	weights = weights[:len(neighbors)]
 	ties, count := t.ready(s.k), 0
-	sums, parts := t.sums, s.parts
-	for i, u := range neighbors {
-		part := parts[u]
+	t.parts = tally.Gather(t.parts[:0], s.parts, neighbors)
+	sums := t.sums
+	for i, part := range t.parts[:len(weights)] {
 		ties[count].part = part
 		count += int(uint64((sums[part]-1)&-weights[i]) >> 63) // the first weight for this part
 		sums[part] += weights[i]

@@ -65,11 +65,12 @@ func windowEdges(window *graph.Graph, parts []int32, standIn []uint32, n int) *g
 	b := &graph.Block{Offsets: make([]uint32, 1, n+1), Targets: make([]uint32, 0, arcs), Weights: make([]int64, 0, arcs)}
 	var sums tally.Tally
 	var renamed []uint32
+	var theirs []int32
 	for v := lo; v < hi; v++ {
 		neighbors, weights := window.Edges(uint32(v))
-		renamed = slices.Grow(renamed[:0], len(neighbors))[:len(neighbors)]
+		renamed, theirs = slices.Grow(renamed[:0], len(neighbors))[:len(neighbors)], tally.Gather(theirs[:0], parts, neighbors)
 		for i, u := range neighbors {
-			if renamed[i] = standIn[parts[u]]; u-uint32(lo) < uint32(hi-lo) {
+			if renamed[i] = standIn[theirs[i]]; u-uint32(lo) < uint32(hi-lo) {
 				renamed[i] = u - uint32(lo)
 			}
 		}

@@ -1,7 +1,10 @@
 // Package tally sums the weights of a vertex's edges by the label at their far end.
 package tally
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Entry is the weight that leads to one label.
 type Entry struct {
@@ -13,11 +16,12 @@ type Entry struct {
 // memory does not grow with the graph. It is kept nearly empty, which makes the
 // one branch for each edge predictable. The zero Tally is ready for Begin.
 type Tally struct {
-	slots   []Entry // free where Sum is 0
-	shift   uint32
-	used    []uint32
-	count   int
-	entries []Entry
+	slots    []Entry // free where Sum is 0
+	shift    uint32
+	used     []uint32
+	count    int
+	entries  []Entry
+	gathered []uint32
 }
 
 const spread = 0x9e3779b1
@@ -36,18 +40,20 @@ func (t *Tally) Begin(labels int) {
 
 // AddBy adds each weight to the label of its target. Weights are not negative.
 func (t *Tally) AddBy(labels, targets []uint32, weights []int64) {
-	slots, used, count, shift := t.slots, t.used, t.count, t.shift&31
-	weights = weights[:len(targets)]
+	t.gathered = Gather(t.gathered[:0], labels, targets)
+	t.Add(t.gathered, weights)
+}
+
+// Gather appends the labels of the targets to out. In a loop of their own these
+// reads miss the cache side by side; between a table's updates they take turns.
+func Gather[Label any](out, labels []Label, targets []uint32) []Label {
+	start := len(out)
+	out = slices.Grow(out, len(targets))[:start+len(targets)]
+	gathered := out[start:][:len(targets)]
 	for i, target := range targets {
-		label := labels[target]
-		at := find(slots, label, shift)
-		slot := &slots[at]
-		used[count] = at
-		count += isNew(slot.Sum, weights[i])
-		slot.Label = label
-		slot.Sum += weights[i]
+		gathered[i] = labels[target]
 	}
-	t.count = count
+	return out
 }
 
 // Add adds each weight to its label. Nil weights are all 1.
