@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/kerf/kerf/internal/cascade"
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs/cascades"
@@ -115,16 +116,34 @@ func (r *cascadeRun) update(ctx context.Context) (w cascades.Weighing, err error
 
 // writeFrequencies lists every arc, so that a later run can tell which are new.
 func (r *cascadeRun) writeFrequencies(ctx context.Context) error {
+	if format.IsColumnar(r.Frequencies) {
+		return r.writeFrequencyColumns(ctx)
+	}
 	separator := format.SeparatorFor(r.Frequencies)
 	return writeOutput(ctx, r.env, r.Frequencies, func(w *bufio.Writer) error {
 		fmt.Fprintf(w, "source%ctarget%[1]cfrequency\n", separator)
 		var row []byte
 		return r.traffic.Each(r.traffic.Pooled(), func(tail, head uint32, frequency float64) error {
-			row = append(r.g.AppendCell(row[:0], tail), separator)
-			row = append(r.g.AppendCell(row, head), separator)
+			row = append(r.g.AppendCell(row[:0], tail, separator), separator)
+			row = append(r.g.AppendCell(row, head, separator), separator)
 			row = append(strconv.AppendFloat(row, frequency, 'g', 6, 64), '\n')
 			_, err := w.Write(row)
 			return err
+		})
+	})
+}
+
+func (r *cascadeRun) writeFrequencyColumns(ctx context.Context) error {
+	columns := []columnar.Field{textColumn("source"), textColumn("target"), weightColumn("frequency")}
+	return writeTable(ctx, r.env, r.Frequencies, "", columns, func(table *format.TableWriter) error {
+		var id []byte
+		return r.traffic.Each(r.traffic.Pooled(), func(tail, head uint32, frequency float64) error {
+			for _, end := range [2]uint32{tail, head} {
+				id = r.g.IDs.Append(id[:0], end)
+				table.Text(id)
+			}
+			table.Float(frequency)
+			return table.EndRow()
 		})
 	})
 }

@@ -3,9 +3,10 @@ package runner
 import (
 	"bufio"
 	"context"
+	"iter"
 	"slices"
-	"strconv"
 
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/community"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
@@ -100,14 +101,27 @@ func explainVertices(g *ingest.Graph, vertices []uint32, cover, labels *communit
 	return all, nil
 }
 
-// writeCover writes the ids of each community on a line.
+// writeCover writes the ids of each community on a line. Parquet and Arrow,
+// whose rows are all alike, get a row for each membership.
 func writeCover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, cover [][]uint32) error {
+	if format.IsColumnar(path) {
+		return writeMembershipRows(ctx, env, path, ids, func(yield func(v, label uint32) bool) {
+			for label, members := range cover {
+				for _, v := range members {
+					if !yield(v, uint32(label)) {
+						return
+					}
+				}
+			}
+		})
+	}
+	separator := format.SeparatorFor(path)
 	return writeOutput(ctx, env, path, func(w *bufio.Writer) error {
 		var row []byte
 		for _, members := range cover {
 			row = row[:0]
 			for _, v := range members {
-				row = append(format.QuoteTail(ids.Append(row, v), len(row)), '\t')
+				row = append(format.EscapeTail(ids.Append(row, v), len(row), separator), separator)
 			}
 			row[len(row)-1] = '\n'
 			if _, err := w.Write(row); err != nil {
@@ -120,17 +134,28 @@ func writeCover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs
 
 // writeMemberships writes a row for each community of each vertex, under a header.
 func writeMemberships(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, labels *community.Sets) error {
-	return writeOutput(ctx, env, path, func(w *bufio.Writer) error {
-		_, err := w.WriteString("id\tcommunity\n")
-		var rows []byte
-		for v := 0; v < labels.Len() && err == nil; v++ {
-			rows = rows[:0]
+	return writeMembershipRows(ctx, env, path, ids, func(yield func(v, label uint32) bool) {
+		for v := range labels.Len() {
 			for _, label := range labels.At(v) {
-				rows = append(format.QuoteTail(ids.Append(rows, uint32(v)), len(rows)), '\t')
-				rows = append(strconv.AppendInt(rows, int64(label), 10), '\n')
+				if !yield(uint32(v), label) {
+					return
+				}
 			}
-			_, err = w.Write(rows)
 		}
-		return err
+	})
+}
+
+func writeMembershipRows(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, memberships iter.Seq2[uint32, uint32]) error {
+	return writeTable(ctx, env, path, "", []columnar.Field{textColumn("id"), partColumn("community")}, func(table *format.TableWriter) error {
+		var id []byte
+		for v, label := range memberships {
+			id = ids.Append(id[:0], v)
+			table.Text(id)
+			table.Integer(int32(label))
+			if err := table.EndRow(); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }

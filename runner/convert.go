@@ -6,10 +6,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
@@ -113,13 +113,13 @@ func (o *ConvertOptions) writeMETIS(ctx context.Context, env *jobs.Env, g *inges
 		if err := g.WriteMETIS(w); err != nil || o.IDs == "" {
 			return err
 		}
-		return writeOutput(ctx, env, o.IDs, func(w *bufio.Writer) error {
-			_, err := w.WriteString("vertex\tid\n")
-			var row []byte
+		return writeTable(ctx, env, o.IDs, "", []columnar.Field{partColumn("vertex"), textColumn("id")}, func(table *format.TableWriter) (err error) {
+			var id []byte
 			for v := 0; v < g.Shape.N && err == nil; v++ {
-				row = append(strconv.AppendInt(row[:0], int64(v)+1, 10), '\t')
-				row = append(format.QuoteTail(g.IDs.Append(row, uint32(v)), len(row)), '\n')
-				_, err = w.Write(row)
+				id = g.IDs.Append(id[:0], uint32(v))
+				table.Integer(int32(v) + 1)
+				table.Text(id)
+				err = table.EndRow()
 			}
 			return err
 		})

@@ -46,6 +46,9 @@ func Generate(ctx context.Context, options GenerateOptions) (*GenerateResult, er
 	if err != nil {
 		return nil, err
 	}
+	if format.IsColumnar(options.Output) {
+		return nil, fault.Inputf("generate writes text, which %s is not named as: end the name in .txt or .csv", options.Output)
+	}
 	if named := format.ByName(options.Output); named != "" && named != format.EdgeList {
 		return nil, fault.Inputf("generate writes edge lists, which %s is not named as: write a .txt file, and then use kerf convert", options.Output)
 	}

@@ -32,7 +32,7 @@ func checkOutput(env *jobs.Env, path string, inputs ...string) error {
 	if strings.HasSuffix(strings.ToLower(path), ".bz2") {
 		return fault.Inputf("cannot write %s as bzip2: end the name in .gz or .zst", path)
 	}
-	if kind := format.ResultByName(path); (kind == format.Parquet || kind == format.Arrow) && slices.Contains([]string{".gz", ".zst"}, strings.ToLower(filepath.Ext(path))) {
+	if format.IsColumnar(path) && slices.Contains([]string{".gz", ".zst"}, strings.ToLower(filepath.Ext(path))) {
 		return fault.Inputf("few programs could read %s, a table that is compressed as a whole: drop the last part of the name", path)
 	}
 	return checkPlace(env, path, inputs...)

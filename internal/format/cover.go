@@ -57,8 +57,14 @@ func coverSeparator(head []byte, isID func(string) bool) byte {
 	return best
 }
 
+// Memberships are the columns of a table of memberships: the id and the community.
+var Memberships = []Column{
+	{Names: []string{"id", "vertex", "node", "user"}},
+	{Names: []string{"community", "cluster", "group", "part", "label"}},
+}
+
 func coverColumns(header []string) (id, community int) {
-	return findColumn(header, "id", "vertex", "node", "user"), findColumn(header, "community", "cluster", "group", "part", "label")
+	return findColumn(header, Memberships[0].Names...), findColumn(header, Memberships[1].Names...)
 }
 
 // Next moves to the next row, and reports whether there is one. After the last, see Err.
@@ -95,6 +101,9 @@ func (r *CoverReader) takeHeader() bool {
 // Row returns the row's ids, some of which may be empty, and the name of their
 // community, which is nil if they are all of it. Both are valid until Next.
 func (r *CoverReader) Row() (ids [][]byte, community []byte, err error) {
+	for i, cell := range r.cells {
+		r.cells[i] = Unguard(cell, r.separator)
+	}
 	if r.id < 0 {
 		return r.cells, nil, nil
 	}

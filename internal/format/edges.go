@@ -178,6 +178,10 @@ func (p *edgeParser) vertex(id []byte) (uint32, bool) {
 	if number, plain := PlainNumber(id); plain && number < SmallIDs {
 		return uint32(number), true
 	}
+	// Only a file with the header that kerf writes can have been guarded by kerf.
+	if header := p.layout.Header; id[0] == '\'' && len(header) > 1 && header[0] == "source" && header[1] == "target" {
+		id = Unguard(id, p.separator)
+	}
 	return SmallIDs + p.names.Add(id), true
 }
 

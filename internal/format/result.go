@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,6 +35,12 @@ func ResultByName(name string) string {
 		return METIS
 	}
 	return TSV
+}
+
+// IsColumnar reports whether a name asks for Parquet or Arrow.
+func IsColumnar(name string) bool {
+	kind := ResultByName(name)
+	return kind == Parquet || kind == Arrow
 }
 
 // TableWriter writes a table of results, cell by cell.
@@ -70,16 +77,15 @@ func (t *TableWriter) Text(cell []byte) {
 		t.binary.Text(t.column-1, cell)
 		return
 	}
-	start := len(t.row)
-	if t.separator == ',' && needsGuard(cell) {
-		t.row = append(t.row, '\'')
+	t.row = append(EscapeTail(append(t.row, cell...), len(t.row), t.separator), t.separator)
+}
+
+// EscapeTail makes row[start:] one cell of a TSV or CSV file.
+func EscapeTail(row []byte, start int, separator byte) []byte {
+	if row = GuardTail(row, start, separator); separator == ',' && bytes.ContainsAny(row[start:], `,;"`) {
+		return ForceQuoteTail(row, start)
 	}
-	if t.row = append(t.row, cell...); t.separator == ',' && bytes.ContainsAny(cell, `,;"`) {
-		t.row = ForceQuoteTail(t.row, start)
-	} else {
-		t.row = QuoteTail(t.row, start)
-	}
-	t.row = append(t.row, t.separator)
+	return QuoteTail(row, start)
 }
 
 // Integer adds a cell.
@@ -100,6 +106,15 @@ func (t *TableWriter) Weight(fixed int64, scale Scale) {
 		return
 	}
 	t.row = append(scale.Append(t.row, fixed), t.separator)
+}
+
+// Float adds a cell, which has six digits in text.
+func (t *TableWriter) Float(value float64) {
+	if t.column++; t.binary != nil {
+		t.binary.Float(t.column-1, value)
+		return
+	}
+	t.row = append(strconv.AppendFloat(t.row, value, 'g', 6, 64), t.separator)
 }
 
 // EndRow follows the last cell of each row.
@@ -131,11 +146,22 @@ func needsGuard(cell []byte) bool {
 	return len(rest) > 0 && strings.IndexByte("=+-@\t\r\n", rest[0]) >= 0
 }
 
-// Unguarded returns a cell of a CSV file without the apostrophe that TableWriter may have put in front.
-func (t *Table) Unguarded(column int) []byte {
-	cell := t.Cell(column)
-	if (t.separator == ',' || t.separator == ';') && len(cell) > 0 && cell[0] == '\'' && needsGuard(cell[1:]) {
+// GuardTail keeps a spreadsheet from running row[start:], if the file is CSV.
+func GuardTail(row []byte, start int, separator byte) []byte {
+	if separator == ',' && needsGuard(row[start:]) {
+		return slices.Insert(row, start, '\'')
+	}
+	return row
+}
+
+// Unguard returns a cell without the apostrophe that GuardTail may have put in front.
+// A spreadsheet may since have saved the file with semicolons.
+func Unguard(cell []byte, separator byte) []byte {
+	if (separator == ',' || separator == ';') && len(cell) > 0 && cell[0] == '\'' && needsGuard(cell[1:]) {
 		return cell[1:]
 	}
 	return cell
 }
+
+// Unguarded is Unguard for a cell of the current row.
+func (t *Table) Unguarded(column int) []byte { return Unguard(t.Cell(column), t.separator) }

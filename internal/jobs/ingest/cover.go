@@ -17,7 +17,13 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (comm
 	list := coverList{ids: &g.IDs, named: map[string]int{}}
 	err := withSources(ctx, env.FS, path, func(sources []source) error {
 		for _, s := range sources {
-			if err := withFile(ctx, env.FS, s.Path, 0, list.read); err != nil {
+			columns, err := s.openColumns(ctx, env.FS)
+			if err == nil && columns != nil {
+				err = format.ReadColumns(columns, s.Size, format.TableSpec{Columns: format.Memberships}, list.addMembership)
+			} else if err == nil {
+				err = withFile(ctx, env.FS, s.Path, 0, list.read)
+			}
+			if err != nil {
 				return s.explain(err)
 			}
 		}
@@ -49,7 +55,7 @@ func (l *coverList) read(file io.Reader) error {
 		return err
 	}
 	reader, err := format.NewCoverReader(text, func(id string) bool {
-		_, ok := l.ids.Lookup(id)
+		_, ok := l.lookup([]byte(id))
 		return ok
 	})
 	for err == nil && reader.Next() {
@@ -61,11 +67,31 @@ func (l *coverList) read(file io.Reader) error {
 	return reader.Err()
 }
 
+// lookup also knows a guarded id, since a CSV file of one column has no comma to tell it by.
+func (l *coverList) lookup(id []byte) (uint32, bool) {
+	if v, ok := l.ids.LookupRespelled(string(id)); ok {
+		return v, true
+	}
+	return l.ids.Lookup(string(format.Unguard(id, ',')))
+}
+
 func (l *coverList) addRow(reader *format.CoverReader) error {
 	ids, name, err := reader.Row()
 	if err != nil {
 		return err
 	}
+	return l.add(ids, name, reader.Errorf)
+}
+
+func (l *coverList) addMembership(row *format.Table) error {
+	if len(row.Cell(0)) == 0 || len(row.Cell(1)) == 0 {
+		return row.Errorf("the id or the community is missing: give both, or remove the row")
+	}
+	return l.add([][]byte{row.Cell(0)}, row.Cell(1), row.Errorf)
+}
+
+// add puts ids in the named community, or in a new one if the name is nil.
+func (l *coverList) add(ids [][]byte, name []byte, errorf func(string, ...any) error) error {
 	at, seen := l.named[string(name)]
 	if !seen {
 		at, l.members = len(l.members), append(l.members, nil)
@@ -77,9 +103,9 @@ func (l *coverList) addRow(reader *format.CoverReader) error {
 		if len(id) == 0 {
 			continue
 		}
-		v, ok := l.ids.Lookup(string(id))
+		v, ok := l.lookup(id)
 		if !ok {
-			return reader.Errorf("the graph has no vertex %.40q: list the ids of one community on each line, or one membership a line under the header id,community", id)
+			return errorf("the graph has no vertex %.40q: list the ids of one community on each line, or one membership a line under the header id,community", id)
 		}
 		l.members[at] = append(l.members[at], v)
 	}

@@ -71,7 +71,7 @@ func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, er
 	fmt.Fprint(w, header)
 	scale := format.ScaleOf(g.EdgeUnit)
 	appendEdge := func(line []byte, u, v uint32, weight int64) []byte {
-		line = g.AppendCell(append(g.AppendCell(line, u), separator), v)
+		line = g.AppendCell(append(g.AppendCell(line, u, separator), separator), v, separator)
 		if g.Shape.Weighted {
 			line = scale.Append(append(line, separator), weight)
 		}
@@ -99,10 +99,10 @@ func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, er
 	return isolated, err
 }
 
-// AppendCell quotes an id that could be taken for a comment or for two cells.
-func (g *Graph) AppendCell(line []byte, v uint32) []byte {
+// AppendCell escapes an id that could be taken for a comment, two cells or a formula.
+func (g *Graph) AppendCell(line []byte, v uint32, separator byte) []byte {
 	start := len(line)
-	line = g.IDs.Append(line, v)
+	line = format.GuardTail(g.IDs.Append(line, v), start, separator)
 	switch id := line[start:]; {
 	case int(v) < g.IDs.numbered:
 		return line
