@@ -1,6 +1,7 @@
 package main
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,22 +28,44 @@ func flagsFirst(app *cli.App, args []string) []string {
 			return append(flags[:2], arg)
 		case strings.HasPrefix(arg, "-D") && len(arg) > 2 && arg[2] != '=': // -Dname=value, as Hadoop takes it
 			flags = append(flags, "-D", arg[2:])
-		case !takesValue(command, strings.TrimLeft(arg, "-")):
+		case strings.Contains(arg, "="):
+			name, value, _ := strings.Cut(arg, "=")
+			flags = append(flags, name+"="+decimal(findFlag(command, name), value))
+		case !takesValue(command, arg):
 			flags = append(flags, arg)
 		case len(rest) == 1:
 			return append(flags, arg) // for the parser to report the missing value
 		default:
-			flags, rest = append(flags, arg, rest[1]), rest[1:]
+			flags, rest = append(flags, arg, decimal(findFlag(command, arg), rest[1])), rest[1:]
 		}
 	}
 	return append(flags, files...)
 }
 
-func takesValue(command *cli.Command, name string) bool {
-	return slices.ContainsFunc(command.Flags, func(flag cli.Flag) bool {
-		described, ok := flag.(cli.DocGenerationFlag)
-		return ok && described.TakesValue() && slices.Contains(flag.Names(), name)
-	})
+// findFlag returns the flag that an argument such as --seed names, or nil.
+func findFlag(command *cli.Command, arg string) cli.Flag {
+	for _, flag := range command.Flags {
+		if slices.Contains(flag.Names(), strings.TrimLeft(arg, "-")) {
+			return flag
+		}
+	}
+	return nil
+}
+
+func takesValue(command *cli.Command, arg string) bool {
+	described, ok := findFlag(command, arg).(cli.DocGenerationFlag)
+	return ok && described.TakesValue()
+}
+
+var leadingZeros = regexp.MustCompile(`^0+(\d+)$`)
+
+// decimal drops the zeros in front of a whole number, which the parser would read as octal.
+func decimal(flag cli.Flag, value string) string {
+	switch flag.(type) {
+	case *cli.IntFlag, *cli.Int64Flag, *cli.Uint64Flag:
+		return leadingZeros.ReplaceAllString(value, "$1")
+	}
+	return value
 }
 
 // requireArgs checks that the command has exactly the named file arguments.
