@@ -59,6 +59,9 @@ func ReadLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, s
 	case r.UnknownRows > 0:
 		env.Warn(fmt.Sprintf("%s: %d of the %d rows are skipped, since the graph lacks their user (the first is %.60q, on line %d)", path, r.UnknownRows, r.Rows, r.stranger, r.strangerLine))
 	}
+	if !slices.ContainsFunc(r.events, func(event cascade.Event) bool { return !mayBeDayNumber(event.Time) }) {
+		env.Warn(path + ": the times are read as seconds, but look like a spreadsheet's day numbers: if they are, save them as dates like 2024-03-01 12:00")
+	}
 	r.renumber(seed)
 	r.Shares, r.Items = cascade.NewLog(g.Shape.N, r.events), r.items.Len()
 	for user := range uint32(g.Shape.N) {
@@ -90,7 +93,7 @@ func (r *logReader) add(row *format.Table) error {
 		return err
 	}
 	r.Rows++
-	v, known := r.ids.Lookup(string(user))
+	v, known := r.ids.LookupRespelled(string(user))
 	if !known {
 		if r.UnknownRows++; r.UnknownRows == 1 {
 			r.stranger, r.strangerLine = string(user), row.Line()

@@ -30,6 +30,10 @@ func timeOf(row *format.Table) (int64, error) {
 	return int64(math.Round(seconds * 1e6)), nil
 }
 
+// mayBeDayNumber reports whether a time, in microseconds, is what a spreadsheet
+// would write for a day from 2000 to 2049 if the cell lost its date format.
+func mayBeDayNumber(when int64) bool { return 36_526e6 <= when && when < 54_789e6 }
+
 // isoLayouts are the calendar forms of ISO 8601, the commonest first. Any of
 // them may have a fraction after its seconds.
 var isoLayouts = func() []string {
@@ -42,10 +46,14 @@ var isoLayouts = func() []string {
 	return layouts
 }()
 
-// parseISO takes a time without a zone as UTC. As databases do, it allows a blank for the T and before the zone.
+// parseISO takes a time without a zone as UTC. As databases do, it allows a blank for the T and before the zone,
+// and slashes or dots in a date that starts with its year.
 func parseISO(text string) (time.Time, bool) {
 	text = strings.TrimSuffix(strings.ToUpper(text), " UTC")
 	text = strings.Replace(strings.Replace(text, " ", "T", 1), " ", "", 1)
+	if len(text) >= len(time.DateOnly) && text[4] == text[7] && (text[4] == '/' || text[4] == '.') {
+		text = strings.Replace(text, text[4:5], "-", 2)
+	}
 	if len(text) == len(time.DateOnly) {
 		text += "T00:00:00Z"
 	}
