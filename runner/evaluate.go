@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -15,8 +16,12 @@ type EvaluateOptions struct {
 	// Parts is a table of ids and parts, or a METIS part file with one part a line.
 	Parts string
 	// K is the number of parts. If it is 0, the file tells.
-	K       int
-	Runtime Runtime
+	K int
+	// VertexWeights, Balance and Shares say what the balance is measured against, as in Placement.
+	VertexWeights string
+	Balance       []string
+	Shares        []float64
+	Runtime       Runtime
 }
 
 // EvaluateResult measures a partition.
@@ -27,7 +32,9 @@ type EvaluateResult struct {
 
 // Evaluate measures any partition. It must give each vertex one part, but need not be balanced.
 func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*EvaluateResult, error) {
-	if err := validateParts(in, options.Parts, options.K); err != nil {
+	placement := Placement{VertexWeights: options.VertexWeights, Balance: options.Balance, Shares: options.Shares}
+	options.K = cmp.Or(options.K, len(options.Shares))
+	if err := cmp.Or(validateParts(in, options.Parts, options.K), placement.validate(options.K)); err != nil {
 		return nil, err
 	}
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*EvaluateResult, error) {
@@ -44,10 +51,14 @@ func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*Evaluate
 		if err != nil {
 			return nil, err
 		}
+		if err := placement.weigh(ctx, env, g); err != nil {
+			return nil, err
+		}
 		quality, err := measureQuality(ctx, env, g, parts, k)
 		if err != nil {
 			return nil, err
 		}
+		placement.rateBalance(&quality, g, parts)
 		if empty := slices.Index(quality.PartSizes, 0); empty >= 0 {
 			env.Warn(fmt.Sprintf("%s: part %d is empty, and counts in the balance: parts are numbered from 0 to %d", options.Parts, empty, k-1))
 		}

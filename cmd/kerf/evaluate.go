@@ -29,7 +29,7 @@ func evaluateCommand() *cli.Command {
 		UsageText: "kerf evaluate GRAPH PARTS [options]",
 		Description: "PARTS is a table of ids and parts, or a METIS part file. Without -k, it tells the number of parts.\n\n" +
 			"Example:\n   kerf evaluate friends.txt.gz parts.tsv",
-		Flags:  slices.Concat([]cli.Flag{partsFlag()}, inputFlags(), runtimeFlags()),
+		Flags:  slices.Concat([]cli.Flag{partsFlag()}, balanceFlags(), inputFlags(), runtimeFlags()),
 		Action: runEvaluate,
 	}
 	for _, newMode := range evaluateModes {
@@ -67,6 +67,11 @@ func runEvaluate(c *cli.Context) error {
 			}
 		}
 	}
+	for _, flag := range balanceFlags() {
+		if name := flag.Names()[0]; c.IsSet(name) && chosen.trigger != "" {
+			return fault.Inputf("--%s has no effect with --%s: leave one of them out", name, chosen.trigger)
+		}
+	}
 	return chosen.run(c)
 }
 
@@ -77,8 +82,13 @@ func evaluatePartition(c *cli.Context) error {
 	if c.IsSet("k") && c.Int("k") == 0 {
 		return fault.Inputf("-k is 0: it must be 1 or more")
 	}
+	placement, err := placementFrom(c)
+	if err != nil {
+		return err
+	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.EvaluateResult, error) {
 		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Runtime: runtime}
+		options.VertexWeights, options.Balance, options.Shares = placement.VertexWeights, placement.Balance, placement.Shares
 		return runner.Evaluate(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {

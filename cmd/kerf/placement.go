@@ -10,16 +10,23 @@ import (
 	"github.com/kerf/kerf/runner"
 )
 
-func placementFlags() []cli.Flag {
-	const category = "Shaping the parts"
+const shapingCategory = "Shaping the parts"
+
+// balanceFlags say what a part's share is.
+func balanceFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "vertex-weights", Category: category, Usage: "a `TABLE` of ids and weights", TakesFile: true},
-		&cli.StringFlag{Name: "balance", Category: category, Usage: "balance each of a `LIST`: vertices, edges, weight, or columns of the weights", DefaultText: "weight"},
-		&cli.StringFlag{Name: "shares", Category: category, Usage: "the relative sizes of the parts, a `LIST` such as 2,1,1", DefaultText: "equal"},
-		&cli.Float64Flag{Name: "min-fill", Category: category, Usage: "no part weighs less than `F` times its share"},
-		&cli.StringFlag{Name: "pinned", Category: category, Usage: "a `TABLE` of ids and the parts that they must be in", TakesFile: true},
-		&cli.BoolFlag{Name: "connected", Category: category, Usage: "make each part one piece, or say why not", DisableDefaultText: true},
+		&cli.StringFlag{Name: "vertex-weights", Category: shapingCategory, Usage: "a `TABLE` of ids and weights", TakesFile: true},
+		&cli.StringFlag{Name: "balance", Category: shapingCategory, Usage: "balance each of a `LIST`: vertices, edges, weight, or columns of the weights", DefaultText: "weight"},
+		&cli.StringFlag{Name: "shares", Category: shapingCategory, Usage: "the relative sizes of the parts, a `LIST` such as 2,1,1", DefaultText: "equal"},
 	}
+}
+
+func placementFlags() []cli.Flag {
+	return append(balanceFlags(),
+		&cli.Float64Flag{Name: "min-fill", Category: shapingCategory, Usage: "no part weighs less than `F` times its share"},
+		&cli.StringFlag{Name: "pinned", Category: shapingCategory, Usage: "a `TABLE` of ids and the parts that they must be in", TakesFile: true},
+		&cli.BoolFlag{Name: "connected", Category: shapingCategory, Usage: "make each part one piece, or say why not", DisableDefaultText: true},
+	)
 }
 
 func placementFrom(c *cli.Context) (runner.Placement, error) {
