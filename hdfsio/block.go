@@ -31,13 +31,13 @@ const firstVertexKey = "kerf.first_vertex"
 // Blocks that a job spills, checkpoints or ships are Arrow files too. They are
 // not compressed: a social graph's neighbours are too random to gain by it.
 func init() {
-	codec.Register(func(b *graph.Block) ([]byte, error) { return EncodeBlock(b, Uncompressed) }, DecodeBlock)
+	codec.Register(func(b *graph.Block) ([]byte, error) { return encodeBlock(b, Uncompressed) }, decodeBlock)
 }
 
-// EncodeBlock returns an Arrow IPC file with one row for each vertex: the
+// encodeBlock returns an Arrow IPC file with one row for each vertex: the
 // column neighbors, a list<uint32>, and for a weighted block the column
 // weights, a list<int64>. The schema's metadata names the first vertex.
-func EncodeBlock(b *graph.Block, compression Compression) ([]byte, error) {
+func encodeBlock(b *graph.Block, compression Compression) ([]byte, error) {
 	if len(b.Targets) > graph.MaxBlockArcs {
 		return nil, fmt.Errorf("a block lists %d neighbours; the limit is %d", len(b.Targets), graph.MaxBlockArcs)
 	}
@@ -58,9 +58,9 @@ func listColumn(b *graph.Block, element arrow.DataType, values []byte) arrow.Arr
 	return array.NewListData(array.NewData(arrow.ListOf(element), b.Len(), []*memory.Buffer{nil, offsets}, []arrow.ArrayData{child}, 0, 0))
 }
 
-// DecodeBlock reads what EncodeBlock wrote. Arrow has no checksum and trusts
+// decodeBlock reads what encodeBlock wrote. Arrow has no checksum and trusts
 // the sizes in a file, so pass only bytes that Extent.Read has verified.
-func DecodeBlock(content []byte) (*graph.Block, error) {
+func decodeBlock(content []byte) (*graph.Block, error) {
 	b := new(graph.Block)
 	err := decodeRecord(content, func(record arrow.Record) error {
 		text, _ := record.Schema().Metadata().GetValue(firstVertexKey)

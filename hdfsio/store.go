@@ -118,7 +118,7 @@ func (e *envelope) open(dir string) (*Store, error) {
 // ReadEdges returns the adjacency lists of block i.
 func (s *Store) ReadEdges(fsys FS, i int) (*graph.Block, error) {
 	return readStoreFile(fsys, s.Edges[i], func(content []byte) (*graph.Block, error) {
-		b, err := DecodeBlock(content)
+		b, err := decodeBlock(content)
 		if err != nil {
 			return nil, err
 		}

@@ -71,7 +71,7 @@ type storeWriter struct {
 }
 
 func (w *storeWriter) addBlock(edges *graph.Block, vertices *VertexBlock) error {
-	content, err := EncodeBlock(edges, w.compression)
+	content, err := encodeBlock(edges, w.compression)
 	if err == nil {
 		err = w.addArrow("edges", &w.manifest.EdgeFiles, content)
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/jobs/ingest"
 )
 
 // CascadeResult is a partition and its summary, which is its JSON form.
@@ -35,9 +34,7 @@ type CascadeResult struct {
 	Moves   *MoveSummary `json:"moves,omitempty"`
 	Seconds float64      `json:"seconds"`
 
-	// Parts has the part, from 0 to K-1, of each vertex.
-	Parts []int32 `json:"-"`
-	ids   ingest.IDs
+	Labels `json:"-"`
 }
 
 // Trial is the messages that unseen cascades send.
@@ -61,9 +58,6 @@ type Estimate struct {
 	Margin float64 `json:"margin"`
 }
 
-// ID returns the id that the input gave to the vertex of Parts[v].
-func (r *CascadeResult) ID(v int) string { return r.ids.Name(uint32(v)) }
-
 // Cascade divides a graph's vertices into balanced parts between which
 // cascades of re-shares send few messages. No part is empty.
 func Cascade(ctx context.Context, in Input, options CascadeOptions) (*CascadeResult, error) {
@@ -80,7 +74,7 @@ func Cascade(ctx context.Context, in Input, options CascadeOptions) (*CascadeRes
 			return nil, err
 		}
 		defer g.Blocks.Release()
-		run := &cascadeRun{CascadeOptions: options, env: env, g: g, result: &CascadeResult{Graph: summarize(g.Graph), ids: g.IDs}}
+		run := &cascadeRun{CascadeOptions: options, env: env, g: g, result: &CascadeResult{Graph: summarize(g.Graph), Labels: Labels{ids: g.IDs}}}
 		if err := run.all(ctx); err != nil {
 			return nil, err
 		}
