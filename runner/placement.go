@@ -40,6 +40,9 @@ func (p Placement) validate(k int) error {
 		if !(share > 0) || math.IsInf(share, 0) {
 			return fault.Inputf("--shares has %v: each share must be a number above 0", share)
 		}
+		if share < 1e-100 || share > 1e100 {
+			return fault.Inputf("--shares has %v: only their ratios count, so scale them to lie from 1e-100 to 1e100", share)
+		}
 	}
 	if !(0 <= p.MinFill && p.MinFill <= 1) {
 		return fault.Inputf("--min-fill is %v: it must be from 0 to 1, such as 0.9 for 90%% of a part's share", p.MinFill)

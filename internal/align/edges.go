@@ -10,10 +10,11 @@ import (
 // sources returns the edges of the joined graph: the networks', in one unit of
 // weight, and those between the accounts of the linked anchors.
 func (p *Problem) sources(ctx context.Context, joined numbering, linked Anchors) ([]jobs.Source, error) {
-	unit := p.Networks[0].EdgeUnit
+	unit, largest := p.Networks[0].EdgeUnit, 0.0
 	for _, network := range p.Networks {
-		unit = min(unit, network.EdgeUnit)
+		unit, largest = min(unit, network.EdgeUnit), max(largest, network.EdgeUnit)
 	}
+	unit = max(unit, largest*1e-100) // or the total could overflow
 	var total, edges float64
 	for _, network := range p.Networks {
 		weight, err := jobs.TotalWeight(ctx, p.Env, network.Level)
