@@ -24,14 +24,16 @@ type AssignOptions struct {
 	// edges. It takes no other Method, no capacities and no groups.
 	Decentralized bool
 	// Output, if set, is the file that gets each user's id and class.
-	Output  string
+	Output string
+	// To is the format of Output: "tsv", "csv", "parquet" or "arrow". By default its name tells.
+	To      string
 	Runtime Runtime
 }
 
 // Assign gives each user a class that costs the user little and that friends
 // get too. For many queries on one graph, use an Assigner.
 func Assign(ctx context.Context, in Input, options AssignOptions) (*AssignResult, error) {
-	if err := options.validate(); err != nil {
+	if err := cmp.Or(options.validate(), validateFormat(options.To, tableFormats)); err != nil {
 		return nil, err
 	}
 	if options.Decentralized && cmp.Or(options.Method, "game") != "game" {
@@ -52,7 +54,7 @@ func Assign(ctx context.Context, in Input, options AssignOptions) (*AssignResult
 		result, err := options.run(ctx, env, in)
 		if err == nil && options.Output != "" {
 			env.Stage("writing")
-			err = result.write(ctx, env, options.Output)
+			err = result.write(ctx, env, options.Output, options.To)
 		}
 		if err != nil {
 			return nil, err

@@ -1,11 +1,11 @@
 package runner
 
 import (
-	"bufio"
 	"context"
 	"slices"
 
 	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/assignment"
@@ -157,18 +157,18 @@ func splitGroups(groups, classes []int32) int {
 }
 
 // write writes each user's id and class, which is empty for one who is left out.
-func (r *AssignResult) write(ctx context.Context, env *jobs.Env, path string) error {
-	cells := [][]byte{[]byte("\t\n")}
+func (r *AssignResult) write(ctx context.Context, env *jobs.Env, path, to string) error {
+	classes := [][]byte{{}}
 	for _, class := range r.Classes {
-		cells = append(cells, append(format.QuoteTail([]byte("\t"+class.ID), 1), '\n'))
+		classes = append(classes, []byte(class.ID))
 	}
-	return writeOutput(ctx, env, path, func(w *bufio.Writer) error {
-		_, err := w.WriteString("id\tclass\n")
-		var row []byte
+	return writeTable(ctx, env, path, to, []columnar.Field{textColumn("id"), textColumn("class")}, func(table *format.TableWriter) (err error) {
+		var id []byte
 		for i := 0; i < len(r.Assignment) && err == nil; i++ {
-			row = format.QuoteTail(r.cast.users.AppendID(row[:0], r.cast.user(i)), 0)
-			row = append(row, cells[r.Assignment[i]+1]...)
-			_, err = w.Write(row)
+			id = r.cast.users.AppendID(id[:0], r.cast.user(i))
+			table.Text(id)
+			table.Text(classes[r.Assignment[i]+1])
+			err = table.EndRow()
 		}
 		return err
 	})

@@ -21,6 +21,7 @@ func assignCommand() *cli.Command {
 			"Example:\n   kerf assign friends.txt --users users.csv --classes events.csv -o invitations.tsv",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write each user's id and class to `FILE`"),
+			toFlag("tsv, csv, parquet or arrow", "by the name"),
 			&cli.StringFlag{Name: "method", Usage: "`NAME`: best for the lowest cost, local for a local minimum, game for an equilibrium", DefaultText: "best"},
 			&cli.StringFlag{Name: "initial", Usage: "start from the earlier result in `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "decentralized", Usage: "play the game as jobs over the graph's blocks", DisableDefaultText: true},
@@ -41,6 +42,7 @@ func runAssign(c *cli.Context) error {
 			AssignQuery:   runner.AssignQuery{AssignModel: model, Method: c.String("method"), StartFile: c.String("initial"), Seed: c.Uint64("seed")},
 			Decentralized: c.Bool("decentralized"),
 			Output:        c.String("output"),
+			To:            c.String("to"),
 			Runtime:       runtime,
 		})
 	})

@@ -24,8 +24,8 @@ func ReadAssignment(ctx context.Context, env *jobs.Env, path string, users *User
 	}
 	skipped := 0
 	err = ingest.ReadTable(ctx, env, path, spec, func(row *format.Table) error {
-		v, isUser := users.Lookup(row.Cell(0))
-		p, isClass := classes.Lookup(row.Cell(1))
+		v, isUser := lookUpCell(users.Lookup, row, 0)
+		p, isClass := lookUpCell(classes.Lookup, row, 1)
 		switch {
 		case isUser && listed[v]:
 			return row.Errorf("user %.60q has a class already: keep one of its rows", row.Cell(0))
@@ -46,4 +46,12 @@ func ReadAssignment(ctx context.Context, env *jobs.Env, path string, users *User
 		env.Warn(fmt.Sprintf("%s: rows that name an unknown user or class are ignored: %d", path, skipped))
 	}
 	return chosen, listed, err
+}
+
+// lookUpCell finds what a cell names, as kerf writes it to CSV or else as typed.
+func lookUpCell[T any](lookup func([]byte) (T, bool), row *format.Table, column int) (T, bool) {
+	if found, ok := lookup(row.Unguarded(column)); ok {
+		return found, true
+	}
+	return lookup(row.Cell(column))
 }
