@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [pyarrow, hadoop]
+  build-tags: [pyarrow, hadoop, browser]
 linters:
   default: standard
   enable: [errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam]

@@ -27,7 +27,9 @@ type AlignOptions struct {
 	// Output, if set, is the folder that gets 1.tsv, 2.tsv, ... in the order of the graphs.
 	Output string
 	// To is the files' format, as in PartitionOptions, and changes their extension.
-	To      string
+	To string
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
@@ -39,7 +41,7 @@ func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignRes
 	}
 	began := time.Now()
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*AlignResult, error) {
-		if err := options.checkFiles(env, graphs); err != nil {
+		if err := cmp.Or(options.checkFiles(env, graphs), options.checkReport(env, graphs)); err != nil {
 			return nil, err
 		}
 		networks, err := loadNetworks(ctx, env, graphs, options.Anchors)
@@ -54,6 +56,9 @@ func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignRes
 		result, err := networks.measure(ctx, env, parts, options.K)
 		if err == nil && options.Output != "" {
 			err = networks.write(ctx, env, options.Output, options.To, parts)
+		}
+		if err == nil {
+			err = result.report(ctx, env, options.Report, networks)
 		}
 		if err != nil {
 			return nil, err
@@ -97,7 +102,9 @@ func (o *AlignOptions) solve(ctx context.Context, env *jobs.Env, n *networks) ([
 	if err != nil {
 		return nil, err
 	}
+	chain.MeasureLevels = o.Report != ""
 	problem := align.Problem{Env: env, Anchors: n.anchors, AnchorWeight: o.anchorWeight(), Options: chain}
+	defer func() { n.runs = problem.Runs }()
 	for i, g := range n.graphs {
 		network := align.Network{Level: &g.Level, EdgeUnit: g.EdgeUnit}
 		if i > 0 || o.DatumParts == "" { // a deployed network need not be balanced

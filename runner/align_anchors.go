@@ -19,6 +19,7 @@ type networks struct {
 	graphs  []*ingest.Graph
 	anchors align.Anchors
 	unknown []ingest.Unknown // for each graph
+	runs    []align.Run      // once they are partitioned
 }
 
 // loadNetworks reads the graphs and the anchors. The caller releases them, after an error too.

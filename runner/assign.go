@@ -26,7 +26,9 @@ type AssignOptions struct {
 	// Output, if set, is the file that gets each user's id and class.
 	Output string
 	// To is the format of Output: "tsv", "csv", "parquet" or "arrow". By default its name tells.
-	To      string
+	To string
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
@@ -51,10 +53,16 @@ func Assign(ctx context.Context, in Input, options AssignOptions) (*AssignResult
 				return nil, err
 			}
 		}
+		if err := checkReport(env, options.Report, append(tables, options.StartFile, in.Path), options.Output); err != nil {
+			return nil, err
+		}
 		result, err := options.run(ctx, env, in)
 		if err == nil && options.Output != "" {
 			env.Stage("writing")
 			err = result.write(ctx, env, options.Output, options.To)
+		}
+		if err == nil {
+			err = result.report(ctx, env, options.Report, in)
 		}
 		if err != nil {
 			return nil, err

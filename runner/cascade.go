@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/cascades"
+	"github.com/kerf/kerf/internal/multilevel"
 )
 
 // CascadeResult is a partition and its summary, which is its JSON form.
@@ -66,7 +67,7 @@ func Cascade(ctx context.Context, in Input, options CascadeOptions) (*CascadeRes
 	}
 	began := time.Now()
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*CascadeResult, error) {
-		if err := options.checkFiles(env, in); err != nil {
+		if err := cmp.Or(options.checkFiles(env, in), options.checkReport(env, in)); err != nil {
 			return nil, err
 		}
 		g, err := loadCascadeGraph(ctx, env, in, options.Workload, options.Seed)
@@ -75,7 +76,7 @@ func Cascade(ctx context.Context, in Input, options CascadeOptions) (*CascadeRes
 		}
 		defer g.Blocks.Release()
 		run := &cascadeRun{CascadeOptions: options, env: env, g: g, result: &CascadeResult{Graph: summarize(g.Graph), Labels: Labels{ids: g.IDs}}}
-		if err := run.all(ctx); err != nil {
+		if err := run.all(ctx, in); err != nil {
 			return nil, err
 		}
 		run.result.Seconds = time.Since(began).Seconds()
@@ -91,9 +92,10 @@ type cascadeRun struct {
 	deployed *deployment
 	traffic  *cascades.Traffic
 	result   *CascadeResult
+	records  []multilevel.LevelRecord // of the result, for a report
 }
 
-func (r *cascadeRun) all(ctx context.Context) (err error) {
+func (r *cascadeRun) all(ctx context.Context, in Input) (err error) {
 	if _, err := r.limitsFor(r.g.Graph); err != nil { // before the long part
 		return err
 	}
@@ -119,7 +121,10 @@ func (r *cascadeRun) all(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	return r.write(ctx)
+	if err := r.write(ctx); err != nil {
+		return err
+	}
+	return r.report(ctx, in)
 }
 
 func (r *cascadeRun) measure(ctx context.Context) error {

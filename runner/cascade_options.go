@@ -48,7 +48,9 @@ type CascadeOptions struct {
 	To string
 	// Frequencies, if set, is the file that gets each edge and the share of cascades that use it.
 	Frequencies string
-	Runtime     Runtime
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
+	Runtime Runtime
 }
 
 const byProbability, byCut, atRandom = "probability", "cut", "random"

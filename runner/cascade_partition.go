@@ -27,7 +27,7 @@ func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequenci
 	if baseline == atRandom {
 		parts, err = randomParts(&g.Vertices, &limits, r.Seed)
 	} else {
-		parts, err = r.minimiseCut(ctx, g, limits)
+		parts, err = r.minimiseCut(ctx, g, limits, quality != nil && r.Report != "")
 	}
 	if err != nil || quality == nil {
 		return parts, err
@@ -75,14 +75,18 @@ func withConstraint(vertices graph.Vertices, weights []int64) graph.Vertices {
 	return wider
 }
 
-func (r *cascadeRun) minimiseCut(ctx context.Context, g *ingest.Graph, limits graph.Limits) ([]int32, error) {
+func (r *cascadeRun) minimiseCut(ctx context.Context, g *ingest.Graph, limits graph.Limits, reported bool) ([]int32, error) {
 	options, err := r.multilevel(limits)
 	if err != nil {
 		return nil, err
 	}
+	options.MeasureLevels = reported
 	found, err := r.deployed.partition(ctx, r.env, &g.Level, options)
 	if err != nil {
 		return nil, err
+	}
+	if reported {
+		r.records = found.Levels
 	}
 	return found.Parts, nil
 }

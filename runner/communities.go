@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -34,7 +35,9 @@ type CommunitiesOptions struct {
 	Output string
 	// ByVertex makes Output a table with an id and a community in each row.
 	ByVertex bool
-	Runtime  Runtime
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
+	Runtime Runtime
 }
 
 // CommunitiesResult is a local equilibrium and its summary, which is its JSON form.
@@ -81,7 +84,7 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 	}
 	began := time.Now()
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*CommunitiesResult, error) {
-		if err := options.checkFiles(env, in); err != nil {
+		if err := cmp.Or(options.checkFiles(env, in), checkReport(env, options.Report, []string{in.Path, options.Known}, options.Output)); err != nil {
 			return nil, err
 		}
 		g, err := load(ctx, env, in, reserving(communities.VertexStateBytes))
@@ -90,6 +93,9 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 		}
 		defer g.Blocks.Release()
 		result, err := findCommunities(ctx, env, g, options, settings)
+		if err == nil {
+			err = result.report(ctx, env, options.Report, in)
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -21,7 +21,9 @@ type EvaluateOptions struct {
 	VertexWeights string
 	Balance       []string
 	Shares        []float64
-	Runtime       Runtime
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
+	Runtime Runtime
 }
 
 // EvaluateResult measures a partition.
@@ -39,6 +41,9 @@ func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*Evaluate
 	}
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*EvaluateResult, error) {
 		if err := ingest.CheckExists(env.FS, options.Parts); err != nil {
+			return nil, err
+		}
+		if err := checkReport(env, options.Report, []string{in.Path, options.Parts, options.VertexWeights}); err != nil {
 			return nil, err
 		}
 		g, err := load(ctx, env, in, reserving(8))
@@ -61,6 +66,9 @@ func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*Evaluate
 		placement.rateBalance(&quality, g, parts)
 		if empty := slices.Index(quality.PartSizes, 0); empty >= 0 {
 			env.Warn(fmt.Sprintf("%s: part %d is empty, and counts in the balance: parts are numbered from 0 to %d", options.Parts, empty, k-1))
+		}
+		if err := options.report(ctx, env, in, g, parts, quality); err != nil {
+			return nil, err
 		}
 		return &EvaluateResult{Graph: summarize(g), Quality: quality}, nil
 	})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/multilevel"
 	"github.com/kerf/kerf/internal/refine"
 )
 
@@ -19,7 +20,9 @@ type PartitionOptions struct {
 	// Output, if set, is the file that gets each vertex's id and part.
 	Output string
 	// To is the format of Output: "tsv", "csv", "parquet", "arrow" or "metis". By default its name tells.
-	To      string
+	To string
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
@@ -38,7 +41,8 @@ type PartitionResult struct {
 	StrayPieces *int    `json:"stray_pieces,omitempty"`
 	Seconds     float64 `json:"seconds"`
 
-	Labels `json:"-"`
+	Labels  `json:"-"`
+	records []multilevel.LevelRecord
 }
 
 // LevelSummary describes one level of the coarsening.
@@ -55,7 +59,7 @@ func Partition(ctx context.Context, in Input, options PartitionOptions) (*Partit
 	}
 	began := time.Now()
 	return drive(ctx, options.Runtime, func(env *jobs.Env) (*PartitionResult, error) {
-		if err := options.checkFiles(env, in); err != nil {
+		if err := cmp.Or(options.checkFiles(env, in), options.checkReport(env, in)); err != nil {
 			return nil, err
 		}
 		g, err := load(ctx, env, in, reserving(jobs.VertexStateBytes))
@@ -64,6 +68,9 @@ func Partition(ctx context.Context, in Input, options PartitionOptions) (*Partit
 		}
 		defer g.Blocks.Release()
 		result, err := partitionGraph(ctx, env, g, options)
+		if err == nil {
+			err = result.report(ctx, env, options.Report, in, g)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -101,12 +108,12 @@ func partitionGraph(ctx context.Context, env *jobs.Env, g *ingest.Graph, options
 	if err != nil {
 		return nil, err
 	}
-	chain.Connected = options.Placement.Connected
+	chain.Connected, chain.MeasureLevels = options.Placement.Connected, options.Report != ""
 	found, err := deployed.partition(ctx, env, &g.Level, chain)
 	if err != nil {
 		return nil, err
 	}
-	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Moves: deployed.summary(found.Parts), Labels: Labels{found.Parts, g.IDs}}
+	result := &PartitionResult{Graph: summarize(g), Coarsening: string(found.Coarsening), Moves: deployed.summary(found.Parts), Labels: Labels{found.Parts, g.IDs}, records: found.Levels}
 	for _, level := range found.Levels {
 		result.Levels = append(result.Levels, LevelSummary{Vertices: level.N, Edges: level.Arcs / 2})
 	}

@@ -24,6 +24,7 @@ func alignCommand() *cli.Command {
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write 1.tsv, 2.tsv, ... to `DIR`, in the order of the graphs"),
 			toFlag(partsFormats, "tsv"),
+			reportFlag(),
 			anchorsFlag(),
 			&cli.Float64Flag{Name: "anchor-weight", Usage: "splitting an anchor costs as much as `W` cut edges", DefaultText: "anchors stay together"},
 			&cli.StringFlag{Name: "datum-parts", Usage: "the first graph is deployed as in `FILE`, and does not move", TakesFile: true},
@@ -36,7 +37,7 @@ func runAlign(c *cli.Context) error {
 	if err := requireFlags(c, "anchors", "k", "o"); err != nil {
 		return err
 	}
-	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output"), To: c.String("to")}
+	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output"), To: c.String("to"), Report: c.String("report")}
 	if c.IsSet("anchor-weight") {
 		options.AnchorWeight = new(c.Float64("anchor-weight"))
 	}

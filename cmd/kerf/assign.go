@@ -22,6 +22,7 @@ func assignCommand() *cli.Command {
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write each user's id and class to `FILE`"),
 			toFlag("tsv, csv, parquet or arrow", "by the name"),
+			reportFlag(),
 			&cli.StringFlag{Name: "method", Usage: "`NAME`: best for the lowest cost, local for a local minimum, game for an equilibrium", DefaultText: "best"},
 			&cli.StringFlag{Name: "initial", Usage: "start from the earlier result in `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "decentralized", Usage: "play the game as jobs over the graph's blocks", DisableDefaultText: true},
@@ -43,6 +44,7 @@ func runAssign(c *cli.Context) error {
 			Decentralized: c.Bool("decentralized"),
 			Output:        c.String("output"),
 			To:            c.String("to"),
+			Report:        c.String("report"),
 			Runtime:       runtime,
 		})
 	})

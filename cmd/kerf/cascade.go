@@ -25,6 +25,7 @@ func cascadeCommand() *cli.Command {
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write each vertex's id and part to `FILE`"),
 			toFlag(partsFormats, "by the name"),
+			reportFlag(),
 			&cli.StringFlag{Name: "frequencies", Usage: "write each edge and the share of cascades that use it to `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "compare", Usage: "measure the result and the baselines on unseen cascades", DisableDefaultText: true},
 			&cli.Float64Flag{Name: "theta", Category: cascades, Usage: "sample until every frequency is proved to be within `T`", DefaultText: "none"},
@@ -65,6 +66,7 @@ func runCascade(c *cli.Context) error {
 			Output:             c.String("output"),
 			To:                 c.String("to"),
 			Frequencies:        c.String("frequencies"),
+			Report:             c.String("report"),
 			Runtime:            runtime,
 		})
 	})

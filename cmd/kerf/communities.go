@@ -23,6 +23,7 @@ func communitiesCommand() *cli.Command {
 			"Example:\n   kerf communities friends.txt.gz -o communities.tsv",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write the ids of each community on a line of `FILE`"),
+			reportFlag(),
 			&cli.BoolFlag{Name: "by-vertex", Usage: "write an id and a community on each line instead", DisableDefaultText: true},
 			&cli.StringSliceFlag{Name: "explain", Usage: "show the neighbours of vertex `ID`, grouped by its communities", KeepSpace: true},
 			&cli.StringFlag{Name: "known", Usage: "start from the memberships in `FILE`, and keep them", TakesFile: true},
@@ -54,6 +55,7 @@ func runCommunities(c *cli.Context) error {
 			LaneEdges: c.Int64("lane-edges"),
 			Output:    c.String("output"),
 			ByVertex:  c.Bool("by-vertex"),
+			Report:    c.String("report"),
 			Runtime:   runtime,
 		})
 	})

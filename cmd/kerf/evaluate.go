@@ -75,7 +75,10 @@ func runEvaluate(c *cli.Context) error {
 	return chosen.run(c)
 }
 
-func evaluatePartition(c *cli.Context) error {
+func evaluatePartition(c *cli.Context) error { return measurePartition(c, "") }
+
+// measurePartition also writes a page, if report names one.
+func measurePartition(c *cli.Context, report string) error {
 	if err := requireArgs(c, "GRAPH", "PARTS"); err != nil {
 		return err
 	}
@@ -87,7 +90,7 @@ func evaluatePartition(c *cli.Context) error {
 		return err
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.EvaluateResult, error) {
-		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Runtime: runtime}
+		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Report: report, Runtime: runtime}
 		options.VertexWeights, options.Balance, options.Shares = placement.VertexWeights, placement.Balance, placement.Shares
 		return runner.Evaluate(c.Context, inputFrom(c, c.Args().First()), options)
 	})

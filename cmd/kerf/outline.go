@@ -22,11 +22,12 @@ type phase struct {
 //
 // A test checks that every command has one, and that the jobs in it exist.
 var outlines = map[string][]phase{
-	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing),
-	"align":     slices.Concat(reading, []phase{{"joining", []string{"contract"}, "once, of all the graphs"}}, multilevelPhases, measuring, writing),
+	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing, reporting),
+	"align":     slices.Concat(reading, []phase{{"joining", []string{"contract"}, "once, of all the graphs"}}, multilevelPhases, measuring, writing, reporting),
 	"evaluate": slices.Concat(reading, measuring, []phase{
 		{"measuring", []string{"chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
 	}),
+	"report":   slices.Concat(reading, measuring, []phase{{"reporting", []string{"measure", "cut-matrix"}, "once"}}),
 	"convert":  slices.Concat(reading, writing),
 	"generate": writing,
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
@@ -41,7 +42,9 @@ var outlines = map[string][]phase{
 		{"replaying", []string{"logged-forests", "count-cascades", "held-out-likelihood"}, "instead of sampling, with --log"},
 		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies"}, "if earlier frequencies are given"},
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
-	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing),
+	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing, []phase{
+		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
+	}),
 	"communities": slices.Concat(reading, []phase{
 		{"weighing", []string{"strengths"}, "once"},
 		{"finding tight groups", []string{"play", "census"}, "for each start, unless the preset is paper"},
@@ -66,6 +69,7 @@ var (
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
 	}
 	measuring = []phase{{"measuring", []string{"measure"}, "once"}}
+	reporting = []phase{{"reporting", []string{"measure", "cut-matrix"}, "with --report, which also measures each level"}}
 	writing   = []phase{{"writing", nil, "once"}}
 )
 

@@ -17,7 +17,7 @@ func partitionCommand() *cli.Command {
 		Usage:       "divide a graph into balanced parts with few edges between them",
 		UsageText:   "kerf partition GRAPH -k K -o FILE [options]",
 		Description: "Example:\n   kerf partition friends.txt.gz -k 32 -o parts.tsv",
-		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`"), toFlag(partsFormats, "by the name")}, settingsFlags(), placementFlags(), repartitionFlags(), inputFlags(), runtimeFlags()),
+		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`"), toFlag(partsFormats, "by the name"), reportFlag()}, settingsFlags(), placementFlags(), repartitionFlags(), inputFlags(), runtimeFlags()),
 		Action:      runPartition,
 	}
 }
@@ -31,7 +31,7 @@ func runPartition(c *cli.Context) error {
 		return err
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.PartitionResult, error) {
-		options := runner.PartitionOptions{PartitionSettings: settingsFrom(c), Placement: placement, Repartition: repartitionFrom(c), Output: c.String("output"), To: c.String("to"), Runtime: runtime}
+		options := runner.PartitionOptions{PartitionSettings: settingsFrom(c), Placement: placement, Repartition: repartitionFrom(c), Output: c.String("output"), To: c.String("to"), Report: c.String("report"), Runtime: runtime}
 		return runner.Partition(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {

@@ -127,5 +127,5 @@ func printSteps(c *cli.Context, steps []runner.StepResult, printed [][]byte) err
 }
 
 func writesToStdout(step runner.StepResult) bool {
-	return step.Output == "-" || slices.Contains(step.Command, "--output=-") || slices.Contains(step.Command, "-o=-")
+	return step.Output == "-" || slices.Contains(step.Command, "--output=-") || slices.Contains(step.Command, "-o=-") || slices.Contains(step.Command, "--report=-")
 }

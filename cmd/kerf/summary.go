@@ -20,7 +20,7 @@ func linef(label, format string, args ...any) summaryLine {
 // It gives way to a result that goes to standard output.
 func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	out := c.App.Writer
-	if path := c.String("output"); path == "-" || path == "/dev/stdout" {
+	if isStdout(c.String("output")) || isStdout(c.String("report")) {
 		out = c.App.ErrWriter
 	}
 	if c.Bool("json") {
@@ -39,6 +39,8 @@ func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	_, err := fmt.Fprint(out, text.String())
 	return err
 }
+
+func isStdout(path string) bool { return path == "-" || path == "/dev/stdout" }
 
 // grouped writes a count with commas between its thousands.
 func grouped[Count int | int64](count Count) string {

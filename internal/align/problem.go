@@ -24,7 +24,18 @@ type Problem struct {
 	// At infinity an anchor is split only for the sake of balance.
 	AnchorWeight float64
 	Options      multilevel.Options // but for the limits
+	// Runs gets a record of each use of the multilevel chain.
+	Runs []Run
 }
+
+// Run is the levels on which one network was partitioned, or all of them Joined.
+type Run struct {
+	Network int
+	Levels  []multilevel.LevelRecord
+}
+
+// Joined stands for all the networks as one graph.
+const Joined = -1
 
 // Unbreakable is the AnchorWeight that keeps anchors together.
 var Unbreakable = math.Inf(1)

@@ -44,6 +44,7 @@ func (p *Problem) follow(ctx context.Context, placed [][]int32) ([]int32, error)
 	if err != nil {
 		return nil, err
 	}
+	p.Runs = append(p.Runs, Run{len(placed), result.Levels})
 	return result.Parts, nil
 }
 

@@ -144,6 +144,7 @@ func (p *Problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 	if err != nil {
 		return nil, err
 	}
+	p.Runs = append(p.Runs, Run{Joined, result.Levels})
 	parts := make([][]int32, len(p.Networks))
 	for i, names := range joined.names {
 		parts[i] = make([]int32, len(names))

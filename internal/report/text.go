@@ -1,0 +1,62 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+)
+
+// Number writes a count with commas between its thousands, and a fraction with four digits.
+func Number[N int | int64 | float64](n N) string {
+	x := float64(n)
+	if size := math.Abs(x); !(size < 1e15) || size < 1000 && x != math.Trunc(x) {
+		return strconv.FormatFloat(x, 'g', 4, 64)
+	}
+	digits := strconv.FormatInt(int64(math.Round(x)), 10)
+	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Percent writes part as a share of whole.
+func Percent[N int | int64 | float64](part, whole N) string {
+	return fmt.Sprintf("%.1f%%", 100*Ratio(float64(part), float64(whole)))
+}
+
+// Ratio is a over b, or 0 if b is 0.
+func Ratio(a, b float64) float64 {
+	if b == 0 {
+		return 0
+	}
+	return a / b
+}
+
+// Span writes the whole numbers from first to last.
+func Span(first, last int) string {
+	if first == last {
+		return strconv.Itoa(first)
+	}
+	return fmt.Sprintf("%d–%d", first, last)
+}
+
+// Clip shortens an id to at most that many letters.
+func Clip(id string, most int) string {
+	if letters := []rune(id); len(letters) > most {
+		return string(letters[:most-1]) + "…"
+	}
+	return id
+}
+
+// short writes a number for an axis, where there is little room.
+func short(x float64) string {
+	for _, unit := range []struct {
+		size   float64
+		suffix string
+	}{{1e9, "G"}, {1e6, "M"}} {
+		if unit.size <= x && x < 1000*unit.size {
+			return Number(x/unit.size) + unit.suffix
+		}
+	}
+	return Number(x)
+}

@@ -1,0 +1,84 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/kerf/kerf/internal/align"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/report"
+)
+
+func (o *AlignOptions) checkReport(env *jobs.Env, graphs []Input) error {
+	inputs, results := []string{o.Anchors, o.DatumParts}, []string{o.Output}
+	for i, in := range graphs {
+		if inputs = append(inputs, in.Path); o.Output != "" {
+			results = append(results, networkFile(o.Output, i, o.To))
+		}
+	}
+	return checkReport(env, o.Report, inputs, results...)
+}
+
+func (r *AlignResult) report(ctx context.Context, env *jobs.Env, path string, n *networks) error {
+	var names []string
+	for _, in := range n.inputs {
+		names = append(names, in.name())
+	}
+	return writeReport(ctx, env, path, "Aligned partitions", strings.Join(names, ", "), func() ([]report.Section, error) {
+		var sections []report.Section
+		var hashed [][]int32
+		for i, network := range r.Networks {
+			section, parts, err := partitionSection(ctx, env, n.graphs[i], network.Parts, network.Quality)
+			if err != nil {
+				return nil, err
+			}
+			section.Heading = fmt.Sprintf("Network %d: %s", i+1, names[i])
+			sections, hashed = append(sections, section), append(hashed, parts)
+		}
+		levels := report.Section{Heading: "Levels"}
+		for _, run := range n.runs {
+			title := "Cut and time by level, of the networks joined"
+			if run.Network != align.Joined {
+				title = fmt.Sprint("Cut and time by level, of network ", run.Network+1)
+			}
+			levels.Figures = append(levels.Figures, levelFigure(title, run.Levels, 0))
+		}
+		return append(append([]report.Section{r.anchorSection(n.anchors, hashed)}, sections...), levels), nil
+	})
+}
+
+func (r *AlignResult) anchorSection(anchors align.Anchors, hashed [][]int32) report.Section {
+	a := r.Anchors
+	split := report.Comparison("Placement", "Split anchors", []string{"These partitions", "By hash"}, []float64{float64(a.Split), float64(a.Count - anchors.Together(hashed))})
+	return report.Section{
+		Facts: []report.Fact{
+			fact("Anchors", report.Number(a.Count), "users with several accounts"),
+			fact("Together", report.Percent(a.Together, a.Count), report.Number(a.Together)+" on one server"),
+			fact("Split", report.Number(a.Split), "on several servers"),
+			fact("Agreement", fmt.Sprintf("%.3f", a.NMI), "NMI of the anchors' parts"),
+		},
+		Figures: []report.Figure{
+			{Title: "Anchors that are split", Caption: "Hashing places each account by its id in its own network.", Table: split},
+			{Title: "Anchors by network", Caption: "The anchors that have an account in each network.", Table: r.anchorTable(anchors)},
+		},
+	}
+}
+
+func (r *AlignResult) anchorTable(anchors align.Anchors) *report.Table {
+	var parts [][]int32
+	for _, network := range r.Networks {
+		parts = append(parts, network.Parts)
+	}
+	table := &report.Table{Head: []string{"Network", "Anchors", "Of its vertices", "Split"}}
+	for i, network := range r.Networks {
+		count, together := 0, 0
+		for user, accounts := range anchors {
+			if accounts[i] != align.Absent {
+				count, together = count+1, together+anchors[user:user+1].Together(parts)
+			}
+		}
+		table.Add(fmt.Sprint(i+1), numberCell(count), report.Cell{Text: report.Percent(count, network.Graph.Vertices)}, numberCell(count-together))
+	}
+	return table
+}

@@ -1,0 +1,107 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/jobs/assignment"
+	"github.com/kerf/kerf/internal/report"
+)
+
+const (
+	mostUsersMapped   = 4000
+	mostClassesMapped = 300
+	mostClassesListed = 30
+)
+
+func (r *AssignResult) report(ctx context.Context, env *jobs.Env, path string, in Input) error {
+	return writeReport(ctx, env, path, "Assignment", in.name(), func() ([]report.Section, error) {
+		bySize := make([]int, len(r.Classes))
+		for p := range bySize {
+			bySize[p] = p
+		}
+		slices.SortStableFunc(bySize, func(p, q int) int { return r.Classes[q].Size - r.Classes[p].Size })
+		return []report.Section{{
+			Facts: []report.Fact{
+				fact("Users", report.Number(r.Users), report.Number(len(r.LeftOut))+" left out"),
+				fact("Objective", report.Number(r.Objective), "at alpha "+report.Number(r.Alpha)),
+				fact("Assignment cost", report.Number(r.AssignmentCost), "normalised by "+report.Number(r.Normalization)),
+				fact("Social cost", report.Number(r.SocialCost), "between classes"),
+				fact("Would move", report.Number(r.WouldMove), "0 in an equilibrium"),
+			},
+			Figures: []report.Figure{r.mapFigure(bySize), r.classFigure(bySize)},
+		}}, nil
+	})
+}
+
+func (r *AssignResult) mapFigure(bySize []int) report.Figure {
+	figure := report.Figure{Title: "Map of users and classes", Wide: true, Caption: "There is no map, since the users have no coordinates."}
+	space := r.cast.users.Space
+	if space == assignment.Nowhere || r.Users == 0 {
+		return figure
+	}
+	place := func(at assignment.Location, name, color string) report.Place {
+		if space == assignment.Sphere {
+			at[0], at[1] = at[1], at[0]
+		}
+		return report.Place{X: at[0], Y: at[1], Name: name, Color: color}
+	}
+	var users, classes []report.Place
+	for _, i := range sampleOf(r.Users, mostUsersMapped) {
+		class, color := "left out", report.Muted
+		if p := r.Assignment[i]; p != assign.None {
+			class, color = r.Classes[p].ID, report.ClassColor(int(p))
+		}
+		name := report.Clip(r.ID(i), mostLettersShown) + ": " + report.Clip(class, mostLettersShown)
+		users = append(users, place(r.cast.users.Locations[r.cast.user(i)], name, color))
+	}
+	figure.Caption = "A dot is a user, in the colour of the user's class, or grey if left out."
+	if r.cast.classes.Space == space {
+		for _, p := range bySize[:min(len(bySize), mostClassesMapped)] {
+			classes = append(classes, place(r.cast.classes.List[p].Location, report.Clip(r.Classes[p].ID, mostLettersShown), report.ClassColor(p)))
+		}
+		figure.Caption += " A ring is a class."
+		if len(classes) < len(bySize) {
+			figure.Caption += fmt.Sprintf(" Only the %d largest have one.", len(classes))
+		}
+	}
+	if len(users) < r.Users {
+		figure.Caption += fmt.Sprintf(" The users are a sample of %s.", report.Number(len(users)))
+	}
+	figure.Drawing = report.Map(users, classes, space == assignment.Sphere)
+	return figure
+}
+
+// sampleOf returns most of the numbers under n, or all: one at random from each of as many equal runs.
+func sampleOf(n, most int) []int {
+	sample, random := make([]int, min(n, most)), hash.Stream(1)
+	for i := range sample {
+		first, end := i*n/len(sample), (i+1)*n/len(sample)
+		sample[i] = first + random.Below(end-first)
+	}
+	return sample
+}
+
+func (r *AssignResult) classFigure(bySize []int) report.Figure {
+	table := &report.Table{Head: []string{"Class", "Users", "Min", "Max"}}
+	for _, p := range bySize[:min(len(bySize), mostClassesListed)] {
+		class, most := r.Classes[p], report.Cell{Text: "none"}
+		if class.Max != nil {
+			most = numberCell(*class.Max)
+		}
+		name, size := report.Cell{Text: report.Clip(class.ID, mostLettersShown), Color: report.ClassColor(p), Swatch: true}, countBar(class.Size, r.Classes[bySize[0]].Size)
+		if size.Color = name.Color; class.Closed {
+			size.Text = "closed"
+		}
+		table.Rows = append(table.Rows, []report.Cell{name, size, numberCell(class.Min), most})
+	}
+	caption := "The largest first."
+	if len(table.Rows) < len(bySize) {
+		caption = fmt.Sprintf("The %d largest of %s.", len(table.Rows), report.Number(len(bySize)))
+	}
+	return report.Figure{Title: "Class sizes", Caption: caption, Wide: true, Table: table}
+}
