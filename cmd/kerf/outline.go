@@ -23,7 +23,9 @@ type phase struct {
 // A test checks that every command has one, and that the jobs in it exist.
 var outlines = map[string][]phase{
 	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing, reporting),
-	"align":     slices.Concat(reading, []phase{{"joining", []string{"contract"}, "once, of all the graphs"}}, multilevelPhases, measuring, writing, reporting),
+	"align": slices.Concat(reading, []phase{
+		{"joining", []string{"contract"}, "once, of all the graphs; with --datum-parts or --preset paper, what follows runs for each in turn instead"},
+	}, multilevelPhases, measuring, writing, reporting),
 	"evaluate": slices.Concat(reading, measuring, []phase{
 		{"measuring", []string{"chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
 	}),
@@ -62,11 +64,12 @@ var (
 	}
 	weighing         = []phase{{"weighing", []string{"count-neighbors"}, "if degrees are to be balanced"}}
 	multilevelPhases = []phase{
-		{"choosing", []string{"degrees"}, "unless the preset or --coarsen names the method"},
+		{"choosing", []string{"degrees"}, "once, to tell a mesh from a social graph"},
 		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster twice if it has several lanes"},
 		{"coarsening", []string{"match", "contract"}, "instead, if levels are coarsened by matching"},
 		{"initial partitioning", nil, "of the coarsest level"},
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
+		{"refining", []string{"refine", "measure"}, "instead, on a level of several lanes; refine twice"},
 	}
 	measuring = []phase{{"measuring", []string{"measure"}, "once"}}
 	reporting = []phase{{"reporting", []string{"measure", "cut-matrix"}, "with --report, which also measures each level"}}

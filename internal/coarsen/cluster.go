@@ -13,10 +13,13 @@ import (
 // Clusterer is size-constrained label propagation: each vertex joins the
 // neighbouring cluster that it is most tied to, of those that have room.
 type Clusterer struct {
-	rules    Rules
-	lo, hi   int
-	labels   []uint32 // a cluster is named by a vertex of its group
-	loads    []int64  // by label
+	rules  Rules
+	lo, hi int
+	labels []uint32 // a cluster is named by a vertex of its group
+	loads  []int64  // by label
+	// heavy has a bit for each label that has been over half full. It stays in the
+	// cache, and spares most vertices a look at loads.
+	heavy    []uint64
 	favorite []uint32 // for the lane
 	sweeper  sweeper
 	spaces   []workspace
@@ -42,6 +45,7 @@ func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clus
 		rules: rules, lo: lo, hi: hi,
 		labels:   identity(rules.N),
 		loads:    make([]int64, rules.N),
+		heavy:    make([]uint64, rules.N/64+1),
 		favorite: make([]uint32, hi-lo),
 		sweeper:  sweeper{workers: workers},
 		spaces:   make([]workspace, workers),
@@ -56,9 +60,19 @@ func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clus
 		}
 	}
 	for v, label := range c.labels {
-		c.loads[label] += rules.size(uint32(v))
+		c.addLoad(label, rules.size(uint32(v)))
 	}
 	return c
+}
+
+func (c *Clusterer) addLoad(label uint32, size int64) {
+	if c.loads[label] += size; 2*c.loads[label] > c.rules.MaxSize {
+		c.heavy[label/64] |= 1 << (label % 64)
+	}
+}
+
+func (c *Clusterer) hasRoom(label uint32, size int64) bool {
+	return c.heavy[label/64]>>(label%64)&1 == 0 && 2*size <= c.rules.MaxSize || c.loads[label]+size <= c.rules.MaxSize
 }
 
 // Sweep lets each vertex of the window choose once, and returns how many moved.
@@ -71,7 +85,7 @@ func (c *Clusterer) Sweep(ctx context.Context, window *graph.Graph, round int) (
 		// A cluster that has emptied since it was chosen has gone elsewhere.
 		if size := c.rules.size(v); c.loads[label] > 0 && c.loads[label]+size <= c.rules.MaxSize {
 			c.loads[c.labels[v]] -= size
-			c.loads[label] += size
+			c.addLoad(label, size)
 			c.labels[v] = label
 			moved++
 		}
@@ -88,8 +102,9 @@ func (c *Clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, ve
 		rows = append(rows, row{neighbors, weights})
 	}
 	for _, row := range rows {
-		labels = tally.Gather(labels, c.labels, row.neighbors)
+		labels = append(labels, row.neighbors...)
 	}
+	tally.Gather(labels[:0], c.labels, labels)
 	w.rows, w.labels = rows, labels
 	tally.Gather(choices[:0], c.labels, vertices)
 	for i, v := range vertices {
@@ -115,15 +130,15 @@ func (c *Clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 	for _, tie := range ties {
 		most = max(most, appeal(tie, salt))
 	}
-	best, room := choiceOf(salt, uint32(most)), c.rules.MaxSize-c.rules.size(v)
+	best, size := choiceOf(salt, uint32(most)), c.rules.size(v)
 	if most == 0 {
 		best = none
 	}
 	c.favorite[int(v)-c.lo] = best
-	if best != none && best != own && c.loads[best] > room {
+	if best != none && best != own && !c.hasRoom(best, size) {
 		best, most = none, 0
 		for _, tie := range ties {
-			if next := appeal(tie, salt); next > most && (tie.Label == own || c.loads[tie.Label] <= room) {
+			if next := appeal(tie, salt); next > most && (tie.Label == own || c.hasRoom(tie.Label, size)) {
 				best, most = tie.Label, next
 			}
 		}

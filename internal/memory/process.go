@@ -11,12 +11,13 @@ const (
 	gcPercent = 30
 	// outsideGo is for the program's code, which the collector does not count.
 	outsideGo = 16 << 20
-	mostHuge  = 2 << 30
+	mostHuge  = 4 << 30
 )
 
 // Enforce holds the whole process to the budget. It is for a program's main, not for a library.
 func (b Budget) Enforce() {
-	useHugePages(int64(min(b, Default()/2, mostHuge)))
+	// A huge page is resident whole, whatever the collector gave back, so half stays in small ones.
+	useHugePages(int64(min(b/2, Default()/2, mostHuge)))
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}

@@ -104,8 +104,8 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 		run, merging.TwoHopAbove, merging.TwoHopMost = jobs.Match, n*2/3, 2
 	}
 	// A level that the driver cannot hold must shrink, if need be into heavier vertices.
-	for share := d.method.SizeShare; ; share *= 2 {
-		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.SizeShare))
+	for share := d.method.sizeShare(k); ; share *= 2 {
+		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.sizeShare(k)))
 		renaming, err := run(ctx, d.env, level, merging, d.LaneEdges)
 		if err != nil || renaming.N < n*9/10 && renaming.N >= 2*k {
 			return renaming, err

@@ -36,6 +36,11 @@ type Method struct {
 	Runs, Cycles int
 }
 
+// sizeShare raises SizeShare for many parts, where the coarsest level would otherwise take most of the time.
+func (m *Method) sizeShare(k int) float64 {
+	return max(m.SizeShare, min(0.25, m.SizeShare*float64(k)/128))
+}
+
 // Preset has a Method for graphs with hubs, and one for graphs like meshes,
 // whose degrees are all alike.
 type Preset struct{ Social, Mesh Method }

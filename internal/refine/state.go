@@ -24,9 +24,10 @@ const (
 type state struct {
 	Problem
 	*balance
-	k     int
-	parts []int32 // again, and compact, for the loops that read nothing else
-	nodes []vertex
+	k        int
+	parts    []int32 // again, and compact, for the loops that read nothing else
+	gatherer tally.Parts
+	nodes    []vertex
 	// table has a row of k ties for each vertex of high degree, for which that
 	// is quicker to keep than to count. So it is no larger than the edges.
 	table   []int64
@@ -43,12 +44,13 @@ type state struct {
 func newState(problem Problem, parts []int32) *state {
 	k := problem.Limits.K
 	s := &state{
-		Problem: problem,
-		balance: newBalance(problem.Vertices, problem.Limits, parts),
-		k:       k,
-		parts:   parts,
-		nodes:   make([]vertex, len(parts)),
-		tallies: make([]partTally, max(1, problem.Workers)),
+		Problem:  problem,
+		balance:  newBalance(problem.Vertices, problem.Limits, parts),
+		k:        k,
+		parts:    parts,
+		gatherer: tally.NewParts(parts, k),
+		nodes:    make([]vertex, len(parts)),
+		tallies:  make([]partTally, max(1, problem.Workers)),
 	}
 	rows, hubDegree := int32(1), max(k, 8)
 	for v := range s.nodes {
@@ -142,7 +144,7 @@ func (s *state) countedTies(t *partTally, v uint32) []tie {
 	neighbors, weights := s.Graph.Edges(v)
 	weights = weights[:len(neighbors)]
 	ties, count := t.ready(s.k), 0
-	t.parts = tally.Gather(t.parts[:0], s.parts, neighbors)
+	t.parts = s.gatherer.Gather(t.parts, neighbors)
 	sums := t.sums
 	for i, part := range t.parts[:len(weights)] {
 		ties[count].part = part
@@ -187,7 +189,8 @@ func (s *state) move(v uint32, to int32) {
 	}
 	s.cut += node.own - own
 	node.own, node.rival = own, max(node.rival, node.own)
-	node.part, s.parts[v] = to, to
+	node.part = to
+	s.gatherer.Set(v, to)
 	s.shift(s.Vertices.Weight(v), from, to)
 }
 

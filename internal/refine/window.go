@@ -66,9 +66,10 @@ func windowEdges(window *graph.Graph, parts []int32, standIn []uint32, n int) *g
 	var sums tally.Tally
 	var renamed []uint32
 	var theirs []int32
+	gatherer := tally.NewParts(parts, len(standIn))
 	for v := lo; v < hi; v++ {
 		neighbors, weights := window.Edges(uint32(v))
-		renamed, theirs = slices.Grow(renamed[:0], len(neighbors))[:len(neighbors)], tally.Gather(theirs[:0], parts, neighbors)
+		renamed, theirs = slices.Grow(renamed[:0], len(neighbors))[:len(neighbors)], gatherer.Gather(theirs, neighbors)
 		for i, u := range neighbors {
 			if renamed[i] = standIn[theirs[i]]; u-uint32(lo) < uint32(hi-lo) {
 				renamed[i] = u - uint32(lo)

@@ -46,6 +46,7 @@ func (t *Tally) AddBy(labels, targets []uint32, weights []int64) {
 
 // Gather appends the labels of the targets to out. In a loop of their own these
 // reads miss the cache side by side; between a table's updates they take turns.
+// The labels may overwrite the targets.
 func Gather[Label any](out, labels []Label, targets []uint32) []Label {
 	start := len(out)
 	out = slices.Grow(out, len(targets))[:start+len(targets)]
