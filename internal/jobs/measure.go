@@ -7,7 +7,6 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/metrics"
 	"github.com/kerf/kerf/internal/refine"
-	"github.com/kerf/kerf/internal/tally"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -19,16 +18,10 @@ type measureParams struct {
 // The output has one record for each partition.
 var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, metrics.Traffic, metrics.Traffic]{
 	Name: "measure",
-	// A task copies the partitions, which is worth it over several blocks.
-	RecordsPerTask: func(*measureParams) int { return 4 },
 	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, metrics.Traffic)) error {
-		partitions := make([]tally.Parts, len(p.Partitions))
-		for i, parts := range p.Partitions {
-			partitions[i] = tally.NewParts(parts, p.K)
-		}
 		for b := range in.All() {
-			for i := range partitions {
-				emit(mr.IndexKey(i), metrics.BlockTraffic(b, &partitions[i], p.K))
+			for i, parts := range p.Partitions {
+				emit(mr.IndexKey(i), metrics.BlockTraffic(b, parts, p.K))
 			}
 		}
 		return nil

@@ -23,16 +23,16 @@ func (t *Traffic) Add(other Traffic) {
 }
 
 // BlockTraffic returns one block's share. An edge counts at its lower end.
-func BlockTraffic(b *graph.Block, parts *tally.Parts, k int) Traffic {
+func BlockTraffic(b *graph.Block, parts []int32, k int) Traffic {
 	var t Traffic
 	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
 	var theirs []int32
 	for row := range b.Len() {
 		v, stamp := b.First+uint32(row), int32(row+1)
-		own := parts.Of(v)
+		own := parts[v]
 		lastRow[own] = stamp
 		neighbors, weights := b.Row(row)
-		theirs = parts.Gather(theirs, neighbors)
+		theirs = tally.Gather(theirs[:0], parts, neighbors)
 		for i, u := range neighbors {
 			part := theirs[i]
 			t.Volume += one(lastRow[part] != stamp)

@@ -39,6 +39,3 @@ func (p *Parts) Gather(buffer []int32, targets []uint32) []int32 {
 	}
 	return buffer
 }
-
-// Of returns the part of one vertex.
-func (p *Parts) Of(v uint32) int32 { return p.wide[v] }
