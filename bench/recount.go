@@ -59,7 +59,7 @@ func recount(graph, partFile string, k int) (cut int64, balance float64, err err
 	var total, vertexWeights, step int64
 	err = eachLine(graph, func(numbers []int64) error {
 		if v++; v == 0 {
-			header := append(numbers, 0, 0)
+			header := slices.Concat(numbers, []int64{0, 0})
 			vertexWeights, step = header[2]/10%10*max(1, header[3]), 1+header[2]%10
 			if header[0] != int64(len(parts)) {
 				return fmt.Errorf("%d of the %d vertices have a part", len(parts), header[0])

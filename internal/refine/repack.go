@@ -7,8 +7,12 @@ import (
 	"github.com/kerf/kerf/graph"
 )
 
-// maxPackingSteps bounds Repack's search beyond its first, greedy descent.
-const maxPackingSteps = 1 << 22
+const (
+	// maxPackingSteps bounds Repack's search beyond its first, greedy descent.
+	maxPackingSteps = 1 << 22
+	// maxPackingScans bounds the parts looked at in finding the emptiest, over all vertices.
+	maxPackingScans = 1 << 28
+)
 
 // Repack is the last resort when a few heavy vertices defeat the balancer. It
 // ignores edges and places vertices from the heaviest down, backtracking for a
@@ -26,8 +30,9 @@ func Repack(vertices *graph.Vertices, limits *graph.Limits, parts []int32) []int
 
 type packer struct {
 	*balance
-	home []int32
-	stay bool // whether a vertex tries its own part first, or the emptiest
+	home  []int32
+	scans int
+	stay  bool // whether a vertex tries its own part first, or the emptiest
 }
 
 func (p *packer) pack() []int32 {
@@ -50,7 +55,9 @@ func (p *packer) pack() []int32 {
 	for depth := 0; depth < len(order); {
 		v := order[depth]
 		if tried[depth] == 0 {
-			first[depth] = p.firstChoice(v)
+			if first[depth] = p.firstChoice(v); p.scans > maxPackingScans {
+				return nil
+			}
 		}
 		if tried[depth] == k {
 			tried[depth] = 0
@@ -89,6 +96,7 @@ func (p *packer) firstChoice(v uint32) int32 {
 	if p.stay && p.fits(p.vertices.Weight(v), best) {
 		return best
 	}
+	p.scans += p.limits.K
 	for part := range int32(p.limits.K) {
 		if p.share(p.roomIn(part)) > p.share(p.roomIn(best)) {
 			best = part
