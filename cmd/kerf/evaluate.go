@@ -52,7 +52,7 @@ func hasFlag(flags []cli.Flag, wanted cli.Flag) bool {
 func runEvaluate(c *cli.Context) error {
 	chosen := evaluateMode{run: evaluatePartition}
 	for _, newMode := range evaluateModes {
-		if mode := newMode(); c.IsSet(mode.trigger) {
+		if mode := newMode(); c.IsSet(mode.trigger) && c.Value(mode.trigger) != false {
 			if chosen.trigger != "" {
 				return fault.Inputf("--%s and --%s measure different things: give one of them", chosen.trigger, mode.trigger)
 			}

@@ -65,13 +65,9 @@ func qualityLines(q runner.Quality) []summaryLine {
 	for i, balance := range q.Balance {
 		balances[i] = fmt.Sprintf("%.3f", balance)
 	}
-	whole := "the edges"
-	if q.Cut != float64(q.CutEdges) {
-		whole = "the edge weight"
-	}
 	return []summaryLine{
 		linef("parts", "%s, of %s to %s vertices", grouped(q.K), grouped(slices.Min(q.PartSizes)), grouped(slices.Max(q.PartSizes))),
-		linef("cut", "%s (%.2f%% of %s)", amount(q.Cut), 100*q.CutRatio, whole),
+		linef("cut", "%s (%.2f%% of the edge weight)", amount(q.Cut), 100*q.CutRatio),
 		linef("balance", "%s (fullest part over its share)", strings.Join(balances, ", ")),
 		linef("volume", "%s (copies of vertices that other parts need)", grouped(q.CommunicationVolume)),
 	}
