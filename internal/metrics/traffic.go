@@ -22,17 +22,26 @@ func (t *Traffic) Add(other Traffic) {
 	t.Volume += other.Volume
 }
 
+// gatherAhead is how many parts are fetched at once, so that their cache misses overlap.
+const gatherAhead = 4096
+
 // BlockTraffic returns one block's share. An edge counts at its lower end.
 func BlockTraffic(b *graph.Block, parts []int32, k int) Traffic {
 	var t Traffic
 	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
-	var theirs []int32
+	var buffer, ahead []int32 // the parts of the targets to come
 	for row := range b.Len() {
 		v, stamp := b.First+uint32(row), int32(row+1)
 		own := parts[v]
 		lastRow[own] = stamp
 		neighbors, weights := b.Row(row)
-		theirs = tally.Gather(theirs[:0], parts, neighbors)
+		if len(ahead) < len(neighbors) {
+			rest := b.Targets[b.Offsets[row]:]
+			buffer = tally.Gather(buffer[:0], parts, rest[:min(len(rest), len(neighbors)+gatherAhead)])
+			ahead = buffer
+		}
+		theirs := ahead[:len(neighbors)]
+		ahead = ahead[len(neighbors):]
 		for i, u := range neighbors {
 			part := theirs[i]
 			t.Volume += one(lastRow[part] != stamp)
