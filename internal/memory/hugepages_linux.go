@@ -4,7 +4,9 @@ package memory
 
 import (
 	"bytes"
+	"math"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 )
@@ -18,10 +20,18 @@ func useHugePages(size int64) {
 	overcommit, _ := os.ReadFile("/proc/sys/vm/overcommit_memory")
 	var addressSpace syscall.Rlimit
 	limited := syscall.Getrlimit(syscall.RLIMIT_AS, &addressSpace) != nil || addressSpace.Cur != ^uint64(0)
+	limited = limited || debug.SetMemoryLimit(-1) != math.MaxInt64 // GOMEMLIMIT would start the collector
 	// Where even untouched memory is rationed, the allocation could be fatal.
 	if !bytes.Contains(mode, []byte("[madvise]")) || bytes.HasPrefix(overcommit, []byte("2")) || limited {
 		return
 	}
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // only a hint
-	debug.FreeOSMemory()
+	// Go clears all of an allocation that starts on a used page, which would make
+	// it resident. With the collector off that can happen only to the first piece.
+	const pieceBytes = 16 << 20
+	percent := debug.SetGCPercent(-1)
+	for range size / pieceBytes {
+		_ = syscall.Madvise(make([]byte, pieceBytes), syscall.MADV_HUGEPAGE) // only a hint
+	}
+	debug.SetGCPercent(percent)
+	runtime.GC()
 }
