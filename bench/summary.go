@@ -56,8 +56,8 @@ func plot(points []point, title string) string {
 	y := func(twentieths float64) float64 { return bottom - (bottom-top)*(twentieths-least)/(most-least) }
 	var svg strings.Builder
 	add := func(format string, args ...any) { fmt.Fprintf(&svg, format+"\n", args...) }
-	add(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 650 380" font-family="sans-serif" font-size="13">`)
-	add(`<rect width="650" height="380" fill="white"/><text x="%g" y="24">%s</text>`, left, title)
+	add(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 690 380" font-family="sans-serif" font-size="13">`)
+	add(`<rect width="690" height="380" fill="white"/><text x="%g" y="24">%s</text>`, left, title)
 	for tick := fastest; tick <= slowest; tick++ {
 		add(`<path d="M%.1f %gV%g" stroke="#ddd"/><text x="%.1[1]f" y="%[4]g" text-anchor="middle">%g</text>`, x(tick), top, bottom, bottom+18, math.Exp2(tick))
 	}
