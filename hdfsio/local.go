@@ -35,23 +35,27 @@ func (l local) Create(name string) (io.WriteCloser, error) {
 
 func (local) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
 
+// List reads the folder again if an entry goes while it is being described, or
+// one that was only renamed would be missing under both of its names.
 func (local) List(dir string) ([]fs.FileInfo, error) {
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return nil, err
-	}
-	infos := make([]fs.FileInfo, 0, len(entries))
-	for _, entry := range entries {
-		info, err := entry.Info()
-		if errors.Is(err, fs.ErrNotExist) {
-			continue // removed since the folder was read
-		}
+	const rereads = 3
+	for reread := 0; ; reread++ {
+		entries, err := os.ReadDir(dir)
 		if err != nil {
 			return nil, err
 		}
-		infos = append(infos, info)
+		infos := make([]fs.FileInfo, 0, len(entries))
+		for _, entry := range entries {
+			if info, err := entry.Info(); err == nil {
+				infos = append(infos, info)
+			} else if !errors.Is(err, fs.ErrNotExist) {
+				return nil, err
+			}
+		}
+		if len(infos) == len(entries) || reread == rereads {
+			return infos, nil
+		}
 	}
-	return infos, nil
 }
 
 func (local) MkdirAll(dir string) error    { return os.MkdirAll(dir, 0o777) }
