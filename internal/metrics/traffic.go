@@ -29,7 +29,7 @@ const gatherAhead = 4096
 func BlockTraffic(b *graph.Block, parts []int32, k int) Traffic {
 	var t Traffic
 	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
-	var buffer, ahead []int32 // the parts of the targets to come
+	var buffer, ahead []int32   // the parts of the targets to come
 	for row := range b.Len() {
 		v, stamp := b.First+uint32(row), int32(row+1)
 		own := parts[v]
