@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/kerf/kerf/internal/report"
 )
 
 // summaryLine is one labelled line of a summary.
@@ -42,14 +44,7 @@ func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 
 func isStdout(path string) bool { return path == "-" || path == "/dev/stdout" }
 
-// grouped writes a count with commas between its thousands.
-func grouped[Count int | int64](count Count) string {
-	digits := strconv.FormatInt(int64(count), 10)
-	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
-		digits = digits[:at] + "," + digits[at:]
-	}
-	return digits
-}
+func grouped[Count int | int64](count Count) string { return report.Grouped(int64(count)) }
 
 // amount writes a weight or a cost in the user's units.
 func amount(x float64) string {

@@ -29,10 +29,8 @@ func (p *Problem) sources(ctx context.Context, joined numbering, linked Anchors)
 	}
 	// An anchor's price is shared among up to this many edges, which must be whole too.
 	shares := int64(len(p.Networks) - 1)
-	if shares > 1 {
-		price.Each /= float64(shares)
-		price.Count *= int(shares)
-	}
+	price.Each /= float64(shares)
+	price.Count *= int(shares)
 	perShare, scale := price.Fix(total)
 	var sources []jobs.Source
 	for i, network := range p.Networks {

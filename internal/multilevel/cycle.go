@@ -100,7 +100,7 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 	if g.anchors != nil {
 		merging.Rules.Labels = g.anchors.labels
 	}
-	if d.method.Coarsening == EWM || g.anchors != nil {
+	if d.method.Coarsening == EWM {
 		run, merging.TwoHopAbove, merging.TwoHopMost = jobs.Match, n*2/3, 2
 	}
 	// A level that the driver cannot hold must shrink, if need be into heavier vertices.

@@ -12,7 +12,12 @@ func Number[N int | int64 | float64](n N) string {
 	if size := math.Abs(x); !(size < 1e15) || size < 1000 && x != math.Trunc(x) {
 		return strconv.FormatFloat(x, 'g', 4, 64)
 	}
-	digits := strconv.FormatInt(int64(math.Round(x)), 10)
+	return Grouped(int64(math.Round(x)))
+}
+
+// Grouped writes a count with commas between its thousands.
+func Grouped(count int64) string {
+	digits := strconv.FormatInt(count, 10)
 	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
 		digits = digits[:at] + "," + digits[at:]
 	}
