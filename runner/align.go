@@ -10,7 +10,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/align"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/jobs"
 )
 
 // AlignOptions are the options of Align.

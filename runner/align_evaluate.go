@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateAlignmentOptions are the options of EvaluateAlignment.

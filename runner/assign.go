@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // AssignOptions are the options of Assign.
@@ -119,18 +119,18 @@ func (o *AssignOptions) playDecentralized(ctx context.Context, env *jobs.Env, in
 	if err != nil {
 		return nil, err
 	}
-	nobody := slices.Repeat([]int32{assign.None}, q.users.Len())
-	players := &assignment.Players{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
-	for i, start := range assign.OrClosest(earlier, q.survey.Closest) {
+	nobody := slices.Repeat([]int32{solver.None}, q.users.Len())
+	players := &assign.Players{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
+	for i, start := range solver.OrClosest(earlier, q.survey.Closest) {
 		v := q.cast.user(i)
 		players.Closest[v], players.Start[v] = q.survey.Closest[i], start
 	}
-	outcome, err := assignment.Play(ctx, env, &g.Level, players, func(weight int64) assign.Scale { return q.scale(weight, weight) }, o.Seed)
+	outcome, err := assign.Play(ctx, env, &g.Level, players, func(weight int64) solver.Scale { return q.scale(weight, weight) }, o.Seed)
 	if err != nil {
 		return nil, err
 	}
-	result := q.result(ofCast(&q.cast, outcome.Classes), nil, outcome.Cut, assign.Stability{})
-	result.Method, result.Rounds = string(assign.Game), outcome.Rounds
+	result := q.result(ofCast(&q.cast, outcome.Classes), nil, outcome.Cut, solver.Stability{})
+	result.Method, result.Rounds = string(solver.Game), outcome.Rounds
 	return result, nil
 }
 
@@ -138,7 +138,7 @@ func (o *AssignOptions) playDecentralized(ctx context.Context, env *jobs.Env, in
 // It is safe for concurrent use, and needs no closing.
 type Assigner struct {
 	population
-	net     *assign.Network
+	net     *solver.Network
 	runtime Runtime
 }
 
@@ -173,8 +173,8 @@ func loadAssigner(ctx context.Context, env *jobs.Env, in Input, userFile, costFi
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	if g.Edges() > assign.MaxEdges {
-		return nil, fault.Inputf("%s has %d edges, but one process takes %d: give --decentralized", in.Path, g.Edges(), assign.MaxEdges)
+	if g.Edges() > solver.MaxEdges {
+		return nil, fault.Inputf("%s has %d edges, but one process takes %d: give --decentralized", in.Path, g.Edges(), solver.MaxEdges)
 	}
 	if err := env.Memory.Require(g.Shape.Bytes()+assignUserBytes*int64(people.users.Len()), fmt.Sprintf("without --decentralized, the %d edges of %s", g.Edges(), in.Path)); err != nil {
 		return nil, err
@@ -183,7 +183,7 @@ func loadAssigner(ctx context.Context, env *jobs.Env, in Input, userFile, costFi
 	if err != nil {
 		return nil, err
 	}
-	return &Assigner{population: people, net: assign.NewNetwork(g.Shape, blocks, people.users.Len())}, nil
+	return &Assigner{population: people, net: solver.NewNetwork(g.Shape, blocks, people.users.Len())}, nil
 }
 
 // Assign answers one query, as the function Assign would.
@@ -215,14 +215,14 @@ func (a *Assigner) answer(ctx context.Context, env *jobs.Env, query *AssignQuery
 		return nil, err
 	}
 	env.Stage("assigning")
-	found, err := assign.Solve(ctx, problem, query.method(), earlier, query.Seed, means)
+	found, err := solver.Solve(ctx, problem, query.method(), earlier, query.Seed, means)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("measuring")
-	var stability assign.Stability // the game ends only when it finds no move and no swap
-	if query.method() != assign.Game {
-		stability = assign.Audit(problem, found.Classes, found.Closed, means)
+	var stability solver.Stability // the game ends only when it finds no move and no swap
+	if query.method() != solver.Game {
+		stability = solver.Audit(problem, found.Classes, found.Closed, means)
 	}
 	result := q.result(found.Classes, found.Closed, problem.Network.Cut(found.Classes, env.Workers), stability)
 	result.Method, result.Rounds = string(query.method()), found.Rounds

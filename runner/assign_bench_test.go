@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/kerf/kerf/internal/generate"
+	"github.com/kerf/kerf/internal/generate/synthetic"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/runner"
 )
@@ -69,7 +69,7 @@ func writeGeoSocial(t testing.TB, dir string, n int, m int64, classCounts ...int
 		}
 	}
 	write("friends.txt", func(w *bufio.Writer) {
-		for u, v := range generate.Social(n, m, 0.15, 1) {
+		for u, v := range synthetic.Social(n, m, 0.15, 1) {
 			if homes[v] == nil {
 				homes[v] = city()
 			}

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
+	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateAssignmentOptions are the options of EvaluateAssignment.
@@ -48,13 +48,13 @@ func EvaluateAssignment(ctx context.Context, in Input, options EvaluateAssignmen
 	})
 }
 
-func (q *posed) evaluate(ctx context.Context, env *jobs.Env, net *assign.Network, path string) (*AssignResult, error) {
+func (q *posed) evaluate(ctx context.Context, env *jobs.Env, net *solver.Network, path string) (*AssignResult, error) {
 	problem, means, err := q.problem(env, net)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("measuring the assignment")
-	classes, listed, err := assignment.ReadAssignment(ctx, env, path, q.users, q.cast.classes, true)
+	classes, listed, err := assign.ReadAssignment(ctx, env, path, q.users, q.cast.classes, true)
 	if err != nil {
 		return nil, err
 	}
@@ -63,5 +63,5 @@ func (q *posed) evaluate(ctx context.Context, env *jobs.Env, net *assign.Network
 	}
 	classes = ofCast(&q.cast, classes)
 	closed := problem.Closed(classes)
-	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), assign.Audit(problem, classes, closed, means)), ctx.Err()
+	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, means)), ctx.Err()
 }

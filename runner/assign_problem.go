@@ -7,10 +7,10 @@ import (
 
 	"github.com/kerf/kerf/internal/assign"
 	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // The memory of a query beside the edges and the global table.
@@ -23,16 +23,16 @@ const (
 
 // population is a graph's users, without the edges.
 type population struct {
-	users    *assignment.Users
+	users    *assign.Users
 	summary  GraphSummary
 	edgeUnit float64
 }
 
 // loadPopulation reads a graph and its users. The caller releases the graph's Blocks.
 func loadPopulation(ctx context.Context, env *jobs.Env, in Input, userFile, costFile string) (*ingest.Graph, population, error) {
-	read, path := assignment.ReadUsers, userFile
+	read, path := assign.ReadUsers, userFile
 	if userFile == "" {
-		if read, path = assignment.UsersOfCosts, costFile; path == "" || isStream(path) {
+		if read, path = assign.UsersOfCosts, costFile; path == "" || isStream(path) {
 			return nil, population{}, fault.Inputf("there are no users: give --users, or a file of --costs that names them")
 		}
 	}
@@ -68,7 +68,7 @@ func (p population) pose(ctx context.Context, env *jobs.Env, model *AssignModel)
 	if q.cast.classes, err = model.readClasses(ctx, env, p.users); err != nil {
 		return nil, err
 	}
-	criteria := assignment.Criteria{Distance: model.Mix.Distance, Topics: model.Mix.Topics, Table: model.Mix.Table, TablePath: model.CostFile, Missing: model.MissingCost}
+	criteria := assign.Criteria{Distance: model.Mix.Distance, Topics: model.Mix.Topics, Table: model.Mix.Table, TablePath: model.CostFile, Missing: model.MissingCost}
 	if q.allCosts, err = criteria.Costs(ctx, env, p.users, q.cast.classes); err != nil {
 		return nil, err
 	}
@@ -89,13 +89,13 @@ func (q *posed) capped() bool {
 }
 
 // scale normalises the costs to edges of that weight, of which one user has mostDegree at most.
-func (q *posed) scale(weight, mostDegree int64) assign.Scale {
+func (q *posed) scale(weight, mostDegree int64) solver.Scale {
 	q.constant = q.normalization().Constant(q.survey, ingest.Amount(weight, q.edgeUnit))
-	return assign.NewScale(q.costs.Users, q.Alpha*q.constant, q.survey.Most, (1-q.Alpha)*q.edgeUnit, mostDegree)
+	return solver.NewScale(q.costs.Users, q.Alpha*q.constant, q.survey.Most, (1-q.Alpha)*q.edgeUnit, mostDegree)
 }
 
 // problem returns the query as the methods take it, and the means that the budget leaves them.
-func (q *posed) problem(env *jobs.Env, net *assign.Network) (*assign.Problem, assign.Means, error) {
+func (q *posed) problem(env *jobs.Env, net *solver.Network) (*solver.Problem, solver.Means, error) {
 	k, held := int64(q.costs.Classes), assignUserBytes*int64(net.N())+net.Shape().Bytes()
 	if q.cast.inArea != nil {
 		net = net.Induced(q.cast.inArea)
@@ -108,13 +108,13 @@ func (q *posed) problem(env *jobs.Env, net *assign.Network) (*assign.Problem, as
 		held += 16 * k * int64(q.users.Len())
 	}
 	if q.capped() {
-		if held += assignClassPairBytes * k * k; k > assign.MaxCappedClasses {
-			return nil, assign.Means{}, fault.Inputf("%s has %d classes, but with capacities the limit is %d: split the query by area", q.cast.classes.Source, k, assign.MaxCappedClasses)
+		if held += assignClassPairBytes * k * k; k > solver.MaxCappedClasses {
+			return nil, solver.Means{}, fault.Inputf("%s has %d classes, but with capacities the limit is %d: split the query by area", q.cast.classes.Source, k, solver.MaxCappedClasses)
 		}
 	}
-	p := &assign.Problem{Network: net, Costs: q.costs, Closest: q.survey.Closest, Scale: q.scale(net.Weight, net.MostDegree), Groups: ofCast(&q.cast, q.users.Groups)}
+	p := &solver.Problem{Network: net, Costs: q.costs, Closest: q.survey.Closest, Scale: q.scale(net.Weight, net.MostDegree), Groups: ofCast(&q.cast, q.users.Groups)}
 	p.Min, p.Max = q.cast.classes.Limits()
-	means := assign.Means{Workers: env.Workers, TableBytes: min(mostAssignTableBytes, (env.Memory.Working()-held)/2)}
+	means := solver.Means{Workers: env.Workers, TableBytes: min(mostAssignTableBytes, (env.Memory.Working()-held)/2)}
 	return p, means, env.Memory.Require(held, fmt.Sprintf("%d users, their edges and %d classes", net.N(), k))
 }
 
@@ -123,19 +123,19 @@ func (q *posed) earlier(ctx context.Context, env *jobs.Env, query *AssignQuery) 
 	if query.Start != nil {
 		classes = query.Start.carriedTo(&q.cast)
 	} else if query.StartFile != "" {
-		classes, _, err = assignment.ReadAssignment(ctx, env, query.StartFile, q.users, q.cast.classes, false)
+		classes, _, err = assign.ReadAssignment(ctx, env, query.StartFile, q.users, q.cast.classes, false)
 	}
 	return ofCast(&q.cast, classes), err
 }
 
-func (q *posed) result(classes []int32, closed []bool, cut int64, stability assign.Stability) *AssignResult {
+func (q *posed) result(classes []int32, closed []bool, cut int64, stability solver.Stability) *AssignResult {
 	r := &AssignResult{
 		Graph: q.summary, Alpha: q.Alpha, Normalization: q.constant, SocialCost: ingest.Amount(cut, q.edgeUnit),
 		Equilibrium: stability.WouldMove == 0, WouldMove: stability.WouldMove, PairwiseStable: !stability.WouldSwap,
 		Assignment: classes, cast: q.cast,
 	}
 	for i, p := range classes {
-		if p != assign.None {
+		if p != solver.None {
 			r.AssignmentCost += q.costs.At(i, int(p))
 		}
 	}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/kerf/kerf/internal/assign"
 	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
+	"github.com/kerf/kerf/jobs"
 )
 
 // DefaultAlpha is the Alpha that the command uses unless told another.
@@ -72,7 +72,7 @@ type Area struct {
 	Low, High Location
 }
 
-func (q *AssignQuery) method() assign.Method { return assign.Method(cmp.Or(q.Method, "best")) }
+func (q *AssignQuery) method() solver.Method { return solver.Method(cmp.Or(q.Method, "best")) }
 
 func (m *AssignModel) normalization() cost.Normalization {
 	return cost.Normalization(cmp.Or(m.Normalize, "pessimistic"))
@@ -80,7 +80,7 @@ func (m *AssignModel) normalization() cost.Normalization {
 
 func (q *AssignQuery) validate() error {
 	switch {
-	case !slices.Contains([]assign.Method{assign.Best, assign.Local, assign.Game}, q.method()):
+	case !slices.Contains([]solver.Method{solver.Best, solver.Local, solver.Game}, q.method()):
 		return fault.Inputf("there is no method %q: use best, local or game", q.Method)
 	case q.Start != nil && q.StartFile != "":
 		return fault.Inputf("the query has both a Start and a StartFile: set one")
@@ -89,7 +89,7 @@ func (q *AssignQuery) validate() error {
 }
 
 func (m *AssignModel) validate() error {
-	isAmount := func(x float64) bool { return 0 <= x && x <= assignment.Largest }
+	isAmount := func(x float64) bool { return 0 <= x && x <= assign.Largest }
 	switch {
 	case !(0 <= m.Alpha && m.Alpha <= 1):
 		return fault.Inputf("--alpha is %v: it must be from 0 to 1", m.Alpha)
@@ -100,27 +100,27 @@ func (m *AssignModel) validate() error {
 	case m.ClassFile == "" && len(m.Classes) == 0 && (m.CostFile == "" || isStream(m.CostFile)):
 		return fault.Inputf("there are no classes: give --classes, or a file of --costs that names them")
 	case !isAmount(m.Mix.Distance) || !isAmount(m.Mix.Topics) || !isAmount(m.Mix.Table):
-		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", assignment.Largest)
+		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", assign.Largest)
 	case m.Mix != CostMix{} && (m.Mix.Table > 0) != (m.CostFile != ""):
 		return fault.Inputf("--costs and a table weight in --mix go together: give both, such as --mix distance=1,table=2, or neither")
 	case m.MissingCost != nil && m.CostFile == "":
 		return fault.Inputf("--missing-cost has no effect without --costs: add that, or leave it out")
 	case m.MissingCost != nil && !isAmount(*m.MissingCost):
-		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, assignment.Largest)
+		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, assign.Largest)
 	}
 	return nil
 }
 
-func (m *AssignModel) readClasses(ctx context.Context, env *jobs.Env, users *assignment.Users) (*assignment.Classes, error) {
+func (m *AssignModel) readClasses(ctx context.Context, env *jobs.Env, users *assign.Users) (*assign.Classes, error) {
 	switch {
 	case m.ClassFile != "":
-		return assignment.ReadClasses(ctx, env, m.ClassFile)
+		return assign.ReadClasses(ctx, env, m.ClassFile)
 	case len(m.Classes) == 0:
-		return assignment.ClassesOfCosts(ctx, env, m.CostFile, users)
+		return assign.ClassesOfCosts(ctx, env, m.CostFile, users)
 	}
-	classes := &assignment.Classes{Source: "the query", Space: users.Space}
+	classes := &assign.Classes{Source: "the query", Space: users.Space}
 	for i, c := range m.Classes {
-		class := assignment.Class{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), assignment.Unlimited), Max: min(cmp.Or(int64(c.Max), assignment.Unlimited), assignment.Unlimited)}
+		class := assign.Class{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), assign.Unlimited), Max: min(cmp.Or(int64(c.Max), assign.Unlimited), assign.Unlimited)}
 		if err := classes.Add(class); err != nil {
 			return nil, fault.Inputf("Classes[%d]: %w", i, err)
 		}
@@ -129,20 +129,20 @@ func (m *AssignModel) readClasses(ctx context.Context, env *jobs.Env, users *ass
 }
 
 // usersIn returns the users in the area, in rising order.
-func (a *Area) usersIn(users *assignment.Users) ([]uint32, error) {
+func (a *Area) usersIn(users *assign.Users) ([]uint32, error) {
 	space := users.Space
 	if err := cmp.Or(space.Check(a.Center), space.Check(a.Low), space.Check(a.High)); err != nil {
 		return nil, fault.Inputf("--area: %w", err)
 	}
 	switch {
-	case space == assignment.Nowhere:
+	case space == assign.Nowhere:
 		return nil, fault.Inputf("--area needs to know where users are: give --users the columns lat and lon, or x and y")
 	case a.Radius < 0 || math.IsNaN(a.Radius):
 		return nil, fault.Inputf("--area has the radius %v: it must be above 0", a.Radius)
-	case a.Low[0] > a.High[0] || a.Low[1] > a.High[1] && space == assignment.Plane:
+	case a.Low[0] > a.High[0] || a.Low[1] > a.High[1] && space == assign.Plane:
 		return nil, fault.Inputf("--area runs from %v down to %v: give the lower corner first", a.Low, a.High)
 	}
-	places := &cost.Places{Weight: 1, Sphere: space == assignment.Sphere, Users: users.Points, Classes: []cost.Point{space.Point(a.Center)}}
+	places := &cost.Places{Weight: 1, Sphere: space == assign.Sphere, Users: users.Points, Classes: []cost.Point{space.Point(a.Center)}}
 	fromCenter := cost.Model{Classes: 1, Places: places}
 	var inside []uint32
 	for v, at := range users.Locations {

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
+	"github.com/kerf/kerf/jobs"
 )
 
 // AssignResult is an assignment and its summary, which is its JSON form.
@@ -60,8 +60,8 @@ type ClassSummary struct {
 
 // cast is who takes part in a query. The users and the classes have their locations.
 type cast struct {
-	users   *assignment.Users
-	classes *assignment.Classes
+	users   *assign.Users
+	classes *assign.Classes
 	inArea  []uint32 // nil if all users take part
 }
 
@@ -95,7 +95,7 @@ func (r *AssignResult) Class(user string) (class string, ok bool) {
 	if ok && r.cast.inArea != nil {
 		i, ok = slices.BinarySearch(r.cast.inArea, v)
 	}
-	if !ok || r.Assignment[i] == assign.None {
+	if !ok || r.Assignment[i] == solver.None {
 		return "", false
 	}
 	return r.Classes[r.Assignment[i]].ID, true
@@ -103,13 +103,13 @@ func (r *AssignResult) Class(user string) (class string, ok bool) {
 
 // carriedTo returns the class of each user of another query, or None.
 func (r *AssignResult) carriedTo(c *cast) []int32 {
-	classes := slices.Repeat([]int32{assign.None}, c.users.Len())
+	classes := slices.Repeat([]int32{solver.None}, c.users.Len())
 	for i, p := range r.Assignment {
 		v, known := r.cast.user(i), true
 		if r.cast.users != c.users {
 			v, known = c.users.Lookup([]byte(r.ID(i)))
 		}
-		if known && p != assign.None {
+		if known && p != solver.None {
 			if class, ok := c.classes.Lookup([]byte(r.Classes[p].ID)); ok {
 				classes[v] = class
 			}
@@ -122,14 +122,14 @@ func (r *AssignResult) carriedTo(c *cast) []int32 {
 func (r *AssignResult) count(closed []bool) {
 	for p, class := range r.cast.classes.List {
 		summary := ClassSummary{ID: class.ID, Min: int(class.Min), Closed: closed != nil && closed[p]}
-		if class.Max < assignment.Unlimited {
+		if class.Max < assign.Unlimited {
 			summary.Max = new(int(class.Max))
 		}
 		r.Classes = append(r.Classes, summary)
 	}
 	r.LeftOut = []string{}
 	for i, p := range r.Assignment {
-		if p == assign.None {
+		if p == solver.None {
 			r.LeftOut = append(r.LeftOut, r.ID(i))
 		} else {
 			r.Classes[p].Size++
@@ -149,7 +149,7 @@ func splitGroups(groups, classes []int32) int {
 	for i, group := range groups {
 		if class, seen := first[group]; !seen {
 			first[group] = classes[i]
-		} else if class != classes[i] && group != assign.None {
+		} else if class != classes[i] && group != solver.None {
 			split[group] = true
 		}
 	}

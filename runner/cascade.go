@@ -5,9 +5,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/cascade/frequency"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // CascadeResult is a partition and its summary, which is its JSON form.
@@ -90,7 +90,7 @@ type cascadeRun struct {
 	env      *jobs.Env
 	g        *cascadeGraph
 	deployed *deployment
-	traffic  *cascades.Traffic
+	traffic  *frequency.Traffic
 	result   *CascadeResult
 	records  []multilevel.LevelRecord // of the result, for a report
 }
@@ -128,7 +128,7 @@ func (r *cascadeRun) all(ctx context.Context, in Input) (err error) {
 }
 
 func (r *cascadeRun) measure(ctx context.Context) error {
-	scores, err := r.traffic.Score(ctx, r.env, []cascades.Weighing{r.traffic.Pooled()}, r.result.Parts)
+	scores, err := r.traffic.Score(ctx, r.env, []frequency.Weighing{r.traffic.Pooled()}, r.result.Parts)
 	if err != nil {
 		return err
 	}
@@ -160,7 +160,7 @@ func (r *cascadeRun) write(ctx context.Context) error {
 }
 
 // trial measures parts, and with Compare the baselines, by what estimate finds for them.
-func (r *cascadeRun) trial(ctx context.Context, parts []int32, smoothed cascades.Weighing, estimate func(partitions [][]int32) ([]cascades.Estimate, int64, error)) error {
+func (r *cascadeRun) trial(ctx context.Context, parts []int32, smoothed frequency.Weighing, estimate func(partitions [][]int32) ([]frequency.Estimate, int64, error)) error {
 	partitions, trial := [][]int32{parts}, new(Trial)
 	for _, name := range baselines {
 		if r.Compare && (name != byProbability || r.g.log == nil) {
@@ -183,8 +183,8 @@ func (r *cascadeRun) trial(ctx context.Context, parts []int32, smoothed cascades
 	return nil
 }
 
-func (r *cascadeRun) tryOnFreshSamples(ctx context.Context, smoothed cascades.Weighing) error {
-	return r.trial(ctx, r.result.Parts, smoothed, func(partitions [][]int32) ([]cascades.Estimate, int64, error) {
+func (r *cascadeRun) tryOnFreshSamples(ctx context.Context, smoothed frequency.Weighing) error {
+	return r.trial(ctx, r.result.Parts, smoothed, func(partitions [][]int32) ([]frequency.Estimate, int64, error) {
 		return r.g.expect(ctx, r.env, r.Seed, 0, partitions...)
 	})
 }

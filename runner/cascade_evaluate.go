@@ -3,11 +3,11 @@ package runner
 import (
 	"context"
 
+	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // MessagesOptions are the options of EvaluateMessages.
@@ -76,18 +76,18 @@ func (o *MessagesOptions) validate(in Input) error {
 
 // expect estimates the messages under each partition, and last the transfers,
 // from fresh samples or the whole log. It returns the number of cascades too.
-func (c *cascadeGraph) expect(ctx context.Context, env *jobs.Env, seed uint64, samples int64, partitions ...[]int32) ([]cascades.Estimate, int64, error) {
+func (c *cascadeGraph) expect(ctx context.Context, env *jobs.Env, seed uint64, samples int64, partitions ...[]int32) ([]frequency.Estimate, int64, error) {
 	traffic, err := c.newTraffic(ctx, env)
 	if err != nil {
 		return nil, 0, err
 	}
 	defer traffic.Release()
-	var estimates []cascades.Estimate
+	var estimates []frequency.Estimate
 	if c.log == nil {
 		const fresh = 1 << 32 // no group of samples has that number
-		estimates, err = traffic.Expect(ctx, env, cascades.Sampling{Model: c.model(), Seed: hash.Mix(seed, fresh)}, samples, partitions...)
+		estimates, err = traffic.Expect(ctx, env, frequency.Sampling{Model: c.model(), Seed: hash.Mix(seed, fresh)}, samples, partitions...)
 	} else if err = traffic.Replay(ctx, env, c.log, c.workload.Window, c.log.Items); err == nil {
-		estimates, err = traffic.Messages(ctx, env, cascades.HeldOut, partitions...)
+		estimates, err = traffic.Messages(ctx, env, frequency.HeldOut, partitions...)
 	}
 	return estimates, traffic.Count(), err
 }

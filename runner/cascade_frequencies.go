@@ -7,16 +7,16 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/kerf/kerf/internal/cascade"
+	"github.com/kerf/kerf/internal/cascade/frequency"
+	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
 )
 
 // findFrequencies fills the traffic with hits, and returns the weighing to partition by.
-func (r *cascadeRun) findFrequencies(ctx context.Context) (cascades.Weighing, error) {
+func (r *cascadeRun) findFrequencies(ctx context.Context) (frequency.Weighing, error) {
 	r.result.Workload = r.g.summary(0)
 	switch {
 	case r.g.log != nil:
@@ -27,12 +27,12 @@ func (r *cascadeRun) findFrequencies(ctx context.Context) (cascades.Weighing, er
 	return r.sample(ctx)
 }
 
-func (r *cascadeRun) sample(ctx context.Context) (w cascades.Weighing, err error) {
-	sampling, count := cascades.Sampling{Model: r.g.model(), Seed: r.Seed}, r.Workload.Samples
+func (r *cascadeRun) sample(ctx context.Context) (w frequency.Weighing, err error) {
+	sampling, count := frequency.Sampling{Model: r.g.model(), Seed: r.Seed}, r.Workload.Samples
 	if theta, delta := r.bound(); theta > 0 {
-		needed := cascade.SamplesFor(theta, delta, r.g.Shape.Arcs)
-		if needed > cascades.MaxSamples {
-			return w, fault.Inputf("--theta %v needs %.3g samples, but the limit is %d: raise it", theta, needed, cascades.MaxSamples)
+		needed := spread.SamplesFor(theta, delta, r.g.Shape.Arcs)
+		if needed > frequency.MaxSamples {
+			return w, fault.Inputf("--theta %v needs %.3g samples, but the limit is %d: raise it", theta, needed, frequency.MaxSamples)
 		}
 		sampling.Bounded, count = true, int64(needed)
 	}
@@ -49,7 +49,7 @@ func (r *cascadeRun) sample(ctx context.Context) (w cascades.Weighing, err error
 	return r.traffic.Smoothed(), nil
 }
 
-func (r *cascadeRun) replay(ctx context.Context) (w cascades.Weighing, err error) {
+func (r *cascadeRun) replay(ctx context.Context) (w frequency.Weighing, err error) {
 	log := r.g.log
 	heldOut := 0
 	if r.HoldOut > 0 {
@@ -61,9 +61,9 @@ func (r *cascadeRun) replay(ctx context.Context) (w cascades.Weighing, err error
 	if err := r.traffic.Replay(ctx, r.env, log, r.g.workload.Window, heldOut); err != nil {
 		return w, err
 	}
-	smoothing := cascades.DefaultSmoothing
+	smoothing := frequency.DefaultSmoothing
 	if r.Preset == "paper" {
-		smoothing = cascades.Smoothing{}
+		smoothing = frequency.Smoothing{}
 	} else if heldOut > 0 {
 		if smoothing, err = r.traffic.ChooseSmoothing(ctx, r.env, log); err != nil {
 			return w, err
@@ -78,7 +78,7 @@ func (r *cascadeRun) replay(ctx context.Context) (w cascades.Weighing, err error
 	return r.traffic.SmoothLog(ctx, r.env, log, smoothing, true)
 }
 
-func (r *cascadeRun) tryOnHeldOut(ctx context.Context, smoothing cascades.Smoothing, heldOut int) error {
+func (r *cascadeRun) tryOnHeldOut(ctx context.Context, smoothing frequency.Smoothing, heldOut int) error {
 	smoothed, err := r.traffic.SmoothLog(ctx, r.env, r.g.log, smoothing, false)
 	if err != nil {
 		return err
@@ -87,13 +87,13 @@ func (r *cascadeRun) tryOnHeldOut(ctx context.Context, smoothing cascades.Smooth
 	if err != nil {
 		return err
 	}
-	return r.trial(ctx, parts, smoothed, func(partitions [][]int32) ([]cascades.Estimate, int64, error) {
-		estimates, err := r.traffic.Messages(ctx, r.env, cascades.HeldOut, partitions...)
+	return r.trial(ctx, parts, smoothed, func(partitions [][]int32) ([]frequency.Estimate, int64, error) {
+		estimates, err := r.traffic.Messages(ctx, r.env, frequency.HeldOut, partitions...)
 		return estimates, int64(heldOut), err
 	})
 }
 
-func (r *cascadeRun) update(ctx context.Context) (w cascades.Weighing, err error) {
+func (r *cascadeRun) update(ctx context.Context) (w frequency.Weighing, err error) {
 	earlier, err := load(ctx, r.env, Input{Path: r.InitialFrequencies}, func(o *ingest.Options) {
 		o.Directed, o.MaxWeight, o.Repeats = true, 1, ingest.LargestRepeat
 	})
@@ -104,7 +104,7 @@ func (r *cascadeRun) update(ctx context.Context) (w cascades.Weighing, err error
 	if !earlier.Shape.Weighted {
 		return w, fault.Inputf("%s has no frequencies: give the file that --frequencies wrote", r.InitialFrequencies)
 	}
-	update := cascade.Update{SourceRate: r.g.model().SourceRate(r.g.Shape.N), Literal: r.Preset == "paper"}
+	update := spread.Update{SourceRate: r.g.model().SourceRate(r.g.Shape.N), Literal: r.Preset == "paper"}
 	newArcs, err := r.traffic.Update(ctx, r.env, &r.g.IDs, earlier, update)
 	r.result.NewEdges = &newArcs
 	w = r.traffic.Pooled()

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // DefaultHoldOut is the HoldOut that the command uses unless told another.

@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/multilevel"
-	"github.com/kerf/kerf/internal/refine"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/internal/partition/refine"
 )
 
 // partitionBy partitions by the frequencies, or by a baseline's costs, and fills quality unless that is nil.
-func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequencies cascades.Weighing, quality *Quality) ([]int32, error) {
+func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequencies frequency.Weighing, quality *Quality) ([]int32, error) {
 	g, err := r.costGraph(ctx, baseline, frequencies)
 	if err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func (r *cascadeRun) partitionBy(ctx context.Context, baseline string, frequenci
 }
 
 // costGraph returns the undirected graph whose cut is to be small. The caller releases its Blocks.
-func (r *cascadeRun) costGraph(ctx context.Context, baseline string, frequencies cascades.Weighing) (*ingest.Graph, error) {
+func (r *cascadeRun) costGraph(ctx context.Context, baseline string, frequencies frequency.Weighing) (*ingest.Graph, error) {
 	r.env.Stage("weighing the edges")
 	g := &ingest.Graph{IDs: r.g.IDs, EdgeUnit: 1, VertexUnits: r.g.VertexUnits}
 	vertices := r.g.Vertices
@@ -53,9 +53,9 @@ func (r *cascadeRun) costGraph(ctx context.Context, baseline string, frequencies
 	weighing, base := frequencies, 0.0
 	switch {
 	case baseline == byProbability:
-		weighing = cascades.Weighing{Chance: 1}
+		weighing = frequency.Weighing{Chance: 1}
 	case baseline != "":
-		weighing, base = cascades.Weighing{}, 1
+		weighing, base = frequency.Weighing{}, 1
 	case r.Blend > 0:
 		base = 1 / max(r.Blend, 1e-30)
 	}

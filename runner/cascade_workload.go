@@ -7,11 +7,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kerf/kerf/internal/cascade"
+	"github.com/kerf/kerf/internal/cascade/frequency"
+	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/cascades"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Workload says what cascades run on a graph: those of a model, or those of a log.
@@ -70,33 +70,33 @@ func (w Workload) validate(in Input) error {
 		return fault.Inputf("there is no model %q: use ic for Independent Cascade or lt for Linear Threshold", w.Model)
 	case (w.MinSources != 0 || w.MaxSources != 0) && (w.MinSources < 1 || w.MaxSources < w.MinSources):
 		return fault.Inputf("--sources is %d-%d: it must be 1 or more, and rise, such as 1-50", w.MinSources, w.MaxSources)
-	case w.Samples < 0 || w.Samples > cascades.MaxSamples:
-		return fault.Inputf("--samples is %d: it must be from 1 to %d", w.Samples, cascades.MaxSamples)
+	case w.Samples < 0 || w.Samples > frequency.MaxSamples:
+		return fault.Inputf("--samples is %d: it must be from 1 to %d", w.Samples, frequency.MaxSamples)
 	}
 	return err
 }
 
-func (w Workload) chances() (cascades.Chances, error) {
+func (w Workload) chances() (frequency.Chances, error) {
 	switch w.Probability {
 	case "", "column":
-		return cascades.Chances{Origin: cascades.Column}, nil
+		return frequency.Chances{Origin: frequency.Column}, nil
 	case "in-degree":
-		return cascades.Chances{Origin: cascades.InDegree}, nil
+		return frequency.Chances{Origin: frequency.InDegree}, nil
 	case "uniform":
-		return cascades.Chances{Origin: cascades.Uniform}, nil
+		return frequency.Chances{Origin: frequency.Uniform}, nil
 	}
 	value, err := strconv.ParseFloat(w.Probability, 64)
 	if err != nil || !(0 <= value && value <= 1) {
-		return cascades.Chances{}, fault.Inputf("--probability is %q: it must be column, in-degree, uniform or a number from 0 to 1", w.Probability)
+		return frequency.Chances{}, fault.Inputf("--probability is %q: it must be column, in-degree, uniform or a number from 0 to 1", w.Probability)
 	}
-	return cascades.Chances{Origin: cascades.Constant, Value: value}, nil
+	return frequency.Chances{Origin: frequency.Constant, Value: value}, nil
 }
 
 // cascadeGraph is a graph that has been read for a Workload.
 type cascadeGraph struct {
 	*ingest.Graph
 	workload Workload // with its defaults filled in
-	log      *cascades.Log
+	log      *frequency.Log
 }
 
 // loadCascadeGraph reads a graph, and its log if there is one. The caller releases its Blocks.
@@ -107,7 +107,7 @@ func loadCascadeGraph(ctx context.Context, env *jobs.Env, in Input, w Workload, 
 		}
 	}
 	in.Unweighted = in.Unweighted || w.Log != "" || w.Probability != "" && w.Probability != "column"
-	g, err := load(ctx, env, in, reserving(jobs.VertexStateBytes+cascade.WaveBytesPerVertex), func(o *ingest.Options) {
+	g, err := load(ctx, env, in, reserving(jobs.VertexStateBytes+spread.WaveBytesPerVertex), func(o *ingest.Options) {
 		o.Directed, o.MaxWeight = !w.Undirected, 1
 		if w.Undirected { // an edge may be listed from both ends
 			o.Repeats = ingest.LargestRepeat
@@ -121,7 +121,7 @@ func loadCascadeGraph(ctx context.Context, env *jobs.Env, in Input, w Workload, 
 	c := &cascadeGraph{Graph: g, workload: w}
 	if w.Log != "" {
 		c.workload.Model, c.workload.Window = "log", cmp.Or(w.Window, defaultWindow)
-		c.log, err = cascades.ReadLog(ctx, env, w.Log, g, seed)
+		c.log, err = frequency.ReadLog(ctx, env, w.Log, g, seed)
 	} else {
 		err = c.settleModel(env, in.Path)
 	}
@@ -150,20 +150,20 @@ func (c *cascadeGraph) settleModel(env *jobs.Env, path string) error {
 	return nil
 }
 
-func (c *cascadeGraph) model() cascade.Model {
-	return cascade.Model{Threshold: c.workload.Model == "lt", LeastSources: c.workload.MinSources, MostSources: c.workload.MaxSources}
+func (c *cascadeGraph) model() spread.Model {
+	return spread.Model{Threshold: c.workload.Model == "lt", LeastSources: c.workload.MinSources, MostSources: c.workload.MaxSources}
 }
 
 // newTraffic returns the arcs with their chances, which under a log are all 1.
-func (c *cascadeGraph) newTraffic(ctx context.Context, env *jobs.Env) (*cascades.Traffic, error) {
+func (c *cascadeGraph) newTraffic(ctx context.Context, env *jobs.Env) (*frequency.Traffic, error) {
 	rule, err := c.workload.chances()
 	if err != nil {
 		return nil, err
 	}
 	if c.log != nil {
-		rule = cascades.Chances{Origin: cascades.Constant, Value: 1}
+		rule = frequency.Chances{Origin: frequency.Constant, Value: 1}
 	}
-	return cascades.NewTraffic(ctx, env, c.Graph, rule, c.model().Threshold)
+	return frequency.NewTraffic(ctx, env, c.Graph, rule, c.model().Threshold)
 }
 
 func (c *cascadeGraph) summary(count int64) WorkloadSummary {

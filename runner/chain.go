@@ -11,7 +11,7 @@ import (
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/jobs"
 )
 
 // ChainOptions are the options of RunChain.

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/internal/community"
+	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/communities"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // CommunitiesOptions are the options of Communities. None is needed.
@@ -87,7 +87,7 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 		if err := cmp.Or(options.checkFiles(env, in), checkReport(env, options.Report, []string{in.Path, options.Known}, options.Output)); err != nil {
 			return nil, err
 		}
-		g, err := load(ctx, env, in, reserving(communities.VertexStateBytes))
+		g, err := load(ctx, env, in, reserving(community.VertexStateBytes))
 		if err != nil {
 			return nil, err
 		}
@@ -105,7 +105,7 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 }
 
 // settings checks what can be checked before the graph is read.
-func (o *CommunitiesOptions) settings(in Input) (settings communities.Options, err error) {
+func (o *CommunitiesOptions) settings(in Input) (settings community.Options, err error) {
 	switch {
 	case o.Loss != nil && !(0 <= *o.Loss && *o.Loss <= math.MaxInt32):
 		return settings, fault.Inputf("--loss is %v: it must be a number of edges from 0 to %d, such as 2", *o.Loss, math.MaxInt32)
@@ -116,8 +116,8 @@ func (o *CommunitiesOptions) settings(in Input) (settings communities.Options, e
 	case o.Known == "-" && in.Path == "-":
 		return settings, fault.Inputf("the graph and --known cannot both be standard input: name a file for one")
 	}
-	settings = communities.Options{Loss: o.Loss, Density: o.Density, Seed: o.Seed, LaneEdges: o.LaneEdges}
-	settings.Preset, err = communities.PresetNamed(o.Preset)
+	settings = community.Options{Loss: o.Loss, Density: o.Density, Seed: o.Seed, LaneEdges: o.LaneEdges}
+	settings.Preset, err = community.PresetNamed(o.Preset)
 	return settings, err
 }
 
@@ -135,7 +135,7 @@ func (o *CommunitiesOptions) checkFiles(env *jobs.Env, in Input) error {
 	return checkOutput(env, o.Output, inputs...)
 }
 
-func findCommunities(ctx context.Context, env *jobs.Env, g *ingest.Graph, options CommunitiesOptions, settings communities.Options) (*CommunitiesResult, error) {
+func findCommunities(ctx context.Context, env *jobs.Env, g *ingest.Graph, options CommunitiesOptions, settings community.Options) (*CommunitiesResult, error) {
 	asked, err := lookUpVertices(g, options.Explain)
 	if err == nil && options.Known != "" {
 		settings.Known, err = g.ReadCover(ctx, env, options.Known)
@@ -143,7 +143,7 @@ func findCommunities(ctx context.Context, env *jobs.Env, g *ingest.Graph, option
 	if err != nil {
 		return nil, err
 	}
-	found, err := communities.Find(ctx, env, &g.Level, settings)
+	found, err := community.Find(ctx, env, &g.Level, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -163,7 +163,7 @@ func findCommunities(ctx context.Context, env *jobs.Env, g *ingest.Graph, option
 	return result, writeCover(ctx, env, options.Output, &g.IDs, result.Cover)
 }
 
-func slicesOf(sets *community.Sets) [][]uint32 {
+func slicesOf(sets *game.Sets) [][]uint32 {
 	all := make([][]uint32, sets.Len())
 	for i := range all {
 		set := sets.At(i)

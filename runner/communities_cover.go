@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/columnar"
-	"github.com/kerf/kerf/internal/community"
+	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // CoverSummary describes a set of communities that may overlap.
@@ -28,7 +28,7 @@ type CoverSummary struct {
 }
 
 // summarizeCover takes a canonical cover and its inverse.
-func summarizeCover(cover, labels *community.Sets) CoverSummary {
+func summarizeCover(cover, labels *game.Sets) CoverSummary {
 	s := CoverSummary{Communities: cover.Len()}
 	if count := cover.Len(); count > 0 {
 		s.LargestSize, s.MedianSize, s.SmallestSize = len(cover.At(0)), len(cover.At(count/2)), len(cover.At(count-1))
@@ -73,7 +73,7 @@ func lookUpVertices(g *ingest.Graph, ids []string) (vertices []uint32, err error
 	return vertices, nil
 }
 
-func explainVertices(g *ingest.Graph, vertices []uint32, cover, labels *community.Sets) (all []ExplainedVertex, err error) {
+func explainVertices(g *ingest.Graph, vertices []uint32, cover, labels *game.Sets) (all []ExplainedVertex, err error) {
 	for _, v := range vertices {
 		b, err := g.Blocks.At(int(v >> g.Shape.Shift))
 		if err != nil {
@@ -133,7 +133,7 @@ func writeCover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs
 }
 
 // writeMemberships writes a row for each community of each vertex, under a header.
-func writeMemberships(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, labels *community.Sets) error {
+func writeMemberships(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, labels *game.Sets) error {
 	return writeMembershipRows(ctx, env, path, ids, func(yield func(v, label uint32) bool) {
 		for v := range labels.Len() {
 			for _, label := range labels.At(v) {

@@ -5,9 +5,9 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/metrics"
+	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateCommunitiesOptions are the options of EvaluateCommunities.

@@ -9,8 +9,8 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/engine"
-	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 	"github.com/kerf/kerf/mr/hadoop"
 )

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateOptions are the options of Evaluate.

@@ -9,8 +9,8 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/generate"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/internal/generate/synthetic"
+	"github.com/kerf/kerf/jobs"
 )
 
 // GenerateOptions describes a synthetic graph.
@@ -72,7 +72,7 @@ func Generate(ctx context.Context, options GenerateOptions) (*GenerateResult, er
 	})
 }
 
-func writeGenerated(w *bufio.Writer, edges generate.Edges, command string, separator byte) (count int64, err error) {
+func writeGenerated(w *bufio.Writer, edges synthetic.Edges, command string, separator byte) (count int64, err error) {
 	if separator == ',' {
 		fmt.Fprint(w, format.EdgeHeader(separator, false))
 	} else {
@@ -92,7 +92,7 @@ func writeGenerated(w *bufio.Writer, edges generate.Edges, command string, separ
 
 // model fills in the options, and returns their graph and the arguments that
 // make it. For an LFR graph it only checks the options that others have too.
-func (o *GenerateOptions) model() (edges generate.Edges, command string, err error) {
+func (o *GenerateOptions) model() (edges synthetic.Edges, command string, err error) {
 	switch {
 	case o.Model != "lfr" && o.LFR != LFROptions{}:
 		return nil, "", fault.Inputf("--truth, --overlap, --memberships, --max-degree, --min-size and --max-size describe planted communities: use the model lfr")
@@ -123,12 +123,12 @@ func (o *GenerateOptions) model() (edges generate.Edges, command string, err err
 	}
 	command = fmt.Sprintf("%s --vertices %d --edges %d --seed %d", o.Model, n, o.Edges, o.Seed)
 	if o.Model == "rmat" {
-		return generate.RMAT(o.Vertices, o.Edges, o.Seed), command, nil
+		return synthetic.RMAT(o.Vertices, o.Edges, o.Seed), command, nil
 	}
-	return generate.Social(o.Vertices, o.Edges, o.Mixing, o.Seed), fmt.Sprint(command, " --mixing ", o.Mixing), nil
+	return synthetic.Social(o.Vertices, o.Edges, o.Mixing, o.Seed), fmt.Sprint(command, " --mixing ", o.Mixing), nil
 }
 
-func (o *GenerateOptions) grid() (edges generate.Edges, command string, err error) {
+func (o *GenerateOptions) grid() (edges synthetic.Edges, command string, err error) {
 	if o.Vertices != 0 || o.Edges != 0 {
 		return nil, "", fault.Inputf("a grid is sized by --width and --height, not by --vertices or --edges")
 	}
@@ -136,5 +136,5 @@ func (o *GenerateOptions) grid() (edges generate.Edges, command string, err erro
 		return nil, "", fault.Inputf("the grid is %d by %d: give a --width and a --height that make 2 to %d vertices", o.Width, o.Height, graph.MaxVertices)
 	}
 	o.Vertices = o.Width * o.Height
-	return generate.Grid(o.Width, o.Height), fmt.Sprintf("grid --width %d --height %d", o.Width, o.Height), nil
+	return synthetic.Grid(o.Width, o.Height), fmt.Sprintf("grid --width %d --height %d", o.Width, o.Height), nil
 }

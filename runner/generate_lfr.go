@@ -10,9 +10,9 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/generate"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/generate/synthetic"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // LFROptions describes the planted communities of the model "lfr".
@@ -30,9 +30,9 @@ type LFROptions struct {
 }
 
 // lfr fills in the options of an LFR graph, whose Vertices and Edges are valid.
-func (o *GenerateOptions) lfr() (model generate.LFR, err error) {
+func (o *GenerateOptions) lfr() (model synthetic.LFR, err error) {
 	n, mean := o.Vertices, 2*float64(o.Edges)/float64(o.Vertices)
-	model = generate.LFR{
+	model = synthetic.LFR{
 		Vertices: n, MeanDegree: mean, Mixing: o.Mixing, Overlap: o.LFR.Overlap, Seed: o.Seed,
 		Memberships: cmp.Or(o.LFR.Memberships, 2),
 		MaxDegree:   cmp.Or(o.LFR.MaxDegree, min(n-1, int(math.Ceil(2.5*mean)))),
@@ -48,7 +48,7 @@ func (o *GenerateOptions) lfr() (model generate.LFR, err error) {
 		err = fault.Inputf("--memberships is %d: it must be from 2 to %d", model.Memberships, mostMemberships)
 	case float64(model.MaxDegree) < mean || model.MaxDegree >= n:
 		err = fault.Inputf("--max-degree is %d: it must be from the mean degree, %.4g, to %d", model.MaxDegree, mean, n-1)
-	case mean < generate.LeastMeanDegree(model.MaxDegree):
+	case mean < synthetic.LeastMeanDegree(model.MaxDegree):
 		err = fault.Inputf("degrees up to %d cannot have a mean as low as %.4g: lower --max-degree or raise --edges", model.MaxDegree, mean)
 	case model.Mixing > 0 && n < 2*model.MaxSize:
 		err = fault.Inputf("communities of up to %d leave too few of the %d vertices for edges between them: lower --max-size or --edges, or raise --vertices", model.MaxSize, n)

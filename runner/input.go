@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Input names a graph. Only Path or Edges is needed. The fields from Format on override a guess.

@@ -1,6 +1,6 @@
 package runner
 
-import "github.com/kerf/kerf/internal/jobs/ingest"
+import "github.com/kerf/kerf/internal/ingest"
 
 // Labels is a partition, with the ids of its vertices.
 type Labels struct {

@@ -15,7 +15,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/jobs"
 )
 
 // checkOutput refuses, before the work, a path that writeOutput could not or must not write.

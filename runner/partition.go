@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/multilevel"
-	"github.com/kerf/kerf/internal/refine"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/jobs"
 )
 
 // PartitionOptions are the options of Partition.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Placement says what the parts must be like. The zero value asks for equal

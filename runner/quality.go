@@ -3,8 +3,8 @@ package runner
 import (
 	"context"
 
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Quality measures a partition. Weights are in the units of the input.

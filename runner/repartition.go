@@ -8,9 +8,9 @@ import (
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // DefaultMoveCost is the MoveCost that the command uses unless told another.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/kerf/kerf/internal/align"
-	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/jobs"
 )
 
 func (o *AlignOptions) checkReport(env *jobs.Env, graphs []Input) error {

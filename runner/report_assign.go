@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/assign"
+	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/assignment"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/jobs"
 )
 
 const (
@@ -41,11 +41,11 @@ func (r *AssignResult) report(ctx context.Context, env *jobs.Env, path string, i
 func (r *AssignResult) mapFigure(bySize []int) report.Figure {
 	figure := report.Figure{Title: "Map of users and classes", Wide: true, Caption: "There is no map, since the users have no coordinates."}
 	space := r.cast.users.Space
-	if space == assignment.Nowhere || r.Users == 0 {
+	if space == assign.Nowhere || r.Users == 0 {
 		return figure
 	}
-	place := func(at assignment.Location, name, color string) report.Place {
-		if space == assignment.Sphere {
+	place := func(at assign.Location, name, color string) report.Place {
+		if space == assign.Sphere {
 			at[0], at[1] = at[1], at[0]
 		}
 		return report.Place{X: at[0], Y: at[1], Name: name, Color: color}
@@ -53,7 +53,7 @@ func (r *AssignResult) mapFigure(bySize []int) report.Figure {
 	var users, classes []report.Place
 	for _, i := range sampleOf(r.Users, mostUsersMapped) {
 		class, color := "left out", report.Muted
-		if p := r.Assignment[i]; p != assign.None {
+		if p := r.Assignment[i]; p != solver.None {
 			class, color = r.Classes[p].ID, report.ClassColor(int(p))
 		}
 		name := report.Clip(r.ID(i), mostLettersShown) + ": " + report.Clip(class, mostLettersShown)
@@ -72,7 +72,7 @@ func (r *AssignResult) mapFigure(bySize []int) report.Figure {
 	if len(users) < r.Users {
 		figure.Caption += fmt.Sprintf(" The users are a sample of %s.", report.Number(len(users)))
 	}
-	figure.Drawing = report.Map(users, classes, space == assignment.Sphere)
+	figure.Drawing = report.Map(users, classes, space == assign.Sphere)
 	return figure
 }
 

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/cascades"
+	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/jobs"
 )
 
 func (o *CascadeOptions) checkReport(env *jobs.Env, in Input) error {
@@ -17,7 +17,7 @@ func (o *CascadeOptions) checkReport(env *jobs.Env, in Input) error {
 func (r *cascadeRun) report(ctx context.Context, in Input) error {
 	return writeReport(ctx, r.env, r.Report, "Partition for cascades", in.name(), func() ([]report.Section, error) {
 		result, pooled := r.result, r.traffic.Pooled()
-		scores, err := r.traffic.Score(ctx, r.env, []cascades.Weighing{pooled}, hashParts(r.g.Graph, r.K))
+		scores, err := r.traffic.Score(ctx, r.env, []frequency.Weighing{pooled}, hashParts(r.g.Graph, r.K))
 		if err != nil {
 			return nil, err
 		}

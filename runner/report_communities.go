@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kerf/kerf/internal/jobs"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/jobs"
 )
 
 const (

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/jobs"
 )
 
 func (o *PartitionOptions) checkReport(env *jobs.Env, in Input) error {

@@ -11,9 +11,9 @@ import (
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/jobs/shard"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/split"
+	"github.com/kerf/kerf/jobs"
 )
 
 // SplitOptions are the options of Split.
@@ -65,7 +65,7 @@ func Split(ctx context.Context, in Input, options SplitOptions) (*SplitResult, e
 			return nil, err
 		}
 		env.Stage("splitting")
-		rows, err := shard.Split(ctx, env, &g.Level, parts, k)
+		rows, err := split.Split(ctx, env, &g.Level, parts, k)
 		if err != nil {
 			return nil, err
 		}

@@ -7,9 +7,9 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
-	"github.com/kerf/kerf/internal/jobs/shard"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/split"
+	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -19,7 +19,7 @@ type splitWriter struct {
 	g     *ingest.Graph
 	parts []int32
 	to    string
-	rows  mr.Dataset[shard.Rows]
+	rows  mr.Dataset[split.Rows]
 	next  int // of rows
 	id    []byte
 }
@@ -27,7 +27,7 @@ type splitWriter struct {
 func (w *splitWriter) write(ctx context.Context, dir string, summaries []PartSummary) error {
 	for part := range summaries {
 		s := &summaries[part]
-		for table, count := range [shard.Tables]*int64{&s.Vertices, &s.Edges, &s.Remote} {
+		for table, count := range [split.Tables]*int64{&s.Vertices, &s.Edges, &s.Remote} {
 			name, columns := w.describe(table)
 			path := hdfsio.Join(dir, fmt.Sprintf("part-%05d", part), name+formatExtension(w.to))
 			if err := writeTable(ctx, w.env, path, w.to, columns, func(out *format.TableWriter) error { return w.fill(out, part, table, count) }); err != nil {
@@ -40,9 +40,9 @@ func (w *splitWriter) write(ctx context.Context, dir string, summaries []PartSum
 
 func (w *splitWriter) describe(table int) (name string, columns []columnar.Field) {
 	switch table {
-	case shard.Remote:
+	case split.Remote:
 		return "remote", []columnar.Field{textColumn("id"), partColumn("part")}
-	case shard.Edges:
+	case split.Edges:
 		if columns = []columnar.Field{textColumn("source"), textColumn("target")}; w.g.Shape.Weighted {
 			columns = append(columns, weightColumn("weight"))
 		}
@@ -65,9 +65,9 @@ func (w *splitWriter) fill(out *format.TableWriter, part, table int, count *int6
 		*count += int64(len(rows.Vertices))
 		for i, v := range rows.Vertices {
 			switch w.addID(out, v); {
-			case table == shard.Remote:
+			case table == split.Remote:
 				out.Integer(w.parts[v])
-			case table == shard.Edges:
+			case table == split.Edges:
 				if w.addID(out, rows.Targets[i]); w.g.Shape.Weighted {
 					out.Weight(rows.Weights[i], edgeScale)
 				}

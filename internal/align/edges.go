@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/jobs"
+	"github.com/kerf/kerf/jobs"
 )
 
 // sources returns the edges of the joined graph: the networks', in one unit of

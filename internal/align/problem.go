@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Network is one of the graphs, with the limits of its own parts.

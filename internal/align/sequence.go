@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // InSequence partitions each network around the anchors of those before it, as

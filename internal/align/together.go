@@ -7,8 +7,8 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/multilevel"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Together partitions all the networks as one graph, with each network's

@@ -14,7 +14,7 @@ import (
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
 )
 
 // Checked is a step whose names and types are right.

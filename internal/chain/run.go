@@ -10,8 +10,8 @@ import (
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/jobs"
-	"github.com/kerf/kerf/internal/jobs/ingest"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Host is what a chain needs of its driver.

@@ -157,7 +157,9 @@ func (m *Manifest) resolve() error {
 }
 
 // Holds reports whether the records are of type t.
-func (m *Manifest) Holds(t reflect.Type) bool { return m.Type == t.String() && m.Layout == layoutOf(t) }
+func (m *Manifest) Holds(t reflect.Type) bool {
+	return m.Type == t.String() && m.Layout == layoutOf(t) || renamedLayouts[m.Layout] == encodingOf(t)
+}
 
 // Data returns the records, which must be of type t. Releasing them removes nothing.
 func (m *Manifest) Data(t reflect.Type) *engine.Data { return engine.StoredData(t, m.fs, m.Records) }

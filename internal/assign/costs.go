@@ -1,0 +1,119 @@
+package assign
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Criteria says what the costs are made of.
+type Criteria struct {
+	// The weights. If all are 0, the first that the inputs have of the table,
+	// the distance and the topics is used alone.
+	Distance, Topics, Table float64
+	// TablePath names rows of user, class and cost.
+	TablePath string
+	// Missing, unless nil, is the cost of the pairs that the table lacks.
+	Missing *float64
+}
+
+// Costs returns the cost model of all users.
+func (c Criteria) Costs(ctx context.Context, env *jobs.Env, users *Users, classes *Classes) (*cost.Model, error) {
+	m, topics := &cost.Model{Users: users.Len(), Classes: len(classes.List)}, classes.vectors(users)
+	hasTopics, hasPlaces := topics != nil && users.Topics != nil, users.Space != Nowhere && classes.Space != Nowhere
+	switch {
+	case c.Distance+c.Topics+c.Table > 0:
+	case c.TablePath != "":
+		c.Table = 1
+	case hasTopics && !hasPlaces:
+		c.Topics = 1
+	default:
+		if c.Distance = 1; hasTopics {
+			env.Warn("the costs are distances alone: give --mix to count the topics too")
+		}
+	}
+	if c.Distance > 0 {
+		if !hasPlaces || users.Space != classes.Space {
+			return nil, fault.Inputf("%s has %s, and %s has %s: give both the columns lat and lon, or x and y; or use topics or --costs", users.Path, users.Space, classes.Source, classes.Space)
+		}
+		m.Places = &cost.Places{Weight: c.Distance, Sphere: users.Space == Sphere, Users: users.Points}
+		for _, class := range classes.List {
+			m.Places.Classes = append(m.Places.Classes, classes.Space.Point(class.Location))
+		}
+	}
+	if c.Topics > 0 {
+		if !hasTopics {
+			return nil, fault.Inputf("--mix weighs the topics: give both %s and %s a column topics", users.Path, classes.Source)
+		}
+		m.Topics = &cost.Topics{Weight: c.Topics, Users: *users.Topics, Classes: *topics}
+	}
+	if c.Table == 0 {
+		return m, nil
+	}
+	table, err := c.readTable(ctx, env, users, classes)
+	m.Table = &cost.Table{Weight: c.Table, Costs: table}
+	return m, err
+}
+
+const (
+	costUserColumn = iota
+	costClassColumn
+	costColumn
+)
+
+func readCostRows(ctx context.Context, env *jobs.Env, path string, isUser func(string) bool, use func(*format.Table) error) error {
+	columns := []format.Column{{Names: userNames}, {Names: classNames}, {Names: []string{"cost", "distance", "dissimilarity", "time", "minutes", "value"}}}
+	return ingest.ReadTable(ctx, env, path, format.TableSpec{Columns: columns, Positional: true, IsData: isUser}, func(row *format.Table) error {
+		if len(row.Cell(costUserColumn)) == 0 || len(row.Cell(costClassColumn)) == 0 {
+			return row.Errorf("a cell is empty: give each row a user, a class and a cost")
+		}
+		return use(row)
+	})
+}
+
+func (c Criteria) readTable(ctx context.Context, env *jobs.Env, users *Users, classes *Classes) ([]float64, error) {
+	const unset = -1
+	k := len(classes.List)
+	if err := env.Memory.Require(16*int64(users.Len())*int64(k), fmt.Sprintf("the costs of %d users and %d classes", users.Len(), k)); err != nil {
+		return nil, err
+	}
+	table, skipped := slices.Repeat([]float64{unset}, users.Len()*k), 0
+	err := readCostRows(ctx, env, c.TablePath, users.has, func(row *format.Table) error {
+		x, err := row.Number(costColumn)
+		v, isUser := users.Lookup(row.Cell(costUserColumn))
+		p, isClass := classes.Lookup(row.Cell(costClassColumn))
+		switch {
+		case err != nil:
+			return err
+		case x < 0 || x > Largest:
+			return row.Errorf("the cost %v is not from 0 to %v: add a constant to all costs, or use other units", x, Largest)
+		case !isUser || !isClass:
+			skipped++
+		case table[int(v)*k+int(p)] != unset:
+			return row.Errorf("user %.60q has a cost for class %.60q already: keep one of the rows", row.Cell(costUserColumn), row.Cell(costClassColumn))
+		default:
+			table[int(v)*k+int(p)] = x
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if skipped > 0 {
+		env.Warn(fmt.Sprintf("%s: rows that name an unknown user or class are ignored: %d", c.TablePath, skipped))
+	}
+	for at, x := range table {
+		if x == unset && c.Missing == nil {
+			return nil, fault.Inputf("%s gives user %.60q no cost for class %.60q: add the row, or give --missing-cost", c.TablePath, users.AppendID(nil, uint32(at/k)), classes.List[at%k].ID)
+		} else if x == unset {
+			table[at] = *c.Missing
+		}
+	}
+	return table, nil
+}

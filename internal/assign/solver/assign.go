@@ -1,0 +1,148 @@
+// Package solver gives each user a class that is cheap for the user and that
+// friends get too. It implements Armenatzoglou et al., "Real-Time Multi-Criteria
+// Social Graph Partitioning: A Game Theoretic Approach", and Ntaflos, Trimponias and
+// Papadias, "A unified agent-based framework for constrained graph partitioning".
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/hash"
+)
+
+// None stands for no class, or no group.
+const None = -1
+
+// Swaps take memory for each pair of classes.
+const (
+	// MaxCappedClasses is the most classes if any has a capacity.
+	MaxCappedClasses = 4096
+	// MaxAuditedClasses is the most classes without capacities among which Audit
+	// looks for a swap. Past it, a swap is assumed if anyone would move.
+	MaxAuditedClasses = 1024
+)
+
+// Problem is one query. It has at least one user and one class.
+type Problem struct {
+	Network *Network
+	Costs   *cost.Model
+	Closest []int32 // each user's cheapest class
+	Scale   Scale
+	// Min and Max bound the users of each class.
+	Min, Max []int64
+	// Groups, unless nil, has each user's group or None. A group stays together.
+	Groups []int32
+}
+
+// Means is what may be spent on a problem. It never changes the answer.
+type Means struct {
+	Workers int
+	// TableBytes is the most memory for the global table.
+	TableBytes int64
+}
+
+// Method is a way to solve a problem.
+type Method string
+
+// The methods.
+const (
+	// Game ends where no user, who pays half of each cut edge, would move or swap.
+	Game Method = "game"
+	// Local ends where no move or swap lowers the objective.
+	Local Method = "local"
+	// Best goes on from Local to a lower objective.
+	Best Method = "best"
+)
+
+// Solution is an assignment that keeps every capacity and every group.
+type Solution struct {
+	// Classes has each user's class, or None for a user who is left out.
+	Classes []int32
+	// Closed tells the classes that stay empty because their minimum cannot be met.
+	Closed []bool
+	Rounds int
+}
+
+// Solve starts from the earlier classes, if they are not nil. Those may be None, and may break limits.
+func Solve(ctx context.Context, p *Problem, method Method, earlier []int32, seed uint64, means Means) (*Solution, error) {
+	in := newInstance(p, means)
+	if method != Game {
+		in.scale = in.scale.whole()
+	}
+	random := hash.Stream(hash.Mix(seed, 0))
+	var b *board
+	var rounds int
+	if in.constrained() {
+		in.closeClasses()
+		b = in.start(ctx, earlier, &random)
+		if method == Best {
+			rounds = b.improve(ctx, &random)
+		}
+		rounds += newMarket(b, method == Game).settle(ctx, math.MaxInt)
+	} else {
+		b = newBoard(in, in.toNodes(OrClosest(earlier, p.Closest)))
+		if rounds = b.playFree(ctx); method == Best {
+			b.table = nil // expansion moves many nodes and reads no rows
+			rounds += b.expand(ctx) + b.playFree(ctx)
+		}
+	}
+	solution := &Solution{Classes: in.toUsers(b.class), Rounds: rounds, Closed: make([]bool, len(p.Min))}
+	for class, least := range p.Min {
+		solution.Closed[class] = least > in.min[class]
+	}
+	return solution, ctx.Err()
+}
+
+// OrClosest returns the earlier classes, and the closest for users who have none.
+func OrClosest(earlier, closest []int32) []int32 {
+	classes := slices.Clone(closest)
+	for v, class := range earlier {
+		if class != None {
+			classes[v] = class
+		}
+	}
+	return classes
+}
+
+// start returns a board that keeps all limits. Only groups can make that hard:
+// they are then packed tightly, and if a class still falls short it closes.
+func (in *instance) start(ctx context.Context, earlier []int32, random *hash.Stream) *board {
+	seats := sum(in.max)
+	if seats < int64(in.users) {
+		in.withOut()
+	}
+	if earlier != nil {
+		earlier = in.toNodes(earlier)
+	}
+	for tight := false; ; earlier, tight = nil, true {
+		b := newBoard(in, earlier)
+		if earlier != nil {
+			b.release()
+		}
+		fits := b.seatAll(ctx, random, tight)
+		full := in.out == None || int64(in.users)-b.load[in.out] == seats
+		switch {
+		case ctx.Err() != nil, fits && b.feasible() && (full || tight):
+			return b
+		case !tight:
+		case !b.feasible():
+			in.close(b.shortest())
+		default:
+			in.withOut()
+		}
+	}
+}
+
+// shortest returns the class that has the least share of its minimum.
+func (b *board) shortest() (class int) {
+	lowest := 1.0
+	for p, load := range b.load {
+		if share := float64(load) / float64(b.min[p]); load < b.min[p] && share < lowest {
+			class, lowest = p, share
+		}
+	}
+	return class
+}

@@ -1,0 +1,48 @@
+package solver
+
+// Stability says who, paying half of each cut edge, would leave an assignment.
+type Stability struct {
+	// WouldMove counts the users who gain by a legal move, alone or with their group.
+	WouldMove int
+	// WouldSwap is whether two users or groups would change places.
+	WouldSwap bool
+}
+
+// Audit tests any assignment. Closed classes take nobody. A group counts as
+// being in the class of its first user who has one.
+func Audit(p *Problem, classes []int32, closed []bool, means Means) (s Stability) {
+	in := newInstance(p, means)
+	for class := range closed {
+		if closed[class] {
+			in.close(class)
+		}
+	}
+	columns := in.toNodes(classes)
+	for v := range columns {
+		if columns[v] == None {
+			in.withOut()
+			columns[v] = in.out
+		}
+	}
+	in.TableBytes = 0 // each row is read about once
+	b, moving := newBoard(in, columns), make([]int64, in.n)
+	b.each(func(pad *pad, v uint32) {
+		if b.response(pad, v) != None {
+			moving[v] = b.size(v)
+		}
+	})
+	s.WouldMove = int(sum(moving))
+	// Without capacities, whoever gains by a swap gains by a move.
+	if !in.constrained() && (s.WouldMove == 0 || in.k > MaxAuditedClasses) || in.classes > MaxCappedClasses {
+		s.WouldSwap = s.WouldMove > 0
+		return s
+	}
+	m := newMarket(b, true)
+	m.onlySwaps = true
+	for unsure := true; unsure && !s.WouldSwap; {
+		var swaps int
+		swaps, unsure = m.round()
+		s.WouldSwap = swaps > 0
+	}
+	return s
+}

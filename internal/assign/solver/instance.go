@@ -1,0 +1,140 @@
+package solver
+
+import (
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/cost"
+)
+
+// instance is a Problem as the methods see it. A node is a user or a whole
+// group. A column is a class, or the place of those who are left out.
+type instance struct {
+	*Network
+	n, k           int // nodes and columns
+	users, classes int
+	costs          *cost.Model
+	scale          Scale   // Half gives what a node pays for a cut edge
+	node           []int32 // of each user; nil without groups
+	members        buckets // of each node, if there are groups
+	closest        []int32 // each user's class
+	min, max       []int64
+	// out is the last column if users may be left out, and else None. It costs
+	// more than any class, so that seats fill first, and its edges cost nothing.
+	out int32
+	Means
+}
+
+func newInstance(p *Problem, means Means) *instance {
+	in := &instance{
+		Network: p.Network, users: p.Network.N(), k: p.Costs.Classes, classes: p.Costs.Classes,
+		costs: p.Costs, scale: p.Scale, closest: p.Closest,
+		min: slices.Clone(p.Min), max: slices.Clone(p.Max), out: None, Means: means,
+	}
+	for class, most := range in.max {
+		in.max[class] = min(most, int64(in.users))
+	}
+	if p.Groups != nil {
+		in.node, in.members = numberGroups(p.Groups)
+		in.Network = p.Network.merged(in.node, in.members)
+	}
+	in.n = in.N()
+	return in
+}
+
+// numberGroups gives each group, and each user without one, a node.
+func numberGroups(groups []int32) ([]int32, buckets) {
+	node, count := make([]int32, len(groups)), int32(0)
+	ofGroup := slices.Repeat([]int32{None}, int(slices.Max(groups))+1)
+	for v, group := range groups {
+		if group != None && ofGroup[group] != None {
+			node[v] = ofGroup[group]
+			continue
+		}
+		if node[v] = count; group != None {
+			ofGroup[group] = count
+		}
+		count++
+	}
+	return node, bucketsOf(node, int(count))
+}
+
+// withOut adds the column of those who are left out.
+func (in *instance) withOut() {
+	if in.out == None {
+		in.out, in.k = int32(in.k), in.k+1
+		in.min, in.max = append(in.min, 0), append(in.max, int64(in.users))
+	}
+}
+
+// constrained reports whether a capacity can stop any move.
+func (in *instance) constrained() bool {
+	return in.out != None || slices.Max(in.min) > 0 || slices.Min(in.max) < int64(in.users)
+}
+
+func (in *instance) size(v uint32) int64 {
+	if in.node == nil {
+		return 1
+	}
+	return int64(len(in.members.at(int(v))))
+}
+
+// base returns what column p costs node v, edges aside.
+func (in *instance) base(v uint32, p int32) (sum int64) {
+	switch {
+	case p == in.out:
+		return in.size(v) * in.scale.Ceiling
+	case in.node == nil:
+		return in.scale.Cost(in.costs.At(int(v), int(p)))
+	}
+	for _, user := range in.members.at(int(v)) {
+		sum += in.scale.Cost(in.costs.At(int(user), int(p)))
+	}
+	return sum
+}
+
+// baseRow is base for all columns. It overwrites raw, which has a place for each class.
+func (in *instance) baseRow(v uint32, row []int64, raw []float64) {
+	users := []uint32{v}
+	if in.node != nil {
+		users = in.members.at(int(v))
+	}
+	clear(row)
+	for _, user := range users {
+		in.costs.Row(int(user), raw)
+		for p, cost := range raw {
+			row[p] += in.scale.Cost(cost)
+		}
+	}
+	if in.out != None {
+		row[in.out] = in.base(v, in.out)
+	}
+}
+
+// toNodes gives each node the class of its first user who has one.
+func (in *instance) toNodes(classes []int32) []int32 {
+	if in.node == nil {
+		return slices.Clone(classes)
+	}
+	columns := slices.Repeat([]int32{None}, in.n)
+	for user, v := range in.node {
+		if columns[v] == None {
+			columns[v] = classes[user]
+		}
+	}
+	return columns
+}
+
+// toUsers gives each user the class of its node, or None.
+func (in *instance) toUsers(columns []int32) []int32 {
+	classes := make([]int32, in.users)
+	for user := range classes {
+		v := user
+		if in.node != nil {
+			v = int(in.node[user])
+		}
+		if classes[user] = columns[v]; columns[v] == in.out {
+			classes[user] = None
+		}
+	}
+	return classes
+}

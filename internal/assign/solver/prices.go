@@ -1,0 +1,77 @@
+package solver
+
+import "slices"
+
+// prices stands in for the capacities, as in an augmented Lagrangian. A column's
+// price rises while it is too full, and falls below zero while it is short.
+type prices struct {
+	load, min, max []int64
+	slope          float64   // how a price moves with each user beyond a limit
+	toll           []float64 // the part of a price that outlasts the excess
+	price          []float32 // of one more user
+	last           []float32 // of the last one
+}
+
+// closedPrice keeps everyone from a column without seats.
+const closedPrice = 1e20
+
+func newPrices(b *board) prices {
+	pr := prices{
+		load: slices.Clone(b.load), min: slices.Clone(b.min), max: slices.Clone(b.max),
+		toll: make([]float64, b.k), price: make([]float32, b.k), last: make([]float32, b.k),
+	}
+	if b.out != None {
+		pr.min[b.out], pr.max[b.out] = b.load[b.out], b.load[b.out]
+	}
+	return pr
+}
+
+// at returns the price of a column at some load.
+func (pr *prices) at(p int32, load float64) float64 {
+	if over := pr.toll[p] + pr.slope*(load-float64(pr.max[p])); over > 0 {
+		return over
+	}
+	if under := pr.toll[p] + pr.slope*(load-float64(pr.min[p])); under < 0 {
+		return under
+	}
+	return 0
+}
+
+// charge returns what that many more users pay together or, if negative, what as many of the present ones do.
+func (pr *prices) charge(p, users int32) float32 {
+	switch users {
+	case 1:
+		return pr.price[p]
+	case -1:
+		return pr.last[p]
+	}
+	from, to := pr.at(p, float64(pr.load[p]+int64(min(0, users)))), pr.at(p, float64(pr.load[p]+int64(max(0, users))))
+	return float32((to*to - from*from) / (2 * pr.slope))
+}
+
+func (pr *prices) shift(users, from, to int32) {
+	pr.load[from] -= int64(users)
+	pr.load[to] += int64(users)
+	pr.update(from)
+	pr.update(to)
+}
+
+func (pr *prices) update(p int32) {
+	pr.price[p], pr.last[p] = float32(pr.at(p, float64(pr.load[p])+0.5)), float32(pr.at(p, float64(pr.load[p])-0.5))
+	if pr.max[p] == 0 {
+		pr.price[p] = closedPrice
+	}
+}
+
+func (pr *prices) setSlope(slope float64) {
+	pr.slope = slope
+	pr.learn(0)
+}
+
+// learn moves each toll a step towards its price.
+func (pr *prices) learn(step float64) {
+	for p := range int32(len(pr.toll)) {
+		pr.toll[p] += step * (pr.at(p, float64(pr.load[p])) - pr.toll[p])
+		pr.update(p)
+	}
+}

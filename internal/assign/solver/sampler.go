@@ -1,0 +1,208 @@
+package solver
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/parallel"
+)
+
+const (
+	// samples is how many users INIT compares for each seat. Ntaflos et al. found no gain from more.
+	samples = 8
+	// One in batchShare of the waiting users is seated at a time. So few are seldom
+	// friends, and then the work of a batch can be shared among the workers.
+	batchShare = 512
+)
+
+// sampler is INIT. It keeps each waiting user's best open class, which is easy
+// since a row only falls while users are seated.
+type sampler struct {
+	*board
+	random    *hash.Stream
+	waiting   []uint32
+	limits    []int64
+	open      []bool
+	stillOpen int
+	best      []prospect
+	drawn     []draw
+	batch     []uint32
+	news      [][]tieChange // for each worker
+}
+
+type prospect struct {
+	option
+	ties int64 // to all friends, who count as elsewhere until they are seated
+}
+
+// draw is one user of a sample.
+type draw struct {
+	prospect
+	place     uint32 // in waiting
+	node      uint32
+	refreshed bool
+}
+
+// tieChange tells a node that a friend has joined a class.
+type tieChange struct {
+	node  uint32
+	class int32
+	tie   int64
+}
+
+// seatSampled seats, again and again, the best placed of a few random users,
+// until the classes have reached their limits. It returns who is left.
+func (b *board) seatSampled(ctx context.Context, random *hash.Stream, waiting []uint32, limits []int64) []uint32 {
+	s := sampler{board: b, random: random, waiting: waiting, limits: limits, open: make([]bool, b.k), news: make([][]tieChange, min(b.Workers, 4))}
+	for p := range b.classes {
+		if s.open[p] = b.load[p] < limits[p]; s.open[p] {
+			s.stillOpen++
+		}
+	}
+	if s.stillOpen == 0 || len(waiting) == 0 {
+		return waiting
+	}
+	s.best = makeScattered[prospect](b.n)
+	b.each(func(pad *pad, v uint32) {
+		if b.class[v] == None {
+			s.best[v] = prospect{s.cheapest(pad, v), b.scale.Half(b.degreeWeight(v))}
+		}
+	})
+	for len(s.waiting) > 0 && s.stillOpen > 0 && ctx.Err() == nil {
+		s.drawSamples()
+		s.seatWinners()
+		s.tellFriends()
+	}
+	return s.waiting
+}
+
+func (s *sampler) cheapest(pad *pad, v uint32) option {
+	best := noOption
+	for p, cost := range s.row(pad, v) {
+		if cost < best.cost && s.open[p] {
+			best = option{cost, int32(p)}
+		}
+	}
+	return best
+}
+
+func (s *sampler) drawSamples() {
+	s.drawn = resized(s.drawn, samples*(1+len(s.waiting)/batchShare))
+	for i := range s.drawn {
+		if s.drawn[i].place = uint32(i); len(s.waiting) > samples {
+			s.drawn[i].place = uint32(s.random.Below(len(s.waiting)))
+		} else if i >= len(s.waiting) {
+			s.drawn[i].place = 0
+		}
+	}
+	parallel.For(s.Workers, len(s.drawn), 256, func(worker, lo, hi int) {
+		drawn := s.drawn[lo:hi]
+		for i := range drawn { // a loop of its own, so that the cache misses overlap
+			v := s.waiting[drawn[i].place]
+			drawn[i].node, drawn[i].prospect, drawn[i].refreshed = v, s.best[v], false
+		}
+		for i := range drawn {
+			if d := &drawn[i]; !s.open[d.class] {
+				d.option, d.refreshed = s.cheapest(&s.pads[worker], d.node), true
+			} else if s.table == nil && s.dirty[d.node]&forMoves != 0 {
+				d.option, d.refreshed = s.amongFriends(&s.pads[worker], d.node, d.option, 0, s.open), true
+			}
+		}
+	})
+}
+
+// seatWinners seats the best of each sample, unless an earlier sample has seated it or filled its class.
+func (s *sampler) seatWinners() {
+	var vacated []uint32
+	s.batch = s.batch[:0]
+	for sample := range slices.Chunk(s.drawn, samples) {
+		winner := &sample[0]
+		for i := range sample {
+			d := &sample[i]
+			if d.refreshed {
+				s.best[d.node].option = d.option
+				s.dirty[d.node] &^= forMoves
+			}
+			if d.cost+d.ties < winner.cost+winner.ties {
+				winner = d
+			}
+		}
+		if p := winner.class; s.open[p] && s.class[winner.node] == None {
+			s.place(winner.node, p)
+			s.batch, vacated = append(s.batch, winner.node), append(vacated, winner.place)
+			if s.load[p] >= s.limits[p] {
+				s.open[p] = false
+				s.stillOpen--
+			}
+		}
+	}
+	// Each place is filled from the end of the list, with a user who still waits.
+	left, last := len(s.waiting)-len(vacated), len(s.waiting)-1
+	for _, place := range vacated {
+		if int(place) < left {
+			for s.class[s.waiting[last]] != None {
+				last--
+			}
+			s.waiting[place] = s.waiting[last]
+			last--
+		}
+	}
+	s.waiting = s.waiting[:left]
+}
+
+// tellFriends updates the rows for a batch. Each worker takes a range of the friends.
+func (s *sampler) tellFriends() {
+	parts := min(len(s.news), 1+len(s.batch)/64)
+	parallel.For(parts, parts, 1, func(_, part, _ int) {
+		lo, hi := uint32(part*s.n/parts), uint32((part+1)*s.n/parts)
+		for stretch := range slices.Chunk(s.batch, 128) {
+			s.news[part] = s.gatherNews(s.news[part], stretch, lo, hi)
+			s.applyNews(s.news[part])
+		}
+	})
+}
+
+func (s *sampler) gatherNews(news []tieChange, seated []uint32, lo, hi uint32) []tieChange {
+	arcs, count, scale := 0, 0, s.scale
+	for _, v := range seated {
+		arcs += s.Degree(v)
+	}
+	news = resized(news, arcs)
+	for _, v := range seated {
+		friends, weights := s.Edges(v)
+		p := s.class[v]
+		for i, friend := range friends {
+			if news[count] = (tieChange{friend, p, scale.Half(weights[i])}); friend-lo < hi-lo {
+				count++
+			}
+		}
+	}
+	return news[:count]
+}
+
+func (s *sampler) applyNews(news []tieChange) {
+	if s.table == nil {
+		for _, n := range news {
+			s.dirty[n.node] = forAll
+		}
+		return
+	}
+	table, k, best, waiting := s.table, s.k, s.best, 0
+	for _, n := range news {
+		table[int(n.node)*k+int(n.class)] -= n.tie
+		if s.out != None {
+			table[int(n.node)*k+int(s.out)] -= n.tie
+		}
+	}
+	for _, n := range news {
+		if news[waiting] = n; s.class[n.node] == None {
+			waiting++
+		}
+	}
+	for _, n := range news[:waiting] {
+		if now := (option{table[int(n.node)*k+int(n.class)], n.class}); now.beats(best[n.node].option) {
+			best[n.node].option = now
+		}
+	}
+}

@@ -1,0 +1,203 @@
+package assign
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Users is the table of users. The graph's vertices keep their numbers, and
+// users without friends follow in the order of the file. It is not changed once read.
+type Users struct {
+	Path      string
+	Space     Space
+	Locations []Location // nil if the Space is Nowhere, as are the Points
+	Points    []cost.Point
+	Topics    *cost.Vectors // nil without that column
+	Groups    []int32       // nil if nobody has one
+
+	vertices   int
+	ids        *ingest.IDs
+	friendless format.Dictionary
+	topicNames format.Dictionary
+}
+
+// Len returns the number of users.
+func (u *Users) Len() int { return u.vertices + u.friendless.Len() }
+
+// AppendID adds the id of user v to out.
+func (u *Users) AppendID(out []byte, v uint32) []byte {
+	if int(v) < u.vertices {
+		return u.ids.Append(out, v)
+	}
+	return append(out, u.friendless.At(int(v)-u.vertices)...)
+}
+
+// Lookup returns the user with that id.
+func (u *Users) Lookup(id []byte) (uint32, bool) {
+	if v, ok := u.ids.Lookup(string(id)); ok {
+		return v, true
+	}
+	v, ok := find(&u.friendless, id)
+	return uint32(u.vertices) + v, ok
+}
+
+func (u *Users) has(id string) bool {
+	_, ok := u.Lookup([]byte(id))
+	return ok
+}
+
+// find is Number for a name that may be absent.
+func find(names *format.Dictionary, name []byte) (uint32, bool) {
+	if names.Len() == 0 {
+		return 0, false
+	}
+	number := names.Number(name)
+	return number, int(number) < names.Len()
+}
+
+// add returns the user with that id, who is new if need be.
+func (u *Users) add(id []byte) uint32 {
+	if v, ok := u.ids.Lookup(string(id)); ok {
+		return v
+	}
+	return uint32(u.vertices) + u.friendless.Add(id)
+}
+
+const groupColumn = ownColumns
+
+// usersReader gathers the rows of a table in the order of the users.
+type usersReader struct {
+	*Users
+	lines   []int64 // where each user's row is, or 0
+	rows    []uint32
+	groups  format.Dictionary
+	topics  cost.Vectors // in the order of the rows
+	entries []cost.Entry
+}
+
+// ReadUsers reads a table with a row for each vertex of the graph at graphPath, and perhaps more.
+func ReadUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*Users, error) {
+	n := g.Shape.N
+	r := usersReader{Users: &Users{Path: path, vertices: n, ids: &g.IDs, Locations: make([]Location, n)}, lines: make([]int64, n)}
+	columns := columnsWith(slices.Concat([]string{"id"}, userNames), optional("group", "group id", "party", "team", "household"))
+	if err := ingest.ReadTable(ctx, env, path, format.TableSpec{Columns: columns, IsData: r.has}, r.read); err != nil {
+		return nil, err
+	}
+	if err := r.requireAll(ctx, env, graphPath); err != nil {
+		return nil, err
+	}
+	if r.Space == Nowhere {
+		r.Locations = nil
+	}
+	r.Points = make([]cost.Point, len(r.Locations))
+	for v, at := range r.Locations {
+		r.Points[v] = r.Space.Point(at)
+	}
+	if r.Groups != nil {
+		r.Groups = grown(r.Groups, r.Len(), solver.None)
+	}
+	if len(r.topics.Entries) > 0 {
+		r.topics.Ends = grown(r.topics.Ends, len(r.rows), len(r.topics.Entries))
+		rowOf := make([]uint32, r.Len())
+		for row, v := range r.rows {
+			rowOf[v] = uint32(row)
+		}
+		r.Topics = r.topics.Select(rowOf)
+	}
+	return r.Users, nil
+}
+
+// grown pads values to at least n.
+func grown[T any](values []T, n int, padding T) []T {
+	for len(values) < n {
+		values = append(values, padding)
+	}
+	return values
+}
+
+func (r *usersReader) read(row *format.Table) (err error) {
+	id := row.Cell(idColumn)
+	if len(id) == 0 {
+		return row.Errorf("the id is empty: give each user one")
+	}
+	v := r.add(id)
+	r.lines, r.Locations = grown(r.lines, r.Len(), 0), grown(r.Locations, r.Len(), Location{})
+	if r.lines[v] != 0 {
+		return row.Errorf("user %.60q is on line %d already: keep one of its rows", id, r.lines[v])
+	}
+	if r.Locations[v], err = locationOf(row, &r.Space, len(r.rows) == 0); err != nil {
+		return err
+	}
+	r.lines[v], r.rows = row.Line(), append(r.rows, v)
+	if group := row.Cell(groupColumn); len(group) > 0 {
+		r.Groups = grown(r.Groups, r.Len(), solver.None)
+		r.Groups[v] = int32(r.groups.Add(group))
+	}
+	if !row.Has(topicsColumn) {
+		return nil
+	}
+	r.entries = r.entries[:0]
+	if err := parseTopics(row.Cell(topicsColumn), func(name []byte, weight float64) {
+		r.entries = append(r.entries, cost.Entry{Topic: r.topicNames.Add(name), Weight: weight})
+	}); err != nil {
+		return row.Errorf("%v", err)
+	}
+	r.topics.Ends = grown(r.topics.Ends, len(r.rows)-1, len(r.topics.Entries))
+	r.topics.Append(r.entries)
+	return nil
+}
+
+// requireAll refuses a table that lacks a vertex of the graph.
+func (r *usersReader) requireAll(ctx context.Context, env *jobs.Env, graphPath string) error {
+	v := slices.Index(r.lines, 0)
+	if v < 0 {
+		return nil
+	}
+	missing := len(r.lines) - len(r.rows)
+	return friendError(ctx, env, graphPath, r.ids.Name(uint32(v)), fmt.Sprintf("%s has no row for it, and lacks %d of the graph's %d users in all", r.Path, missing, r.vertices))
+}
+
+// friendError names a vertex without a cost and, if the graph is an edge list
+// that can be read again, the first line that has it.
+func friendError(ctx context.Context, env *jobs.Env, graphPath, id, cause string) error {
+	message := fmt.Sprintf("user %.60q has no cost, since %s: add the user, or remove its edges", id, cause)
+	if named := format.ByName(graphPath); graphPath == "" || named != "" && named != format.EdgeList {
+		return fault.Inputf("%s", message)
+	}
+	ends := []format.Column{{Names: []string{"source", "from"}}, {Names: []string{"target", "to"}}}
+	var found error
+	err := ingest.ReadTable(ctx, env, graphPath, format.TableSpec{Columns: ends, Positional: true}, func(row *format.Table) error {
+		if string(row.Cell(0)) == id || string(row.Cell(1)) == id {
+			found = row.Errorf("%s", message)
+		}
+		return found
+	})
+	if found != nil && errors.Is(err, found) {
+		return err
+	}
+	return fault.Inputf("%s: %s", graphPath, message)
+}
+
+// UsersOfCosts takes the users from a table of costs, for want of a table of their own.
+func UsersOfCosts(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*Users, error) {
+	u, listed := &Users{Path: path, vertices: g.Shape.N, ids: &g.IDs}, make([]bool, g.Shape.N)
+	err := readCostRows(ctx, env, path, u.has, func(row *format.Table) error {
+		if v := u.add(row.Cell(costUserColumn)); int(v) < len(listed) {
+			listed[v] = true
+		}
+		return nil
+	})
+	if v := slices.Index(listed, false); err == nil && v >= 0 {
+		err = friendError(ctx, env, graphPath, g.IDs.Name(uint32(v)), path+" has no row for it")
+	}
+	return u, err
+}

@@ -1,0 +1,118 @@
+package frequency
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// HeldOut is the first group of the logged items that are held out. Group 0 has the others.
+const HeldOut = 1
+
+type forestParams struct {
+	Shape   graph.Shape
+	Log     *spread.Log
+	Window  int64
+	HeldOut int // the items below this number are held out
+	Buckets int // of items
+}
+
+func (p *forestParams) group(item int) int {
+	if item < p.HeldOut {
+		return HeldOut + item%intervalGroups
+	}
+	return 0
+}
+
+// influences is a batch of spread.Influence in columns.
+type influences struct{ Items, Tails, Heads, Arcs []uint32 }
+
+// forestJob finds in each block the arcs along which an item may have passed,
+// groups those by item, and credits the arcs of each item's forest.
+var forestJob = mr.Register(mr.MapReduce[forestParams, record, influences, record]{
+	Name: "logged-forests",
+	Map: func(_ *mr.Task, p *forestParams, in mr.Split[record], emit func(string, influences)) error {
+		for r := range in.All() {
+			buckets := make([]influences, p.Buckets)
+			p.Log.Influences(r.Counts.Arcs, p.Window, func(in spread.Influence) {
+				b := &buckets[int(in.Item)%p.Buckets]
+				b.Items, b.Tails = append(b.Items, in.Item), append(b.Tails, in.Tail)
+				b.Heads, b.Arcs = append(b.Heads, in.Head), append(b.Arcs, in.Arc)
+			})
+			for bucket, batch := range buckets {
+				if len(batch.Items) > 0 {
+					emit(mr.IndexKey(bucket), batch)
+				}
+			}
+		}
+		return nil
+	},
+	Reducers:  func(p *forestParams) int { return p.Buckets },
+	Partition: mr.ByIndex[forestParams],
+	Reduce: func(_ *mr.Task, p *forestParams, _ string, batches iter.Seq[influences], emit func(record)) error {
+		var all []spread.Influence
+		for b := range batches {
+			for i, item := range b.Items {
+				all = append(all, spread.Influence{Item: item, Tail: b.Tails[i], Head: b.Heads[i], Arc: b.Arcs[i]})
+			}
+		}
+		p.credit(all, emit)
+		return nil
+	},
+})
+
+// credit emits, for each block, its hits in the forests of some items.
+func (p *forestParams) credit(all []spread.Influence, emit func(record)) {
+	slices.SortFunc(all, func(a, b spread.Influence) int {
+		if a.Item != b.Item {
+			return cmp.Compare(a.Item, b.Item)
+		}
+		return cmp.Or(cmp.Compare(a.Tail, b.Tail), cmp.Compare(a.Head, b.Head))
+	})
+	blocks := make([][HeldOut + intervalGroups]notes, p.Shape.Blocks())
+	var forest spread.Forest
+	for len(all) > 0 {
+		size := 1
+		for size < len(all) && all[size].Item == all[0].Item {
+			size++
+		}
+		group := p.group(int(all[0].Item))
+		forest.Share(all[:size], func(in spread.Influence, amount uint32) {
+			n := &blocks[in.Tail>>p.Shape.Shift][group]
+			n.Group, n.Arcs, n.Hits = group, append(n.Arcs, in.Arc), append(n.Hits, amount)
+		})
+		all = all[size:]
+	}
+	for block := range blocks {
+		if found := slices.DeleteFunc(blocks[block][:], func(n notes) bool { return n.Arcs == nil }); len(found) > 0 {
+			emit(record{Counts: &counts{Block: block, Notes: found}})
+		}
+	}
+}
+
+// Replay counts the forests of a log's items, of which heldOut go to groups of
+// their own. The Traffic must have no hits.
+func (tr *Traffic) Replay(ctx context.Context, env *jobs.Env, log *Log, window time.Duration, heldOut int) error {
+	env.Stage("finding the logged cascades")
+	const rowsPerBucket = 1 << 16
+	params := &forestParams{Shape: tr.Shape, Log: log.Shares, Window: window.Microseconds(), HeldOut: heldOut}
+	params.Buckets = min(log.Items, 4+len(log.Shares.Items)/rowsPerBucket)
+	tr.Samples, tr.hit = make([]int64, HeldOut+intervalGroups), 1.0/spread.Credit
+	for item := range log.Items {
+		tr.Samples[params.group(item)]++
+	}
+	credits, _, err := forestJob.Run(ctx, tr.engine(env), params, tr.blocks)
+	if err != nil {
+		return err
+	}
+	defer credits.Release()
+	_, err = tr.add(ctx, tr.engine(env), countParams{Split: 1 + credits.Len()/tr.Shape.Blocks()/4}, credits)
+	return err
+}

@@ -1,0 +1,120 @@
+package frequency
+
+import (
+	"context"
+	"math"
+
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// sampledPrior is how many tries an arc is taken to have had beyond those that were sampled.
+const sampledPrior = 2
+
+// Smoothed is Pooled for samples, with a prior that ranks the arcs that were never seen by their chance.
+func (tr *Traffic) Smoothed() Weighing {
+	w := tr.Pooled()
+	w.Chance = sampledPrior / float64(tr.Count())
+	return w
+}
+
+// Smoothing is a prior for logged counts: a guess at the use of an arc from how
+// many items its two ends shared.
+type Smoothing struct {
+	// Share is the prior's part of the total cost.
+	Share float64
+	// Exponent is the power to which a user's number of items, plus 1, is raised.
+	Exponent float64
+}
+
+// DefaultSmoothing is for when no items are held out to choose by.
+var DefaultSmoothing = Smoothing{Share: 0.5, Exponent: 0.5}
+
+var (
+	smoothingShares    = []float64{0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98}
+	smoothingExponents = []float64{0, 0.25, 0.5, 0.75, 1}
+)
+
+// prior weighs arcs by how many of the items from firstItem on their ends shared.
+func (l *Log) prior(exponent float64, firstItem int) Weighing {
+	w := Weighing{Prior: 1, Appeal: make([]float32, len(l.Shares.Starts)-1)}
+	for user := range w.Appeal {
+		count := 1.0
+		for _, item := range l.Shares.ItemsOf(uint32(user)) {
+			if int(item) >= firstItem {
+				count++
+			}
+		}
+		w.Appeal[user] = float32(math.Pow(count, exponent))
+	}
+	return w
+}
+
+type likelihoodParams struct {
+	Seen, Unseen Weighing
+	Priors       []Weighing // like Seen, each sums to 1
+}
+
+// The output is, for each block, prior and share, the log-likelihood of the unseen items' arcs.
+var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, record, [][]float64]{
+	Name: "held-out-likelihood",
+	Map: func(_ *mr.Task, p *likelihoodParams, in mr.Split[record], emit func([][]float64)) error {
+		for r := range in.All() {
+			seen, unseen := p.Seen.values(r.Counts), p.Unseen.values(r.Counts)
+			table := make([][]float64, len(p.Priors))
+			for i, prior := range p.Priors {
+				table[i] = make([]float64, len(smoothingShares))
+				for arc, guess := range prior.values(r.Counts) {
+					for j := 0; unseen[arc] > 0 && j < len(smoothingShares); j++ {
+						table[i][j] += unseen[arc] * math.Log(smoothingShares[j]*guess+(1-smoothingShares[j])*seen[arc])
+					}
+				}
+			}
+			emit(table)
+		}
+		return nil
+	},
+})
+
+// ChooseSmoothing returns the smoothing with which the items of group 0 best
+// predict the arcs that the held-out items used.
+func (tr *Traffic) ChooseSmoothing(ctx context.Context, env *jobs.Env, log *Log) (Smoothing, error) {
+	weighings := []Weighing{tr.Frequency(0, HeldOut), tr.Frequency(HeldOut, len(tr.Samples))}
+	for _, exponent := range smoothingExponents {
+		weighings = append(weighings, log.prior(exponent, int(sum(tr.Samples[HeldOut:]))))
+	}
+	totals, err := tr.Score(ctx, env, weighings)
+	if err != nil || totals[0][0] == 0 || totals[1][0] == 0 {
+		return DefaultSmoothing, err
+	}
+	for i, w := range weighings {
+		weighings[i] = w.times(1 / totals[i][0])
+	}
+	blocks, err := jobs.Collect(ctx, tr.engine(env), likelihoodJob, &likelihoodParams{weighings[0], weighings[1], weighings[2:]}, tr.blocks)
+	best, highest := DefaultSmoothing, math.Inf(-1)
+	for i, row := range sumTables(blocks) {
+		for j, likelihood := range row {
+			if likelihood > highest {
+				best, highest = Smoothing{smoothingShares[j], smoothingExponents[i]}, likelihood
+			}
+		}
+	}
+	return best, err
+}
+
+// SmoothLog weighs arcs by their smoothed frequency among the logged items,
+// with or without those that are held out.
+func (tr *Traffic) SmoothLog(ctx context.Context, env *jobs.Env, log *Log, smoothing Smoothing, withHeldOut bool) (Weighing, error) {
+	w, firstItem := tr.Pooled(), 0
+	if !withHeldOut {
+		w, firstItem = tr.Frequency(0, HeldOut), int(sum(tr.Samples[HeldOut:]))
+	}
+	prior := log.prior(smoothing.Exponent, firstItem)
+	totals, err := tr.Score(ctx, env, []Weighing{w, prior})
+	if err != nil || totals[0][0] == 0 {
+		return w, err
+	}
+	w = w.times(1 - smoothing.Share)
+	w.Prior, w.Appeal = smoothing.Share*totals[0][0]/totals[1][0], prior.Appeal
+	return w, nil
+}

@@ -1,0 +1,163 @@
+package frequency
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// Weighing gives each arc a value: the sum of the terms below.
+type Weighing struct {
+	Hits   []float64 // for each group, the worth of a hit
+	Tries  bool      // that worth is multiplied by the arc's chance
+	Chance float64   // times the arc's chance
+	Flat   float64
+	Prior  float64 // times the Appeal of both ends
+	Appeal []float32
+}
+
+func (w Weighing) times(factor float64) Weighing {
+	w.Hits = slices.Clone(w.Hits)
+	for group := range w.Hits {
+		w.Hits[group] *= factor
+	}
+	w.Chance, w.Flat, w.Prior = w.Chance*factor, w.Flat*factor, w.Prior*factor
+	return w
+}
+
+// values weighs the arcs of a block.
+func (w *Weighing) values(c *counts) []float64 {
+	b := c.Arcs
+	values := make([]float64, len(b.Targets))
+	for group, worth := range w.Hits {
+		if worth != 0 {
+			for arc, hits := range c.hits(group) {
+				values[arc] += worth * float64(hits)
+			}
+		}
+	}
+	for arc, chance := range b.Weights {
+		if w.Tries {
+			values[arc] *= probability(chance)
+		}
+		values[arc] += w.Chance*probability(chance) + w.Flat
+	}
+	for row := 0; w.Prior != 0 && row < b.Len(); row++ {
+		own := w.Prior * float64(w.Appeal[int(b.First)+row])
+		for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+			values[arc] += own * float64(w.Appeal[b.Targets[arc]])
+		}
+	}
+	return values
+}
+
+// Frequency weighs an arc by the share of cascades that use it, in the groups lo to hi-1.
+func (tr *Traffic) Frequency(lo, hi int) Weighing {
+	w := Weighing{Hits: make([]float64, hi), Tries: tr.tries}
+	samples := float64(max(1, sum(tr.Samples[lo:hi])))
+	for group := lo; group < hi; group++ {
+		w.Hits[group] = tr.hit / samples
+	}
+	return w
+}
+
+// Pooled is the Frequency in all groups.
+func (tr *Traffic) Pooled() Weighing { return tr.Frequency(0, len(tr.Samples)) }
+
+// Count returns the number of samples or items in all groups.
+func (tr *Traffic) Count() int64 { return sum(tr.Samples) }
+
+func sum(numbers []int64) (total int64) {
+	for _, number := range numbers {
+		total += number
+	}
+	return total
+}
+
+// Each calls visit with every arc and its value, in the driver.
+func (tr *Traffic) Each(w Weighing, visit func(tail, head uint32, value float64) error) error {
+	for i := range tr.blocks.Len() {
+		r, err := tr.blocks.At(i)
+		if err != nil {
+			return err
+		}
+		b, values := r.Counts.Arcs, w.values(r.Counts)
+		for row := range b.Len() {
+			for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+				tail, head := b.First+uint32(row), b.Targets[arc]
+				if tr.reversed {
+					tail, head = head, tail
+				}
+				if err := visit(tail, head, values[arc]); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+type scoreParams struct {
+	Weighings  []Weighing
+	Partitions [][]int32
+}
+
+// The output has, for each block and weighing, the value that each partition cuts, and then the total.
+var scoreJob = mr.RegisterMap(mr.MapOnly[scoreParams, record, [][]float64]{
+	Name: "score-arcs",
+	Map: func(_ *mr.Task, p *scoreParams, in mr.Split[record], emit func([][]float64)) error {
+		for r := range in.All() {
+			scores := make([][]float64, len(p.Weighings))
+			for i, w := range p.Weighings {
+				values := w.values(r.Counts)
+				for _, parts := range p.Partitions {
+					scores[i] = append(scores[i], r.Counts.cut(values, parts))
+				}
+				var total float64
+				for _, value := range values {
+					total += value
+				}
+				scores[i] = append(scores[i], total)
+			}
+			emit(scores)
+		}
+		return nil
+	},
+})
+
+func (c *counts) cut(values []float64, parts []int32) (cut float64) {
+	b := c.Arcs
+	for row := range b.Len() {
+		own := parts[int(b.First)+row]
+		for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+			if parts[b.Targets[arc]] != own {
+				cut += values[arc]
+			}
+		}
+	}
+	return cut
+}
+
+// Score returns, for each weighing, the value of the arcs that each partition
+// cuts, followed by the value of all arcs.
+func (tr *Traffic) Score(ctx context.Context, env *jobs.Env, weighings []Weighing, partitions ...[]int32) ([][]float64, error) {
+	blocks, err := jobs.Collect(ctx, tr.engine(env), scoreJob, &scoreParams{weighings, partitions}, tr.blocks)
+	return sumTables(blocks), err
+}
+
+// sumTables adds tables of one shape, in their order.
+func sumTables(tables [][][]float64) (sums [][]float64) {
+	for _, table := range tables {
+		for i, row := range table {
+			if i == len(sums) {
+				sums = append(sums, make([]float64, len(row)))
+			}
+			for j, value := range row {
+				sums[i][j] += value
+			}
+		}
+	}
+	return sums
+}

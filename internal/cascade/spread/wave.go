@@ -1,0 +1,96 @@
+package spread
+
+import (
+	"math/bits"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+)
+
+// WaveBytesPerVertex is the memory that a Wave and the result of its step take.
+const WaveBytesPerVertex = 24
+
+// Wave is a batch that crosses a graph which is seen a block at a time. The
+// blocks list each arc at its head, so all that may reach a vertex are in one row.
+type Wave struct {
+	Threshold bool
+	Seed      uint64 // of the batch under Linear Threshold, and of the step otherwise
+	// For each vertex, the lanes in which it has the content, and in which it has just got it.
+	Reached, Frontier []uint64
+}
+
+// NewWave starts a batch on n vertices.
+func NewWave(model Model, n int, b Batch) *Wave {
+	w := &Wave{Threshold: model.Threshold, Seed: b.seed(), Reached: make([]uint64, n), Frontier: make([]uint64, n)}
+	model.eachSource(n, b, func(v uint32, lane uint64) { w.Frontier[v] |= lane })
+	copy(w.Reached, w.Frontier)
+	return w
+}
+
+// Step adds one step's hits on a block's arcs to hits. It returns the lanes in
+// which each of the block's vertices is newly reached, or nil if none is.
+func (w *Wave) Step(b *graph.Block, hits []uint32) (fresh []uint64) {
+	random := hash.Stream(hash.Mix(w.Seed, uint64(b.First)))
+	var parents []uint32
+	for row := range b.Len() {
+		head := b.First + uint32(row)
+		open, won := ^w.Reached[head], uint64(0)
+		if open == 0 {
+			continue
+		}
+		if w.Threshold {
+			won = w.listen(b, head, hits)
+		} else {
+			parents = parents[:0]
+			for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+				if w.Frontier[b.Targets[arc]]&open != 0 {
+					parents = append(parents, arc)
+				}
+			}
+			hash.Shuffle(&random, parents)
+			for _, arc := range parents {
+				tries := w.Frontier[b.Targets[arc]] & open &^ won
+				hits[arc] += uint32(bits.OnesCount64(tries))
+				won |= tries & coins(random.Uint64(), uint32(b.Weights[arc]))
+			}
+		}
+		if won != 0 {
+			if fresh == nil {
+				fresh = make([]uint64, b.Len())
+			}
+			fresh[row] = won
+		}
+	}
+	return fresh
+}
+
+// listen returns the lanes in which head's one live arc comes from the frontier.
+func (w *Wave) listen(b *graph.Block, head uint32, hits []uint32) (won uint64) {
+	floor, row := uint32(0), head-b.First
+	for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+		chance := uint32(b.Weights[arc])
+		if offered := w.Frontier[b.Targets[arc]] &^ w.Reached[head]; offered != 0 {
+			offered &= chosen(w.Seed, head, floor, chance)
+			hits[arc] += uint32(bits.OnesCount64(offered))
+			won |= offered
+		}
+		floor = stack(floor, chance)
+	}
+	return won
+}
+
+// Advance empties the frontier, once Step has seen every block.
+func (w *Wave) Advance() {
+	clear(w.Frontier)
+	if !w.Threshold {
+		w.Seed = hash.Mix(w.Seed, graph.MaxVertices)
+	}
+}
+
+// Absorb adds to the frontier what Step returned for the block that starts at first.
+func (w *Wave) Absorb(first int, fresh []uint64) {
+	for row, lanes := range fresh {
+		w.Frontier[first+row] = lanes
+		w.Reached[first+row] |= lanes
+	}
+}

@@ -1,0 +1,153 @@
+package game
+
+import (
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+)
+
+// mostPairs bounds the pairs of communities that one edge or vertex ties. One
+// that would tie more says little of each, and hubs would swamp the shuffle.
+const mostPairs = 12
+
+// Survey is the broadcast from which a census of a profile is taken.
+type Survey struct {
+	Players *Players
+	Profile *Profile
+	// Volumes, if set, asks for the offers that Merge needs.
+	Volumes []int64
+	Rules   Rules
+	// Shift makes each group of 1<<Shift labels the share of one reducer.
+	Shift uint8
+}
+
+// Groups returns the number of groups of labels.
+func (s *Survey) Groups() int { return (s.Profile.Count + 1<<s.Shift - 1) >> s.Shift }
+
+// Ties is a batch of weights between communities, in columns. A community's tie
+// to itself is the weight within it. Others lead from the lesser of the two: an
+// edge that no community covers, or, negated, the loss that a common member pays.
+type Ties struct {
+	From, To []uint32
+	Weights  []int64
+}
+
+func (t *Ties) add(from, to uint32, weight int64) {
+	t.From, t.To, t.Weights = append(t.From, from), append(t.To, to), append(t.Weights, weight)
+}
+
+// Census is what the edges say of a profile. Arcs count from both ends.
+type Census struct {
+	Covered int64   // the weight of the arcs within any community
+	Inner   []int64 // that of the arcs within each
+	// Offers has, for some communities, the greater one that would suit it best
+	// in a merger, and the edges and losses that their members would gain by that.
+	Offers Ties
+}
+
+// Count returns a block's ties for each group, and the weight of its arcs within communities.
+func (s *Survey) Count(b *graph.Block) (groups []Ties, covered int64) {
+	groups = make([]Ties, s.Groups())
+	var inner []int64
+	ahead := readAhead{labels: &s.Profile.Labels, targets: b.Targets}
+	for row := range b.Len() {
+		v := int(b.First) + row
+		own := s.Profile.Labels.At(v)
+		inner = slices.Grow(inner[:0], len(own))[:len(own)]
+		clear(inner)
+		neighbors, weights := b.Row(row)
+		for i := range neighbors {
+			weight, theirs := int64(1), ahead.next()
+			if weights != nil {
+				weight = weights[i]
+			}
+			if addShared(inner, own, theirs, weight) {
+				covered += weight
+			} else {
+				s.tie(groups, own, theirs, weight)
+			}
+		}
+		for i, label := range own {
+			groups[label>>s.Shift].add(label, label, inner[i])
+		}
+		if strength := s.Players.Strengths[v]; len(own) > 1 {
+			s.tie(groups, own, own, -int64(min(s.Rules.loss(strength, len(own))+0.5, float64(strength))))
+		}
+	}
+	return groups, covered
+}
+
+// readAhead gives the labels of each target in turn. It fetches many at a time,
+// in loops so short that their cache misses overlap.
+type readAhead struct {
+	labels       *Sets
+	targets      []uint32
+	at, filled   int
+	starts, ends [256]int64
+	firsts       [256]uint32
+}
+
+func (r *readAhead) next() []uint32 {
+	if r.at == r.filled {
+		r.fill()
+	}
+	i := r.at
+	if r.at++; r.ends[i] == r.starts[i]+1 {
+		return r.firsts[i : i+1]
+	}
+	return r.labels.Items[r.starts[i]:r.ends[i]]
+}
+
+func (r *readAhead) fill() {
+	r.at, r.filled = 0, min(len(r.firsts), len(r.targets))
+	ends, items := r.labels.Ends, r.labels.Items
+	for i, u := range r.targets[:r.filled] {
+		if r.starts[i], r.ends[i] = 0, ends[u]; u > 0 {
+			r.starts[i] = ends[u-1]
+		}
+	}
+	for i, start := range r.starts[:r.filled] {
+		r.firsts[i] = items[start]
+	}
+	r.targets = r.targets[r.filled:]
+}
+
+// addShared adds the weight for each own label that is theirs too, and reports whether any is.
+func addShared(sums []int64, own, theirs []uint32, weight int64) (shared bool) {
+	for _, label := range theirs {
+		if at := slices.Index(own, label); at >= 0 {
+			sums[at] += weight
+			shared = true
+		}
+	}
+	return shared
+}
+
+func (s *Survey) tie(groups []Ties, own, theirs []uint32, weight int64) {
+	if s.Volumes == nil || weight == 0 || len(own)*len(theirs) > mostPairs {
+		return
+	}
+	for _, from := range own {
+		for _, to := range theirs {
+			if s.lesser(from, to) {
+				groups[from>>s.Shift].add(from, to, weight)
+			}
+		}
+	}
+}
+
+// lesser orders communities by volume. Known ones are never lesser, so they keep their labels.
+func (s *Survey) lesser(a, b uint32) bool {
+	if known := s.Players.Known; int(a) < known || int(b) < known {
+		return int(a) >= known
+	}
+	return s.Volumes[a] < s.Volumes[b] || s.Volumes[a] == s.Volumes[b] && a < b
+}
+
+// Append adds the census of the next group.
+func (c *Census) Append(group Census) {
+	c.Inner = append(c.Inner, group.Inner...)
+	for i, from := range group.Offers.From {
+		c.Offers.add(from, group.Offers.To[i], group.Offers.Weights[i])
+	}
+}

@@ -1,0 +1,216 @@
+package game
+
+import (
+	"context"
+	"math"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/parallel"
+)
+
+const (
+	// A sweep shuffles runs of vertices whose edges fit in the cache, and cuts each into batches.
+	runLength, batchesPerRun = 1 << 13, 16
+	// A neighbour's move adds jolt to a vertex's unrest, and it responds once that
+	// reaches its degree. Hubs would else take most of the time, for few moves.
+	jolt = 2
+	// The move of a vertex with more labels than this only nudges its neighbours,
+	// for each of whom a response means reading them all.
+	manyLabels = 16
+	// roused is the unrest of a vertex that responds whatever its degree.
+	roused = math.MaxUint8
+)
+
+// These flags say how a community has changed.
+const (
+	grown = 1 << iota
+	shrunk
+)
+
+// Game is a game in progress, in which the vertices of one lane move.
+type Game struct {
+	players *Players
+	rules   Rules
+	rate    float64 // the weight that is expected between two units of mass
+	seed    uint64
+	lo, hi  int
+	labels  labelStore
+	masses  []int64 // of each community
+	unrest  []uint8 // 0 if no neighbour has moved since the vertex responded
+	changed []uint8 // for each community, since all whom that concerns were roused
+
+	responders []responder
+	run        []uint32
+	moves      [runLength/batchesPerRun + 1]move
+	scratch    []uint32
+}
+
+// NewGame starts a game for the vertices [lo, hi). It does not change the profile.
+func NewGame(players *Players, profile *Profile, rules Rules, seed uint64, lo, hi, workers int) *Game {
+	g := &Game{
+		players: players, rules: rules, seed: seed, lo: lo, hi: hi,
+		labels:     newLabelStore(&profile.Labels),
+		unrest:     make([]uint8, len(players.Strengths)),
+		changed:    make([]uint8, profile.Count),
+		responders: make([]responder, workers),
+	}
+	if rules.Density > 0 {
+		g.rate, g.masses = rules.Density, profile.Sizes()
+	} else {
+		g.rate, g.masses = 1/float64(max(1, players.Total)), profile.Volumes(players)
+	}
+	for v := lo; v < hi; v++ {
+		g.unrest[v] = roused
+	}
+	return g
+}
+
+// Windows shows the edges of the lane, a range of vertices at a time.
+type Windows func(visit func(window *graph.Graph)) error
+
+// Play sweeps the lane that many times, or until few vertices move.
+func (g *Game) Play(ctx context.Context, windows Windows, sweeps int) (moves int64, err error) {
+	for range sweeps {
+		before := moves
+		err = windows(func(window *graph.Graph) { moves += g.sweep(ctx, window) })
+		if err != nil || 1000*(moves-before) < int64(g.hi-g.lo) {
+			break
+		}
+	}
+	return moves, err
+}
+
+// Settle plays until no vertex can gain by one move. The lane must be the whole graph.
+func (g *Game) Settle(ctx context.Context, windows Windows) (moves int64, err error) {
+	for {
+		before := moves
+		err = windows(func(window *graph.Graph) {
+			for moved := int64(1); moved > 0; moves += moved {
+				moved = g.sweep(ctx, window)
+			}
+		})
+		if err != nil || moves == before {
+			return moves, err
+		}
+		if err := windows(g.rouse); err != nil {
+			return moves, err
+		}
+		clear(g.changed)
+	}
+}
+
+// rouse marks every vertex whose last response may no longer be its best: a
+// neighbour has moved, a community of its own has grown, or a neighbour's has shrunk.
+func (g *Game) rouse(window *graph.Graph) {
+	lo, hi := window.Range()
+	for v := uint32(lo); v < uint32(hi); v++ {
+		var changes uint8
+		for _, label := range g.labels.of(v) {
+			changes |= g.changed[label]
+		}
+		if g.unrest[v] > 0 || changes&grown != 0 {
+			g.unrest[v] = roused
+		}
+		if changes&shrunk != 0 {
+			neighbors, _ := window.Edges(v)
+			for _, u := range neighbors {
+				g.unrest[u] = roused
+			}
+		}
+	}
+}
+
+// sweep lets the window's restless vertices respond once, in random order.
+func (g *Game) sweep(ctx context.Context, window *graph.Graph) (moved int64) {
+	g.seed = hash.Mix(g.seed, 0)
+	random := hash.Stream(g.seed)
+	for v, hi := window.Range(); v < hi && ctx.Err() == nil; {
+		for g.run = g.run[:0]; v < hi && len(g.run) < runLength; v++ {
+			if unrest := int(g.unrest[v]); unrest >= jolt && unrest >= min(roused, window.Degree(uint32(v))) {
+				g.run = append(g.run, uint32(v))
+			}
+		}
+		hash.Shuffle(&random, g.run)
+		size := 1 + len(g.run)/batchesPerRun
+		for start := 0; start < len(g.run); start += size {
+			moved += g.playBatch(window, g.run[start:min(start+size, len(g.run))])
+		}
+	}
+	return moved
+}
+
+// playBatch lets all of a batch choose at once, and then makes their moves in
+// order, if they still gain. So any number of workers gives one result, and
+// the potential rises with each move, as it does when vertices take turns.
+func (g *Game) playBatch(window *graph.Graph, batch []uint32) (moved int64) {
+	arcs := len(batch)
+	for _, v := range batch {
+		g.unrest[v] = 0
+		arcs += window.Degree(v)
+	}
+	const arcsPerRange = 256
+	parallel.For(len(g.responders), len(batch), 1+arcsPerRange*len(batch)/arcs, func(worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			neighbors, weights := window.Edges(batch[i])
+			g.moves[i] = g.responders[worker].respond(g, batch[i], neighbors, weights)
+		}
+	})
+	for i, v := range batch {
+		m := g.moves[i]
+		if m == stay {
+			continue
+		}
+		// If a neighbour has moved meanwhile, the move's edges were counted wrongly.
+		if g.unrest[v] == 0 && g.gain(v, m) > 0 {
+			g.apply(v, m, window)
+			moved++
+		}
+		g.unrest[v] = roused
+	}
+	return moved
+}
+
+func (g *Game) apply(v uint32, m move, window *graph.Graph) {
+	labels := g.scratch[:0]
+	for _, label := range g.labels.of(v) {
+		if label == m.drop {
+			g.masses[label] -= g.mass(v)
+			g.changed[label] |= shrunk
+		} else {
+			labels = append(labels, label)
+		}
+	}
+	if m.add == fresh {
+		m.add = uint32(len(g.masses))
+		g.masses, g.changed = append(g.masses, 0), append(g.changed, 0)
+	}
+	if m.add != none {
+		g.masses[m.add] += g.mass(v)
+		g.changed[m.add] |= grown
+		labels = append(labels, m.add)
+	}
+	g.labels.set(v, labels)
+	g.scratch = labels
+	neighbors, _ := window.Edges(v)
+	for _, u := range neighbors {
+		if len(labels) > manyLabels {
+			g.unrest[u] = max(g.unrest[u], 1)
+		} else {
+			g.unrest[u] = min(g.unrest[u], roused-jolt) + jolt
+		}
+	}
+}
+
+// Profile returns the labels of the lane's vertices, for Concat.
+func (g *Game) Profile() Profile {
+	count := 0
+	for _, record := range g.labels.records[g.lo:g.hi] {
+		count += int(record.count)
+	}
+	lane := Profile{Count: len(g.masses), Labels: Sets{Ends: make([]int64, 0, g.hi-g.lo), Items: make([]uint32, 0, count)}}
+	for v := g.lo; v < g.hi; v++ {
+		lane.Labels.Append(g.labels.of(uint32(v)))
+	}
+	return lane
+}

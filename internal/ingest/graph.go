@@ -1,0 +1,36 @@
+// Package ingest holds the jobs that turn a user's files into a graph in blocks.
+package ingest
+
+import (
+	"math"
+
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Graph is an input graph. Its rows are sorted. The caller releases its Blocks.
+type Graph struct {
+	jobs.Level
+	IDs IDs
+	// Directed says that each arc is listed at its tail only.
+	Directed bool
+	// EdgeUnit is what a fixed-point edge weight of 1 is in the user's units: a power of ten.
+	EdgeUnit float64
+	// VertexUnits is the same for each constraint of the vertex weights.
+	VertexUnits []float64
+	Stats       Stats
+}
+
+// Stats counts what the input had and the graph has not.
+type Stats struct {
+	Loops   int64 // self-loops dropped
+	Repeats int64 // listings of an edge beyond its first
+}
+
+// Amount returns a fixed-point weight in the user's units.
+func Amount(fixed int64, unit float64) float64 {
+	if unit < 1 { // 3/10 is 0.3, which 3*0.1 is not
+		return float64(fixed) / math.Pow10(int(format.ScaleOf(unit)))
+	}
+	return float64(fixed) * unit
+}

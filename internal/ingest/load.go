@@ -1,0 +1,162 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// Options says how to read a graph.
+type Options struct {
+	format.Overrides
+	// Directed keeps each arc at its tail only. Arcs both ways are then no repeat.
+	Directed bool
+	// MaxWeight, unless 0, refuses an edge's weight that is above it.
+	MaxWeight float64
+	// Repeats says what the weights of a repeated edge come to.
+	Repeats Repeats
+	// BytesPerVertex is the memory that the caller will need for each vertex.
+	BytesPerVertex int64
+
+	// splitBytes and batchSize, unless 0, let tests cut small files into many pieces.
+	splitBytes int64
+	batchSize  int
+}
+
+// loader is the driver's state while it reads one graph.
+type loader struct {
+	env     *jobs.Env
+	name    string // of the input, for messages
+	options Options
+	files   []textFile
+}
+
+// Load reads a file, a folder or glob of part files, a graph store, or for "-" standard input.
+func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *Graph, err error) {
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	env.Stage("reading the graph")
+	l := &loader{env: env, name: path, options: options}
+	if hdfsio.IsStore(env.FS, path) {
+		return l.loadStore(ctx)
+	}
+	err = withSources(ctx, env.FS, path, func(sources []source) (err error) {
+		if len(sources) == 1 {
+			l.name = sources[0].Name
+		}
+		if err := l.detect(ctx, sources); err != nil {
+			return err
+		}
+		if l.files[0].Layout.Format == format.METIS {
+			g, err = l.loadMETIS(ctx)
+		} else {
+			g, err = l.loadEdges(ctx)
+		}
+		return err
+	})
+	return g, err
+}
+
+// detect finds the layout of each file that has something in it.
+func (l *loader) detect(ctx context.Context, sources []source) error {
+	var previous *format.Layout
+	for _, s := range sources {
+		file, err := l.detectFile(ctx, s, previous)
+		if err != nil {
+			return s.explain(err)
+		}
+		if file.Layout.Empty {
+			continue
+		}
+		if previous != nil && (previous.Format != format.EdgeList || file.Layout.Format != format.EdgeList) {
+			return fault.Inputf("%s has both %s and %s, but only an edge list can be in several files: name one of them", l.name, l.files[0].Source.Name, s.Name)
+		}
+		for _, warning := range file.Layout.Warnings {
+			if previous == nil {
+				l.warnf("%s", warning)
+			}
+		}
+		file.Layout.MaxWeight = l.options.MaxWeight
+		l.files, previous = append(l.files, file), cmp.Or(previous, file.Layout)
+	}
+	if len(l.files) == 0 {
+		return l.emptyError()
+	}
+	return nil
+}
+
+func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layout) (textFile, error) {
+	file := textFile{Source: s, Encoding: l.options.Encoding}
+	columns, err := s.openColumns(ctx, l.env.FS)
+	if err != nil {
+		return file, err
+	}
+	if columns != nil {
+		file.Source.Columnar, file.Splittable = true, true
+		file.Layout, err = format.DetectColumns(columns, &l.options.Overrides)
+		return file, err
+	}
+	err = withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
+		text, err := format.Open(content, file.Encoding)
+		if err == nil {
+			file.Splittable = text.Verbatim
+			file.Layout, err = format.Detect(text, s.Name, &l.options.Overrides, previous)
+		}
+		return err
+	})
+	return file, err
+}
+
+func (l *loader) emptyError() error {
+	return fault.Inputf("%s is empty: it has no vertices and no edges", l.name)
+}
+
+func (l *loader) warnf(message string, args ...any) {
+	l.env.Warn(l.name + ": " + fmt.Sprintf(message, args...))
+}
+
+// require refuses n vertices if the caller's state for them and held more bytes do not fit.
+func (l *loader) require(n int, held int64) error {
+	if n > graph.MaxVertices {
+		return fault.Inputf("%s has %d vertices, but the limit is %d", l.name, n, graph.MaxVertices)
+	}
+	return l.env.Memory.Require(int64(n)*max(4, l.options.BytesPerVertex)+held, fmt.Sprintf("the %d vertices of %s", n, l.name))
+}
+
+// readingEngine returns the engine for a job that opens the input's files. A
+// cluster's tasks cannot see the driver's disk.
+func (l *loader) readingEngine(path string, edges int64) mr.Engine {
+	if !hdfsio.IsHDFS(path) {
+		edges = 0
+	}
+	return l.env.Engine(edges)
+}
+
+type parseParams struct{ BatchSize int }
+
+// parse runs a parsing job on all files.
+func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, parsed]) (mr.Dataset[parsed], []split, error) {
+	const bytesPerEdge, packedBytesPerEdge = 14, 4
+	var size, edges int64
+	for _, file := range l.files {
+		size += file.Source.Size
+		if file.Splittable && !file.Source.Columnar {
+			edges += file.Source.Size / bytesPerEdge
+		} else {
+			edges += file.Source.Size / packedBytesPerEdge
+		}
+	}
+	splits := planSplits(l.files, cmp.Or(l.options.splitBytes, min(max(size/32, 1<<20), 64<<20)))
+	params := &parseParams{BatchSize: cmp.Or(l.options.batchSize, int(min(max(edges>>8, 1<<16), 1<<19)))}
+	records, _, err := job.Run(ctx, l.readingEngine(l.files[0].Source.Path, edges), params, mr.FromValues(splits...))
+	return records, splits, err
+}

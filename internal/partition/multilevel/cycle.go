@@ -1,0 +1,151 @@
+package multilevel
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/kerf/kerf/coarsen"
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/metrics"
+	"github.com/kerf/kerf/jobs"
+)
+
+// guide steers a cycle by what is known of a level's vertices.
+type guide struct {
+	groups  []int32    // only vertices of one group merge; may be nil
+	start   []int32    // the partition to refine; nil to find one
+	anchors *anchoring // if set, coarsen by modified EWM and start from label propagation
+}
+
+func (g guide) lift(renaming *coarsen.Renaming) guide {
+	return guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming)}
+}
+
+// cycle goes down to the coarsest level and back up to the input.
+func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
+	g.groups = overlay(g.groups, d.input.Vertices.Fixed)
+	if d.input.Homes != nil && g.anchors == nil {
+		g.groups = overlay(g.groups, d.input.Homes.Part)
+	}
+	defer func() { d.descents++ }()
+	return d.solve(ctx, d.input, 0, g)
+}
+
+func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+	record, began := LevelRecord{Shape: level.Shape}, time.Now()
+	renaming, err := d.merge(ctx, level, depth, g)
+	if err != nil {
+		return nil, err
+	}
+	refinement := jobs.Refinement{Parts: g.start, Renaming: renaming, Limits: d.limitsAt(level, depth), Effort: d.method.Coarse, Seed: d.nextSeed()}
+	if depth == 0 {
+		refinement.Effort = d.method.Fine
+	}
+	if renaming != nil {
+		coarse, err := jobs.Contract(ctx, d.env, level, renaming)
+		if err != nil {
+			return nil, err
+		}
+		record.Coarsening = time.Since(began)
+		refinement.Parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
+		if coarse.Blocks.Release(); err != nil {
+			return nil, err
+		}
+		began = time.Now()
+	}
+	parts, err := d.partitionAt(ctx, level, depth, refinement, g.anchors)
+	if err != nil || d.descents > 0 {
+		return parts, err
+	}
+	record.Refining = time.Since(began)
+	if d.MeasureLevels {
+		var traffic metrics.Traffic
+		traffic, err = jobs.Measure(ctx, d.env, level, parts, d.Limits.K)
+		record.Cut = traffic.Cut
+	}
+	d.levels = slices.Insert(d.levels, 0, record)
+	return parts, err
+}
+
+// partitionAt refines a level's partition, after finding one if the refinement has none.
+func (d *driver) partitionAt(ctx context.Context, level *jobs.Level, depth int, refinement jobs.Refinement, anchors *anchoring) (parts []int32, err error) {
+	if refinement.Parts == nil && anchors == nil {
+		return d.initial(ctx, level, refinement)
+	}
+	if refinement.Parts == nil {
+		if refinement.Parts, err = d.propagate(ctx, level, anchors); err != nil {
+			return nil, err
+		}
+	}
+	d.env.Stage(fmt.Sprintf("refining level %d", depth))
+	return jobs.Refine(ctx, d.env, level, refinement, d.LaneEdges)
+}
+
+// merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
+func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guide) (*coarsen.Renaming, error) {
+	n, k := level.Shape.N, d.Limits.K
+	tooLarge := g.start == nil && initialBytes(level.Shape) > d.env.Memory.Working()
+	if !tooLarge && n <= max(d.method.Coarsest, d.method.CoarsestPerPart*k) {
+		return nil, nil
+	}
+	d.env.Stage(fmt.Sprintf("coarsening level %d", depth))
+	sizes, total := coarsen.Sizes(&level.Vertices)
+	merging := jobs.Merging{
+		Rules:  coarsen.Rules{N: n, Sizes: sizes, Groups: g.groups, Seed: d.nextSeed()},
+		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8,
+	}
+	run := jobs.Cluster
+	if g.anchors != nil {
+		merging.Rules.Labels = g.anchors.labels
+	}
+	if d.method.Coarsening == EWM {
+		run, merging.TwoHopAbove, merging.TwoHopMost = jobs.Match, n*2/3, 2
+	}
+	// A level that the driver cannot hold must shrink, if need be into heavier vertices.
+	for share := d.method.sizeShare(k); ; share *= 2 {
+		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.sizeShare(k)))
+		renaming, err := run(ctx, d.env, level, merging, d.LaneEdges)
+		if err != nil || renaming.N < n*9/10 && renaming.N >= 2*k {
+			return renaming, err
+		}
+		if !tooLarge || share > 0.25 {
+			return nil, nil
+		}
+	}
+}
+
+// lightestPart returns the least share of any constraint that a part is to have.
+func lightestPart(limits *graph.Limits) float64 {
+	lightest := 1 / float64(limits.K)
+	for c := range limits.Constraints {
+		var total float64
+		least := limits.Target[c]
+		for i := c; i < len(limits.Target); i += limits.Constraints {
+			total += float64(limits.Target[i])
+			least = min(least, limits.Target[i])
+		}
+		if total > 0 {
+			lightest = min(lightest, float64(least)/total)
+		}
+	}
+	return lightest
+}
+
+// limitsAt lets each part of a coarse level miss its target by a vertex of mean
+// weight. Tighter limits are cheaper to meet on a finer level.
+func (d *driver) limitsAt(level *jobs.Level, depth int) graph.Limits {
+	limits := d.Limits
+	if depth > 0 {
+		totals := level.Vertices.Totals()
+		limits.Min, limits.Max = slices.Clone(limits.Min), slices.Clone(limits.Max)
+		for i, target := range limits.Target {
+			mean := totals[i%len(totals)] / int64(level.Shape.N)
+			if limits.Max[i] = max(limits.Max[i], target+mean); limits.Min != nil {
+				limits.Min[i] = min(limits.Min[i], target-mean)
+			}
+		}
+	}
+	return limits
+}

@@ -1,0 +1,64 @@
+package multilevel
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/partition/kl"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/jobs"
+)
+
+// initialBytes is the memory for one try on a level: the level, a flat copy, and its pieces.
+func initialBytes(shape graph.Shape) int64 { return 48*shape.Arcs + 160*int64(shape.N) }
+
+func (d *driver) loadCoarsest(level *jobs.Level) (*graph.Graph, error) {
+	what := fmt.Sprintf("the %d edges of the coarsest graph for %d parts", level.Edges(), d.Limits.K)
+	if err := d.env.Memory.Require(initialBytes(level.Shape), what); err != nil {
+		return nil, err
+	}
+	return level.Load()
+}
+
+// initial partitions the coarsest level in the driver, several times if it is small, and returns the best.
+func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.Refinement) ([]int32, error) {
+	d.env.Stage("initial partitioning")
+	g, err := d.loadCoarsest(level)
+	if err != nil {
+		return nil, err
+	}
+	tries := d.initialTries(level.Shape)
+	atOnce := int(min(int64(tries), int64(d.env.Workers), d.env.Memory.Working()/initialBytes(level.Shape)))
+	workers := max(1, d.env.Workers/atOnce)
+	partitions, scores, failures := make([][]int32, tries), make([]refine.Score, tries), make([]error, tries)
+	parallel.For(atOnce, tries, 1, func(_, try, _ int) {
+		problem := refine.Problem{Graph: g, Vertices: &level.Vertices, Limits: &r.Limits, Homes: level.Homes, Effort: r.Effort, Seed: hash.Mix(r.Seed, uint64(try)), Workers: workers}
+		partitions[try], failures[try] = kl.Partition(ctx, g, problem.Vertices, problem.Limits, d.method.KL, problem.Seed, workers)
+		if failures[try] == nil {
+			scores[try] = refine.Improve(ctx, problem, partitions[try])
+		}
+	})
+	best := 0
+	for try, score := range scores {
+		if score.Beats(scores[best]) {
+			best = try
+		}
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return partitions[best], errors.Join(failures...)
+}
+
+func (d *driver) initialTries(coarsest graph.Shape) int {
+	size := func(shape graph.Shape) float64 { return float64(shape.Arcs + 8*int64(shape.N)) }
+	// Small inputs take no time in any case, so they get the tries of a larger one.
+	const smallInput = 1 << 17
+	each := size(coarsest) * (1 + math.Log2(float64(d.Limits.K)))
+	return max(1, min(d.method.MaxTries, int(d.method.TryWork*max(smallInput, size(d.input.Shape))/each)))
+}

@@ -1,0 +1,202 @@
+// Package multilevel is the chain of jobs that partitions a graph: coarsen it
+// level by level, partition the coarsest level in the driver, then project the
+// partition back and refine it on each level.
+package multilevel
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/jobs"
+)
+
+// meshSkew is the jobs.DegreeSkew below which a graph is taken for a mesh.
+const meshSkew = 1.3
+
+// ErrNoBalance says that no partition within the limits was found.
+var ErrNoBalance = fault.Inputf("found no way to keep every part within its limit and not empty: the vertex weights are too uneven, so raise --imbalance or lower -k")
+
+// Options are the choices of one run.
+type Options struct {
+	Limits    graph.Limits
+	Preset    Preset
+	Seed      uint64
+	LaneEdges int64 // 0 for jobs.DefaultLaneEdges
+	// Anchors, if set, has the part that another network wants each vertex in,
+	// or -1. They steer the coarsening and the first partition; only the level's
+	// Homes steer the refinement. Without Anchors, Homes are a deployed partition to start from.
+	Anchors []int32
+	// Connected asks that each part be one piece, as far as the limits allow.
+	Connected bool
+	// MeasureLevels asks for each level's cut, which takes a job for each.
+	MeasureLevels bool
+}
+
+// Result is a partition within the limits, with no empty part.
+type Result struct {
+	Parts      []int32
+	Coarsening Coarsening
+	Levels     []LevelRecord // of the first cycle, from the input down
+	Strays     refine.Strays // if Connected was asked for
+}
+
+// LevelRecord is what happened on one level.
+type LevelRecord struct {
+	graph.Shape
+	Cut int64 // after its refinement, if Options.MeasureLevels is set
+	// Coarsening is the time to build the next level from it. Refining, on the
+	// coarsest level, includes the first partition.
+	Coarsening, Refining time.Duration
+}
+
+// Partition partitions a level, which has at least as many vertices as parts.
+func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*Result, error) {
+	d, err := newDriver(ctx, env, input, options)
+	if err == nil && options.Connected {
+		err = d.checkRoomToConnect()
+	}
+	if err != nil {
+		return nil, err
+	}
+	parts := make([]int32, input.Shape.N)
+	if options.Limits.K > 1 {
+		if parts, err = d.search(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if d.levels == nil {
+		d.levels = []LevelRecord{{Shape: input.Shape}}
+	}
+	result := &Result{Parts: parts, Coarsening: d.method.Coarsening, Levels: d.levels}
+	if options.Connected {
+		result.Strays, err = d.connect(ctx, parts)
+	}
+	return result, err
+}
+
+// driver runs the jobs of one partitioning.
+type driver struct {
+	Options
+	env    *jobs.Env
+	input  *jobs.Level
+	method Method
+
+	descents int           // cycles finished
+	levels   []LevelRecord // of the first
+}
+
+func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*driver, error) {
+	options.LaneEdges = cmp.Or(options.LaneEdges, jobs.DefaultLaneEdges)
+	d := &driver{Options: options, env: env, input: input, method: options.Preset.Social}
+	skew, err := jobs.DegreeSkew(ctx, env, input)
+	if skew < meshSkew {
+		d.method = options.Preset.Mesh
+	}
+	if options.Anchors != nil {
+		d.method.Coarsening = EWM
+	}
+	return d, err
+}
+
+// nextSeed returns a new seed on every call.
+func (d *driver) nextSeed() uint64 {
+	d.Seed = hash.Mix(d.Seed, 0)
+	return d.Seed
+}
+
+// search runs as many cycles as the method asks for.
+func (d *driver) search(ctx context.Context) ([]int32, error) {
+	best, err := d.firstCycle(ctx)
+	for run := 1; run < d.method.Runs && err == nil; run++ {
+		var other []int32
+		if other, err = d.firstCycle(ctx); err == nil {
+			best, err = d.recombine(ctx, best, other)
+		}
+	}
+	for cycle := 0; cycle < d.method.Cycles && err == nil; cycle++ {
+		best, err = d.recombine(ctx, best)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return d.makeValid(ctx, best)
+}
+
+// firstCycle finds a partition from nothing but the input.
+func (d *driver) firstCycle(ctx context.Context) ([]int32, error) {
+	switch {
+	case d.Anchors != nil:
+		return d.cycle(ctx, guide{anchors: newAnchoring(d.Anchors, &d.input.Vertices)})
+	case d.input.Homes != nil:
+		return d.repartition(ctx)
+	}
+	return d.cycle(ctx, guide{})
+}
+
+// recombine coarsens without merging across any parent's cut, so that each of
+// those cuts can be reached on the coarse levels, and refines the best parent there.
+func (d *driver) recombine(ctx context.Context, parents ...[]int32) ([]int32, error) {
+	best, err := d.best(ctx, parents...)
+	if err != nil {
+		return nil, err
+	}
+	child, err := d.cycle(ctx, guide{groups: overlay(parents...), start: best})
+	if err != nil {
+		return nil, err
+	}
+	return d.best(ctx, child, best)
+}
+
+func (d *driver) best(ctx context.Context, partitions ...[]int32) ([]int32, error) {
+	if len(partitions) == 1 {
+		return partitions[0], nil
+	}
+	best, err := jobs.Best(ctx, d.env, d.input, &d.Limits, partitions)
+	return partitions[best], err
+}
+
+// overlay numbers the groups of vertices on which all labellings agree. It skips nil ones.
+func overlay(labellings ...[]int32) (groups []int32) {
+	for _, labels := range labellings {
+		if groups == nil || labels == nil {
+			groups = slices.Concat(groups, labels) // a copy of whichever is not nil
+			continue
+		}
+		numbers := map[[2]int32]int32{}
+		for v, label := range labels {
+			pair := [2]int32{groups[v], label}
+			number, seen := numbers[pair]
+			if !seen {
+				number = int32(len(numbers))
+				numbers[pair] = number
+			}
+			groups[v] = number
+		}
+	}
+	return groups
+}
+
+// makeValid returns parts if they are valid, and else tries harder to make them so.
+func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) {
+	vertices := &d.input.Vertices
+	if refine.Rate(vertices, &d.Limits, parts, 0).Valid() {
+		return parts, nil
+	}
+	d.env.Stage("balancing")
+	if parts = refine.Repack(vertices, &d.Limits, parts); parts == nil {
+		return nil, ErrNoBalance
+	}
+	// One lane sees all of the room in each part.
+	refinement := jobs.Refinement{Parts: parts, Limits: d.Limits, Effort: d.method.Fine, Seed: d.nextSeed()}
+	parts, err := jobs.Refine(ctx, d.env, d.input, refinement, max(1, d.input.Edges()))
+	if err == nil && !refine.Rate(vertices, &d.Limits, parts, 0).Valid() {
+		return nil, ErrNoBalance
+	}
+	return parts, err
+}

@@ -1,0 +1,123 @@
+package multilevel
+
+import (
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/partition/kl"
+	"github.com/kerf/kerf/internal/partition/refine"
+)
+
+// Coarsening is a way to choose the vertices that merge.
+type Coarsening string
+
+// The ways to coarsen. The empty one chooses from the graph.
+const (
+	EWM     Coarsening = "ewm"
+	Cluster Coarsening = "cluster"
+)
+
+// Method is every choice that a run makes for one kind of graph.
+type Method struct {
+	Coarsening Coarsening
+	Sweeps     int     // of the matching or clustering, on each level
+	SizeShare  float64 // the most that a coarse vertex weighs, as a share of the lightest part
+	// Coarsening ends at Coarsest vertices, or CoarsestPerPart for each part if that is more.
+	Coarsest, CoarsestPerPart int
+
+	KL kl.Options
+	// The coarsest level is partitioned up to MaxTries times, as far as TryWork
+	// times the work of one pass over the input allows.
+	MaxTries int
+	TryWork  float64
+
+	Coarse, Fine refine.Effort // on the coarse levels, and on the input
+
+	// Runs partitions are made from nothing, and each is recombined with the
+	// best so far. Then the result is coarsened and refined again, Cycles times.
+	Runs, Cycles int
+}
+
+// sizeShare raises SizeShare for many parts, where the coarsest level would otherwise take most of the time.
+func (m *Method) sizeShare(k int) float64 {
+	return max(m.SizeShare, min(0.25, m.SizeShare*float64(k)/128))
+}
+
+// Preset has a Method for graphs with hubs, and one for graphs like meshes,
+// whose degrees are all alike.
+type Preset struct{ Social, Mesh Method }
+
+// PresetNamed returns the preset that --preset names. The empty name is the default.
+func PresetNamed(name string) (Preset, error) {
+	switch name {
+	case "", "default":
+		return defaultPreset(), nil
+	case "fast":
+		return fastPreset(), nil
+	case "strong":
+		return strongPreset(), nil
+	case "paper":
+		return paperPreset(), nil
+	}
+	return Preset{}, fault.Inputf("there is no preset %q: use fast, default, strong or paper", name)
+}
+
+// WithCoarsening returns the preset with the coarsening that --coarsen names,
+// or as it is if the name is empty or auto.
+func (p Preset) WithCoarsening(name string) (Preset, error) {
+	switch way := Coarsening(name); way {
+	case "", "auto":
+	case EWM, Cluster:
+		p.Social.Coarsening, p.Mesh.Coarsening = way, way
+	default:
+		return p, fault.Inputf("there is no coarsening %q: use ewm, cluster or auto", name)
+	}
+	return p, nil
+}
+
+func jet(patience, maxSteps int, tolerance float64, temperatures ...float64) refine.Effort {
+	return refine.Effort{Temperatures: temperatures, Patience: patience, MaxSteps: maxSteps, Tolerance: tolerance}
+}
+
+func defaultPreset() Preset {
+	social := Method{
+		Coarsening: Cluster, Sweeps: 2, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
+		KL: kl.Options{Starts: 6, Multilevel: true}, MaxTries: 4, TryWork: 1,
+		Coarse: jet(6, 60, 0.002, 0.3), Fine: jet(6, 60, 0.002, 0.15),
+		Runs: 1,
+	}
+	mesh := social
+	mesh.Coarsening, mesh.Sweeps = EWM, 1
+	mesh.Coarse, mesh.Fine = jet(8, 100, 0.002, 0.7), jet(8, 100, 0.001, 0.25)
+	return Preset{social, mesh}
+}
+
+func fastPreset() Preset {
+	m := defaultPreset().Social
+	m.SizeShare, m.CoarsestPerPart = 0.15, 20
+	m.KL.Starts, m.MaxTries = 3, 1
+	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
+	mesh := m
+	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0.5), jet(3, 20, 0.005, 0.25)
+	return Preset{m, mesh}
+}
+
+func strongPreset() Preset {
+	p := defaultPreset()
+	for _, m := range []*Method{&p.Social, &p.Mesh} {
+		m.KL.Starts, m.MaxTries, m.TryWork = 9, 8, 3
+		m.Runs, m.Cycles = 3, 2
+	}
+	p.Social.Coarse, p.Social.Fine = jet(10, 100, 0.001, 0.4), jet(10, 100, 0.0005, 0.25, 0.1)
+	p.Mesh.Coarse, p.Mesh.Fine = jet(12, 200, 0.001, 0.75, 0.4), jet(12, 200, 0.0005, 0.4, 0.25)
+	return p
+}
+
+// paperPreset is section IV.B of Jin, Zhang, Yu, Yang and Li, "Synergistic
+// partitioning in multiple large scale social networks". Its bound on a coarse
+// vertex, a whole part, cannot be balanced, so it is a quarter of one here.
+func paperPreset() Preset {
+	m := Method{
+		Coarsening: EWM, Sweeps: 1, SizeShare: 0.25, Coarsest: 500, CoarsestPerPart: 16,
+		KL: kl.Options{Starts: 1}, MaxTries: 1, Runs: 1,
+	}
+	return Preset{m, m}
+}

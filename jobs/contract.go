@@ -1,0 +1,119 @@
+package jobs
+
+import (
+	"context"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/kerf/kerf/coarsen"
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/mr"
+)
+
+type contractParams struct {
+	Sources []contractSource // whose blocks are the input, in turn
+	Coarse  graph.Shape      // but for its arcs, which the job counts
+}
+
+type contractSource struct {
+	Blocks int
+	Names  []uint32 // each fine vertex's coarse one
+	Scale  float64  // of the edge weights
+}
+
+func (p *contractParams) sourceOf(block int) *contractSource {
+	i := 0
+	for ; block >= p.Sources[i].Blocks; i++ {
+		block -= p.Sources[i].Blocks
+	}
+	return &p.Sources[i]
+}
+
+const arcsCounter = "arcs"
+
+var contractJob = mr.Register(mr.MapReduce[contractParams, *graph.Block, *coarsen.Rows, *graph.Block]{
+	Name: "contract",
+	Map: func(t *mr.Task, p *contractParams, in mr.Split[*graph.Block], emit func(string, *coarsen.Rows)) error {
+		if t.Index() == 0 { // a block without edges must be built too
+			for block := range p.Coarse.Blocks() {
+				emit(mr.IndexKey(block), &coarsen.Rows{})
+			}
+		}
+		source := p.sourceOf(t.Index())
+		for b := range in.All() {
+			coarsen.Route(scaled(b, source.Scale), source.Names, p.Coarse, func(block int, rows *coarsen.Rows) { emit(mr.IndexKey(block), rows) })
+		}
+		return nil
+	},
+	Reducers:  func(p *contractParams) int { return p.Coarse.Blocks() },
+	Partition: mr.ByIndex[contractParams],
+	Reduce: func(t *mr.Task, p *contractParams, key string, batches iter.Seq[*coarsen.Rows], emit func(*graph.Block)) error {
+		b, err := coarsen.Merge(p.Coarse, mr.KeyIndex(key), slices.Collect(batches))
+		if err != nil {
+			return err
+		}
+		t.Count(arcsCounter, int64(len(b.Targets)))
+		emit(b)
+		return nil
+	},
+})
+
+func scaled(b *graph.Block, scale float64) *graph.Block {
+	if scale == 1 {
+		return b
+	}
+	copied := *b
+	copied.Weights = make([]int64, len(b.Targets))
+	for i := range copied.Weights {
+		weight := 1.0
+		if b.Weights != nil {
+			weight = float64(b.Weights[i])
+		}
+		copied.Weights[i] = int64(math.Round(weight * scale))
+	}
+	return &copied
+}
+
+// Source is a graph that goes into a Join.
+type Source struct {
+	Level *Level
+	Names []uint32 // each vertex's number in the joined graph
+	Scale float64  // of its edge weights
+}
+
+// Join builds the graph on the given vertices that has the edges of all the
+// sources. Parallel edges add up, and edges inside a vertex vanish.
+func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Source) (*Level, error) {
+	var params contractParams
+	var inputs []mr.Dataset[*graph.Block]
+	var arcs int64
+	for _, source := range sources {
+		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, source.Scale})
+		inputs, arcs = append(inputs, source.Level.Blocks), arcs+source.Level.Shape.Arcs
+	}
+	input := inputs[0] // as it is, so that a checkpoint knows it
+	if len(inputs) > 1 {
+		input = mr.Concat(inputs...)
+	}
+	// Sized by the fine arcs, since those are what a reducer must hold.
+	params.Coarse = graph.Shape{N: vertices.N, Shift: graph.BlockShift(vertices.N, arcs), Weighted: true}
+	blocks, counters, err := contractJob.Run(ctx, env.Engine(arcs/2), &params, input)
+	if err != nil {
+		return nil, err
+	}
+	joined := &Level{Shape: params.Coarse, Blocks: blocks, Vertices: vertices}
+	joined.Shape.Arcs = counters[arcsCounter]
+	return joined, nil
+}
+
+// Contract builds the level in which each vertex of the renaming is one. Vertices
+// with different homes, or fixed to different parts, must not have merged.
+func Contract(ctx context.Context, env *Env, fine *Level, renaming *coarsen.Renaming) (*Level, error) {
+	coarse, err := Join(ctx, env, renaming.Vertices(&fine.Vertices), Source{fine, renaming.Coarse, 1})
+	if err == nil && fine.Homes != nil {
+		coarse.Homes = &refine.Homes{Part: renaming.Lift(fine.Homes.Part), Pull: renaming.Sum(fine.Homes.Pull)}
+	}
+	return coarse, err
+}
