@@ -7,12 +7,12 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/tally"
 )
 
-// Clusterer is size-constrained label propagation: each vertex joins the
-// neighbouring cluster that it is most tied to, of those that have room.
-type Clusterer struct {
+// clusterer is the state of a lane's clustering.
+type clusterer struct {
 	rules  Rules
 	lo, hi int
 	labels []uint32 // a cluster is named by a vertex of its group
@@ -38,12 +38,12 @@ type row struct {
 	weights   []int64
 }
 
-// NewClusterer prepares to cluster the lane [lo, hi), from the clusters of an
+// newClusterer prepares to cluster the lane [lo, hi), from the clusters of an
 // earlier round if there are any, and else from single vertices.
-func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clusterer {
-	c := &Clusterer{
+func newClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *clusterer {
+	c := &clusterer{
 		rules: rules, lo: lo, hi: hi,
-		labels:   identity(rules.N),
+		labels:   lists.Identity[uint32](rules.N),
 		loads:    make([]int64, rules.N),
 		heavy:    make([]uint64, rules.N/64+1),
 		favorite: make([]uint32, hi-lo),
@@ -65,18 +65,18 @@ func NewClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *Clus
 	return c
 }
 
-func (c *Clusterer) addLoad(label uint32, size int64) {
+func (c *clusterer) addLoad(label uint32, size int64) {
 	if c.loads[label] += size; 2*c.loads[label] > c.rules.MaxSize {
 		c.heavy[label/64] |= 1 << (label % 64)
 	}
 }
 
-func (c *Clusterer) hasRoom(label uint32, size int64) bool {
+func (c *clusterer) hasRoom(label uint32, size int64) bool {
 	return c.heavy[label/64]>>(label%64)&1 == 0 && 2*size <= c.rules.MaxSize || c.loads[label]+size <= c.rules.MaxSize
 }
 
-// Sweep lets each vertex of the window choose once, and returns how many moved.
-func (c *Clusterer) Sweep(ctx context.Context, window *graph.Graph, round int) (moved int) {
+// sweep lets each vertex of the window choose once, and returns how many moved.
+func (c *clusterer) sweep(ctx context.Context, window *graph.Graph, round int) (moved int) {
 	seed := hash.Mix(c.rules.Seed, uint64(round))
 	choose := func(worker int, vertices, choices []uint32) {
 		c.chooseAll(window, &c.spaces[worker], seed, vertices, choices)
@@ -95,7 +95,7 @@ func (c *Clusterer) Sweep(ctx context.Context, window *graph.Graph, round int) (
 
 // chooseAll fetches all the rows, then all their labels, and only then uses
 // them, so that the cache misses of each step overlap.
-func (c *Clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, choices []uint32) {
+func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, choices []uint32) {
 	rows, labels := w.rows[:0], w.labels[:0]
 	for _, v := range vertices {
 		neighbors, weights := window.Edges(v)
@@ -116,19 +116,19 @@ func (c *Clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, ve
 	}
 }
 
-// appeal orders ties by weight and then at random, as one number, so that
+// rankOf orders ties by weight and then at random, as one number, so that
 // finding the largest takes no branch.
-func appeal(tie tally.Entry, salt uint32) uint64 {
+func rankOf(tie tally.Entry, salt uint32) uint64 {
 	return uint64(math.Float32bits(float32(tie.Sum)))<<32 | uint64(tieBreak(salt, tie.Label))
 }
 
-func (c *Clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint32 {
+func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint32 {
 	if c.rules.Groups != nil {
 		ties = slices.DeleteFunc(ties, func(tie tally.Entry) bool { return !c.rules.sameGroup(v, tie.Label) })
 	}
 	var most uint64
 	for _, tie := range ties {
-		most = max(most, appeal(tie, salt))
+		most = max(most, rankOf(tie, salt))
 	}
 	best, size := choiceOf(salt, uint32(most)), c.rules.size(v)
 	if most == 0 {
@@ -138,7 +138,7 @@ func (c *Clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 	if best != none && best != own && !c.hasRoom(best, size) {
 		best, most = none, 0
 		for _, tie := range ties {
-			if next := appeal(tie, salt); next > most && (tie.Label == own || c.hasRoom(tie.Label, size)) {
+			if next := rankOf(tie, salt); next > most && (tie.Label == own || c.hasRoom(tie.Label, size)) {
 				best, most = tie.Label, next
 			}
 		}
@@ -149,7 +149,7 @@ func (c *Clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 	return best
 }
 
-// Proposals returns the lane's clusters.
-func (c *Clusterer) Proposals() Proposals {
+// proposals returns the lane's clusters.
+func (c *clusterer) proposals() Proposals {
 	return Proposals{First: uint32(c.lo), Choice: c.labels[c.lo:c.hi], Favorite: c.favorite}
 }

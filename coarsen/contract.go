@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/tally"
 )
 
@@ -30,13 +31,6 @@ type scratch struct {
 
 var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
 
-func resized[T any](buffer []T, n int) []T {
-	if cap(buffer) < n {
-		return make([]T, n, n+n/4)
-	}
-	return buffer[:n]
-}
-
 // Route renames a fine block's lists and passes them to emit, in one batch for
 // each block of the coarse shape that gets any.
 func Route(b *graph.Block, names []uint32, coarse graph.Shape, emit func(block int, rows *Rows)) {
@@ -50,12 +44,12 @@ func Route(b *graph.Block, names []uint32, coarse graph.Shape, emit func(block i
 	for i := 1; i < len(ends); i++ {
 		ends[i] += ends[i-1]
 	}
-	s.order = resized(s.order, len(own))
+	s.order = lists.Resized(s.order, len(own))
 	for row, name := range own {
 		s.order[ends[name>>coarse.Shift]] = uint32(row)
 		ends[name>>coarse.Shift]++
 	}
-	s.targets, s.weights = resized(s.targets, len(b.Targets)), resized(s.weights, len(b.Weights))
+	s.targets, s.weights = lists.Resized(s.targets, len(b.Targets)), lists.Resized(s.weights, len(b.Weights))
 	s.renamed = tally.Gather(s.renamed[:0], names, b.Targets)
 	start := 0
 	for block, end := range ends[:coarse.Blocks()] {
@@ -127,7 +121,7 @@ func Merge(coarse graph.Shape, block int, batches []*Rows) (*graph.Block, error)
 
 // groupBySource sorts the batches' lists into s.rows, and returns where each vertex's lists end.
 func (s *scratch) groupBySource(batches []*Rows, first uint32, n int) []uint32 {
-	s.order = resized(s.order, n+1)
+	s.order = lists.Resized(s.order, n+1)
 	ends := s.order
 	clear(ends)
 	for _, batch := range batches {
@@ -138,7 +132,7 @@ func (s *scratch) groupBySource(batches []*Rows, first uint32, n int) []uint32 {
 	for i := range n {
 		ends[i+1] += ends[i]
 	}
-	s.rows = resized(s.rows, int(ends[n]))
+	s.rows = lists.Resized(s.rows, int(ends[n]))
 	for index, batch := range batches {
 		start := uint32(0)
 		for i, source := range batch.Sources {
@@ -173,7 +167,8 @@ func (s *scratch) mergeRows(batches []*Rows, rows []rowRef, coarseN int) {
 	}
 }
 
-// Contract is Route and Merge for a small graph that the driver holds whole.
+// Contract builds the coarse graph of a graph that is one block. Parallel edges
+// add up, and edges inside a coarse vertex vanish.
 func Contract(fine *graph.Block, renaming *Renaming) (*graph.Block, error) {
 	shape := graph.Shape{N: renaming.N, Shift: 31, Weighted: true}
 	var batches []*Rows

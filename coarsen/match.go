@@ -7,11 +7,9 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 )
 
-// Matcher is edge-weight matching (EWM), from Jin, Zhang, Yu, Yang and Li,
-// "Synergistic partitioning in multiple large scale social networks": each
-// vertex pairs with the free neighbour across its heaviest edge. It proposes to
-// a vertex of another lane only when its own lane offers none.
-type Matcher struct {
+// matcher is the state of a lane's matching. It proposes to a vertex of another
+// lane only when its own lane offers none.
+type matcher struct {
 	rules    Rules
 	lo, hi   uint32
 	partner  []uint32 // for the lane; a free vertex is its own
@@ -20,9 +18,9 @@ type Matcher struct {
 	anchors  *anchorPreferences // nil unless the rules have labels
 }
 
-// NewMatcher prepares to match the lane [lo, hi).
-func NewMatcher(rules Rules, lo, hi, workers int) *Matcher {
-	m := &Matcher{
+// newMatcher prepares to match the lane [lo, hi).
+func newMatcher(rules Rules, lo, hi, workers int) *matcher {
+	m := &matcher{
 		rules: rules, lo: uint32(lo), hi: uint32(hi),
 		partner:  make([]uint32, hi-lo),
 		favorite: make([]uint32, hi-lo),
@@ -37,14 +35,14 @@ func NewMatcher(rules Rules, lo, hi, workers int) *Matcher {
 	return m
 }
 
-func (m *Matcher) inLane(v uint32) bool { return v-m.lo < m.hi-m.lo }
+func (m *matcher) inLane(v uint32) bool { return v-m.lo < m.hi-m.lo }
 
 // isFree holds for every vertex of another lane, as far as this one knows.
-func (m *Matcher) isFree(v uint32) bool { return !m.inLane(v) || m.partner[v-m.lo] == v }
+func (m *matcher) isFree(v uint32) bool { return !m.inLane(v) || m.partner[v-m.lo] == v }
 
-// Sweep lets each free vertex of the window choose once, and returns how many
+// sweep lets each free vertex of the window choose once, and returns how many
 // found a partner.
-func (m *Matcher) Sweep(ctx context.Context, window *graph.Graph, round int) (matched int) {
+func (m *matcher) sweep(ctx context.Context, window *graph.Graph, round int) (matched int) {
 	if m.anchors != nil {
 		return m.sweepWithLabels(ctx, window, round)
 	}
@@ -52,7 +50,7 @@ func (m *Matcher) Sweep(ctx context.Context, window *graph.Graph, round int) (ma
 }
 
 // pair lets those vertices choose whose turn it is.
-func (m *Matcher) pair(ctx context.Context, window *graph.Graph, round int, hasTurn func(v uint32) bool) (matched int) {
+func (m *matcher) pair(ctx context.Context, window *graph.Graph, round int, hasTurn func(v uint32) bool) (matched int) {
 	seed := hash.Mix(m.rules.Seed, uint64(round))
 	choose := func(_ int, v uint32) uint32 {
 		if !hasTurn(v) {
@@ -61,7 +59,7 @@ func (m *Matcher) pair(ctx context.Context, window *graph.Graph, round int, hasT
 		return m.choose(window, v, seed)
 	}
 	m.sweeper.sweep(ctx, window, seed, oneByOne(choose), func(v, u uint32) {
-		if !m.isFree(u) || m.liking(v, u) == 0 { // changed by an earlier vertex of the batch
+		if !m.isFree(u) || m.preference(v, u) == 0 { // changed by an earlier vertex of the batch
 			u = m.choose(window, v, seed)
 		}
 		if u == none || !m.isFree(v) {
@@ -78,16 +76,16 @@ func (m *Matcher) pair(ctx context.Context, window *graph.Graph, round int, hasT
 	return matched
 }
 
-// liking ranks u as a partner for v. At 0 they may not merge.
-func (m *Matcher) liking(v, u uint32) int {
+// preference ranks u as a partner for v. At 0 they may not merge.
+func (m *matcher) preference(v, u uint32) int {
 	if m.anchors == nil {
 		return 1
 	}
-	return m.anchors.liking(v, u)
+	return m.anchors.preference(v, u)
 }
 
-// suitor is a neighbour and how much it is wanted.
-type suitor struct {
+// candidate is a neighbour that a vertex could pair with.
+type candidate struct {
 	vertex uint32
 	rank   int // outranks weight
 	weight int64
@@ -95,7 +93,7 @@ type suitor struct {
 	tie    uint32
 }
 
-func (a *suitor) beats(b *suitor) bool {
+func (a *candidate) beats(b *candidate) bool {
 	switch {
 	case a.rank != b.rank:
 		return a.rank > b.rank
@@ -107,13 +105,13 @@ func (a *suitor) beats(b *suitor) bool {
 	return a.tie > b.tie
 }
 
-func (m *Matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
+func (m *matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
 	if !m.isFree(v) {
 		return none
 	}
 	neighbors, weights := window.Edges(v)
 	room, salt := m.rules.MaxSize-m.rules.size(v), uint32(hash.Mix(seed, uint64(v)))
-	best, favorite, favoriteWeight := suitor{vertex: none}, none, int64(0)
+	best, favorite, favoriteWeight := candidate{vertex: none}, none, int64(0)
 	for i, u := range neighbors {
 		if !m.rules.sameGroup(u, v) {
 			continue
@@ -121,10 +119,10 @@ func (m *Matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
 		if weights[i] > favoriteWeight {
 			favorite, favoriteWeight = u, weights[i]
 		}
-		if !m.isFree(u) || m.rules.size(u) > room || m.liking(v, u) == 0 {
+		if !m.isFree(u) || m.rules.size(u) > room || m.preference(v, u) == 0 {
 			continue
 		}
-		next := suitor{vertex: u, rank: 2 * m.liking(v, u), weight: weights[i], size: m.rules.size(u), tie: tieBreak(salt, u)}
+		next := candidate{vertex: u, rank: 2 * m.preference(v, u), weight: weights[i], size: m.rules.size(u), tie: tieBreak(salt, u)}
 		if m.inLane(u) {
 			next.rank++
 		}
@@ -136,7 +134,7 @@ func (m *Matcher) choose(window *graph.Graph, v uint32, seed uint64) uint32 {
 	return best.vertex
 }
 
-// Proposals returns the lane's partners.
-func (m *Matcher) Proposals() Proposals {
-	return Proposals{First: m.lo, Choice: m.partner, Favorite: m.favorite}
+// proposals returns the lane's partners.
+func (m *matcher) proposals() Proposals {
+	return Proposals{Matching: true, First: m.lo, Choice: m.partner, Favorite: m.favorite}
 }

@@ -10,12 +10,12 @@ import (
 // Unlabelled is the label of a vertex that holds no anchor.
 const Unlabelled = -1
 
-// ModifiedSweeps is how many sweeps modified EWM takes: one to find each
+// modifiedSweeps is how many sweeps modified EWM takes: one to find each
 // vertex's dominant label, one in which anchors choose, and one for the rest.
-const ModifiedSweeps = 3
+const modifiedSweeps = 3
 
 // anchorPreferences are the pairing tendencies of modified EWM, from section
-// IV.C of the paper that Matcher cites. They follow its prose, of which its
+// IV.C of the paper that Match cites. They follow its prose, of which its
 // pseudo-code omits a part.
 type anchorPreferences struct {
 	labels   []int32
@@ -46,7 +46,7 @@ func newAnchorPreferences(labels []int32, lo, hi, workers int) *anchorPreference
 }
 
 // sweepWithLabels reports every vertex as changed, since none of its sweeps may be left out.
-func (m *Matcher) sweepWithLabels(ctx context.Context, window *graph.Graph, round int) int {
+func (m *matcher) sweepWithLabels(ctx context.Context, window *graph.Graph, round int) int {
 	a := m.anchors
 	if round == 0 {
 		m.sweeper.sweep(ctx, window, m.rules.Seed, oneByOne(func(worker int, v uint32) uint32 {
@@ -78,7 +78,7 @@ func (a *anchorPreferences) leansTo(v uint32, label int32) bool {
 	return v-a.lo < uint32(len(a.dominant)) && a.dominant[v-a.lo] == label
 }
 
-func (a *anchorPreferences) liking(v, u uint32) int {
+func (a *anchorPreferences) preference(v, u uint32) int {
 	mine, theirs := a.labels[v], a.labels[u]
 	switch {
 	case mine == theirs && mine != Unlabelled:
@@ -99,27 +99,27 @@ func (a *anchorPreferences) noteMerge(v, u uint32) {
 	}
 }
 
-// KeepThirdUnlabelled parts pairs of a matching until a third of the coarser
+// keepThirdUnlabelled parts pairs of a matching until a third of the coarser
 // level is unlabelled, or no pair is left whose parting would bring that nearer.
 // The unlabelled vertices are what balances the parts in the end.
-func (m *Merging) KeepThirdUnlabelled() {
+func (m *grouping) keepThirdUnlabelled() {
 	parts := m.rules.Labels
-	// A pair is named by one member, its host; the other is its guest.
+	// A pair is named by one member, its leader.
 	unlabelled := 0
-	for v, host := range m.labels {
+	for v, leader := range m.labels {
 		switch {
-		case uint32(v) == host && parts[v] == Unlabelled:
+		case uint32(v) == leader && parts[v] == Unlabelled:
 			unlabelled++
-		case parts[host] == Unlabelled && parts[v] != Unlabelled:
+		case parts[leader] == Unlabelled && parts[v] != Unlabelled:
 			unlabelled--
 		}
 	}
-	for v, host := range m.labels {
-		guest, surplus := uint32(v), 3*unlabelled-m.count
-		freesUnlabelled := min(parts[guest], parts[host]) == Unlabelled
-		if guest != host && (freesUnlabelled && surplus < 0 || !freesUnlabelled && surplus > m.count/10) {
-			m.loads[host] -= m.rules.size(guest)
-			if m.place(guest, guest); freesUnlabelled {
+	for v, leader := range m.labels {
+		partner, surplus := uint32(v), 3*unlabelled-m.count
+		freesUnlabelled := min(parts[partner], parts[leader]) == Unlabelled
+		if partner != leader && (freesUnlabelled && surplus < 0 || !freesUnlabelled && surplus > m.count/10) {
+			m.loads[leader] -= m.rules.size(partner)
+			if m.place(partner, partner); freesUnlabelled {
 				unlabelled++
 			}
 		}

@@ -1,17 +1,10 @@
-// Package coarsen shrinks a graph. A Matcher or a Clusterer decides which
-// vertices merge, Rename numbers the merged vertices, and Route and Merge, the
-// two halves of contraction, build their adjacency blocks.
-//
-// The deciders work on one lane, a range of vertices, and are shown its edges a
-// window at a time. What they decide about a vertex of another lane is only a
-// proposal, which Rename settles.
 package coarsen
 
 import "github.com/kerf/kerf/graph"
 
 // Rules say which vertices may merge.
 type Rules struct {
-	N       int
+	N       int     // the graph's vertices
 	Sizes   []int64 // each vertex's size, above 0; nil when all are 1
 	MaxSize int64   // no merged vertex is larger
 	Groups  []int32 // only vertices of one group merge; from -1 up; nil for one group
@@ -54,22 +47,3 @@ func Sizes(vertices *graph.Vertices) (sizes []int64, total int64) {
 
 // none stands for no vertex.
 const none = ^uint32(0)
-
-// Proposals is what was decided for one lane, which starts at vertex First.
-type Proposals struct {
-	First uint32
-	// Choice is each vertex's cluster, named by any vertex, or its partner in a
-	// matching, which is itself if it has none.
-	Choice []uint32
-	// Favorite is the cluster or neighbour that each vertex is most tied to,
-	// whether or not it could join it; all ones if it has no edges.
-	Favorite []uint32
-}
-
-func identity(n int) []uint32 {
-	numbers := make([]uint32, n)
-	for v := range numbers {
-		numbers[v] = uint32(v)
-	}
-	return numbers
-}

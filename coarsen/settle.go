@@ -2,9 +2,9 @@ package coarsen
 
 import "slices"
 
-// Merging is the settled outcome of all lanes' proposals: a label for each
+// grouping is the settled outcome of all lanes' proposals: a label for each
 // vertex, and the size that each label carries.
-type Merging struct {
+type grouping struct {
 	rules  Rules
 	lanes  []Proposals
 	labels []uint32
@@ -12,11 +12,11 @@ type Merging struct {
 	count  int // labels in use
 }
 
-func newMerging(rules Rules, lanes []Proposals) *Merging {
-	return &Merging{rules: rules, lanes: lanes, labels: make([]uint32, rules.N), loads: make([]int64, rules.N)}
+func newGrouping(rules Rules, lanes []Proposals) *grouping {
+	return &grouping{rules: rules, lanes: lanes, labels: make([]uint32, rules.N), loads: make([]int64, rules.N)}
 }
 
-func (m *Merging) place(v, label uint32) {
+func (m *grouping) place(v, label uint32) {
 	if m.loads[label] == 0 {
 		m.count++
 	}
@@ -24,10 +24,10 @@ func (m *Merging) place(v, label uint32) {
 	m.loads[label] += m.rules.size(v)
 }
 
-// SettleClusters joins the lanes' clusters. Each lane took all of a cluster's
+// settleClusters joins the lanes' clusters. Each lane took all of a cluster's
 // room for its own, so a cluster that overflows is split.
-func SettleClusters(rules Rules, lanes []Proposals) *Merging {
-	m := newMerging(rules, lanes)
+func settleClusters(rules Rules, lanes []Proposals) *grouping {
+	m := newGrouping(rules, lanes)
 	var turnedAway []uint32
 	for _, lane := range lanes {
 		for i, label := range lane.Choice {
@@ -53,10 +53,10 @@ func SettleClusters(rules Rules, lanes []Proposals) *Merging {
 	return m
 }
 
-// SettleMatching pairs the vertices that chose each other, then gives each other
+// settleMatching pairs the vertices that chose each other, then gives each other
 // proposer its choice if that is still free.
-func SettleMatching(rules Rules, lanes []Proposals) *Merging {
-	m := newMerging(rules, lanes)
+func settleMatching(rules Rules, lanes []Proposals) *grouping {
+	m := newGrouping(rules, lanes)
 	partner := make([]uint32, 0, rules.N)
 	for _, lane := range lanes {
 		partner = append(partner, lane.Choice...)
@@ -80,12 +80,9 @@ func SettleMatching(rules Rules, lanes []Proposals) *Merging {
 	return m
 }
 
-// Count returns how many vertices the coarser level would have.
-func (m *Merging) Count() int { return m.count }
-
-// Rename numbers the labels in order, and ends the merging. Numbering by label
+// rename numbers the labels in order, and ends the grouping. Numbering by label
 // rather than by first member spreads large clusters over the blocks.
-func (m *Merging) Rename() Renaming {
+func (m *grouping) rename() Renaming {
 	numbers, next := m.loads, int64(0)
 	for label, load := range m.loads {
 		numbers[label] = next

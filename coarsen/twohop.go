@@ -1,9 +1,9 @@
 package coarsen
 
-// MergeTwoHop merges vertices that are still alone and have the same favorite,
+// mergeTwoHop merges vertices that are still alone and have the same favorite,
 // or no edges, at most that many together. It is what shrinks a hub's leaves.
-func (m *Merging) MergeTwoHop(most int) {
-	room := newWaitingRoom(&m.rules)
+func (m *grouping) mergeTwoHop(most int) {
+	open := newOpenClusters(&m.rules)
 	for _, lane := range m.lanes {
 		for i, favorite := range lane.Favorite {
 			v := lane.First + uint32(i)
@@ -11,36 +11,36 @@ func (m *Merging) MergeTwoHop(most int) {
 			if m.loads[m.labels[v]] != size || 2*size > m.rules.MaxSize {
 				continue
 			}
-			seat := room.seat(v, favorite)
-			label := m.labels[seat.host]
-			if seat.taken == 0 || int(seat.taken) >= most || m.loads[label]+size > m.rules.MaxSize {
-				seat.host, seat.taken = v, 1
+			cluster := open.find(v, favorite)
+			label := m.labels[cluster.first]
+			if cluster.members == 0 || int(cluster.members) >= most || m.loads[label]+size > m.rules.MaxSize {
+				cluster.first, cluster.members = v, 1
 				continue
 			}
 			m.loads[m.labels[v]] = 0
 			m.count--
 			m.place(v, label)
-			seat.taken++
+			cluster.members++
 		}
 	}
 }
 
-// seat is where a vertex waits for others of its kind.
-type seat struct{ host, taken uint32 }
+// openCluster is the cluster that the next lone vertex with some favorite would join.
+type openCluster struct{ first, members uint32 }
 
-// waitingRoom has a seat for each favorite. A vertex's favorite is of its own
-// group, so only labelled and isolated vertices need seats of a finer kind.
-type waitingRoom struct {
+// openClusters has a openCluster for each favorite. A vertex's favorite is of its own
+// group, so only labelled and isolated vertices need the finer key of others.
+type openClusters struct {
 	rules      *Rules
-	byFavorite []seat
-	others     map[[3]int32]*seat
+	byFavorite []openCluster
+	others     map[[3]int32]*openCluster
 }
 
-func newWaitingRoom(rules *Rules) *waitingRoom {
-	return &waitingRoom{rules, make([]seat, rules.N), map[[3]int32]*seat{}}
+func newOpenClusters(rules *Rules) *openClusters {
+	return &openClusters{rules, make([]openCluster, rules.N), map[[3]int32]*openCluster{}}
 }
 
-func (w *waitingRoom) seat(v, favorite uint32) *seat {
+func (w *openClusters) find(v, favorite uint32) *openCluster {
 	kind := [3]int32{int32(favorite), 0, Unlabelled}
 	if w.rules.Groups != nil {
 		kind[1] = w.rules.Groups[v]
@@ -52,7 +52,7 @@ func (w *waitingRoom) seat(v, favorite uint32) *seat {
 		return &w.byFavorite[favorite]
 	}
 	if w.others[kind] == nil {
-		w.others[kind] = new(seat)
+		w.others[kind] = new(openCluster)
 	}
 	return w.others[kind]
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -109,11 +108,11 @@ func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Sou
 }
 
 // Contract builds the level in which each vertex of the renaming is one. Vertices
-// with different homes, or fixed to different parts, must not have merged.
+// that prefer different parts, or fixed to different parts, must not have merged.
 func Contract(ctx context.Context, env *Env, fine *Level, renaming *coarsen.Renaming) (*Level, error) {
 	coarse, err := Join(ctx, env, renaming.Vertices(&fine.Vertices), Source{fine, renaming.Coarse, 1})
-	if err == nil && fine.Homes != nil {
-		coarse.Homes = &refine.Homes{Part: renaming.Lift(fine.Homes.Part), Pull: renaming.Sum(fine.Homes.Pull)}
+	if err == nil && fine.Penalties != nil {
+		coarse.Penalties = &graph.MovePenalties{Preferred: renaming.Lift(fine.Penalties.Preferred), Penalty: renaming.Sum(fine.Penalties.Penalty)}
 	}
 	return coarse, err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/internal/seeded"
 	"github.com/kerf/kerf/mr"
@@ -24,11 +25,11 @@ func testEnv(t *testing.T, engineMemory int64) *Env {
 			t.Error(err)
 		}
 	})
-	return LocalEnv(engine, 2, 1<<30)
+	return NewEnv(engine, 2, 1<<30)
 }
 
 func drawLaneEdges(r *rapid.T) int64 {
-	return rapid.SampledFrom([]int64{DefaultLaneEdges, 100}).Draw(r, "lane edges")
+	return rapid.SampledFrom([]int64{lane.DefaultEdges, 100}).Draw(r, "lane edges")
 }
 
 func must[T any](value T, err error) T {
@@ -76,7 +77,7 @@ func TestCoarseningKeepsWeightAndCuts(t *testing.T) {
 		env, g := envs[rapid.IntRange(0, 1).Draw(r, "spilled")], graphtest.Draw(r, 1, 300)
 		fine := NewLevel(g.Block(), graphtest.DrawVertices(r, g.N, 3), 5)
 		sizes, total := coarsen.Sizes(&fine.Vertices)
-		merging := Merging{
+		merging := coarsen.Options{
 			Rules:  coarsen.Rules{N: g.N, Sizes: sizes, MaxSize: total / rapid.Int64Range(1, 60).Draw(r, "least clusters"), Groups: fine.Vertices.Fixed},
 			Sweeps: 2, TwoHopAbove: rapid.IntRange(0, g.N).Draw(r, "two-hop above"), TwoHopMost: 2,
 		}
@@ -84,7 +85,7 @@ func TestCoarseningKeepsWeightAndCuts(t *testing.T) {
 		if rapid.Bool().Draw(r, "matching") {
 			merge, most = Match, 2
 		}
-		renaming := must(merge(t.Context(), env, fine, merging, drawLaneEdges(r)))
+		renaming := must(merge(t.Context(), env, fine, CoarsenOptions{merging, drawLaneEdges(r)}))
 		checkMerging(r, merging.Rules, renaming, most)
 
 		coarse := must(Contract(t.Context(), env, fine, renaming))
@@ -131,8 +132,8 @@ func TestMatchingTakesTheHeaviestEdge(t *testing.T) {
 		next := (v + 1) % uint32(g.N)
 		g.Edges = append(g.Edges, graphtest.Edge{U: min(v, next), V: max(v, next), Weight: 1 + 9*int64(v%2)})
 	}
-	merging := Merging{Rules: coarsen.Rules{N: g.N, MaxSize: 2}, Sweeps: 1, TwoHopAbove: g.N}
-	renaming := must(Match(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 3), merging, DefaultLaneEdges))
+	merging := coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 2}, Sweeps: 1, TwoHopAbove: g.N}
+	renaming := must(Match(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 3), CoarsenOptions{merging, lane.DefaultEdges}))
 	if left := graphtest.Cut(g, renaming.Coarse); renaming.N != 32 || left != 32 {
 		t.Errorf("%d coarse vertices and an edge weight of %d are left, want 32 and 32", renaming.N, left)
 	}
@@ -140,16 +141,16 @@ func TestMatchingTakesTheHeaviestEdge(t *testing.T) {
 
 func TestLanesSettleProposalsForOneVertex(t *testing.T) {
 	g := graphtest.Star(63)
-	merging := Merging{Rules: coarsen.Rules{N: g.N, MaxSize: 2}, Sweeps: 1, TwoHopAbove: g.N}
-	if renaming := must(Match(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 3), merging, 8)); renaming.N != 63 {
+	merging := coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 2}, Sweeps: 1, TwoHopAbove: g.N}
+	if renaming := must(Match(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 3), CoarsenOptions{merging, 8})); renaming.N != 63 {
 		t.Errorf("%d coarse vertices, want 63: the hub has one partner", renaming.N)
 	}
 }
 
 func TestTwoHopShrinksAStar(t *testing.T) {
 	g := graphtest.Star(1000)
-	merging := Merging{Rules: coarsen.Rules{N: g.N, MaxSize: 20}, Sweeps: 2, TwoHopAbove: g.N / 2, TwoHopMost: 8}
-	if renaming := must(Cluster(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 7), merging, DefaultLaneEdges)); renaming.N > g.N/7 {
+	merging := coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 20}, Sweeps: 2, TwoHopAbove: g.N / 2, TwoHopMost: 8}
+	if renaming := must(Cluster(t.Context(), testEnv(t, 0), NewLevel(g.Block(), graph.Unweighted(g.N), 7), CoarsenOptions{merging, lane.DefaultEdges})); renaming.N > g.N/7 {
 		t.Errorf("%d of %d vertices are left", renaming.N, g.N)
 	}
 }
@@ -168,7 +169,7 @@ func TestRefiningInLanesNeverEndsWorse(t *testing.T) {
 		}
 		for round := range 2 {
 			before := graphtest.Cut(g, parts)
-			parts = must(Refine(t.Context(), env, level, Refinement{Parts: parts, Limits: limits, Effort: testEffort, Seed: hash.Mix(1, uint64(round))}, drawLaneEdges(r)))
+			parts = must(Refine(t.Context(), env, level, parts, RefineOptions{Limits: limits, Effort: &testEffort, Seed: hash.Mix(1, uint64(round)), LaneEdges: drawLaneEdges(r)}))
 			if err := graphtest.CheckParts(level.Vertices, limits, parts); err != nil || graphtest.Cut(g, parts) > before {
 				r.Fatalf("cut went from %d to %d, error %v", before, graphtest.Cut(g, parts), err)
 			}
@@ -183,9 +184,9 @@ func TestRefiningWindowByWindow(t *testing.T) {
 		start[v] = int32((v + 3) % g.N / 16)
 	}
 	params := &refineParams{
-		Refinement: Refinement{Parts: start, Limits: graph.NewLimits([]int64{int64(g.N)}, 32, 0.25, nil), Effort: testEffort},
-		Vertices:   level.Vertices,
-		Lanes:      Lanes{Shape: level.Shape, BlocksPerLane: 32, WindowBytes: 1}, // a block at a time
+		Parts: start, Limits: graph.NewLimits([]int64{int64(g.N)}, 32, 0.25, nil), Effort: testEffort,
+		Vertices: level.Vertices,
+		Lanes:    lane.Plan{Shape: level.Shape, BlocksPerLane: 32, WindowBytes: 1}, // a block at a time
 	}
 	if cut := graphtest.Cut(g, must(runRefine(t.Context(), testEnv(t, 0), level, params))); cut != 32 {
 		t.Errorf("cut %d, want 32", cut)

@@ -2,17 +2,16 @@ package jobs
 
 import (
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/mr"
 )
 
-// Level is a graph as jobs take it: the edges in a data set, which may be in
+// Level is a graph, or one of its coarser forms, as jobs take it: the edges in a data set, which may be in
 // files, and the vertices in memory, to be broadcast.
 type Level struct {
-	Shape    graph.Shape
-	Blocks   mr.Dataset[*graph.Block] // record i is block i of Shape
-	Vertices graph.Vertices
-	Homes    *refine.Homes // nil unless vertices are drawn to parts
+	Shape     graph.Shape
+	Blocks    mr.Dataset[*graph.Block] // record i is block i of Shape
+	Vertices  graph.Vertices
+	Penalties *graph.MovePenalties // nil unless vertices prefer parts
 }
 
 // Edges returns the number of undirected edges.

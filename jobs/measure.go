@@ -5,10 +5,25 @@ import (
 	"iter"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/metrics"
 	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/internal/tally"
 	"github.com/kerf/kerf/mr"
 )
+
+// Measures count what crosses between the parts of a partition. Weights are in fixed point.
+type Measures struct {
+	Cut      int64 // weight of the edges between parts
+	CutEdges int64 // their number
+	Total    int64 // weight of all edges
+	Volume   int64 // sum over the vertices of the other parts that hold a neighbour
+}
+
+func (m *Measures) add(other Measures) {
+	m.Cut += other.Cut
+	m.CutEdges += other.CutEdges
+	m.Total += other.Total
+	m.Volume += other.Volume
+}
 
 type measureParams struct {
 	K          int
@@ -16,50 +31,95 @@ type measureParams struct {
 }
 
 // The output has one record for each partition.
-var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, metrics.Traffic, metrics.Traffic]{
+var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, Measures, Measures]{
 	Name: "measure",
-	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, metrics.Traffic)) error {
+	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, Measures)) error {
 		for b := range in.All() {
 			for i, parts := range p.Partitions {
-				emit(mr.IndexKey(i), metrics.BlockTraffic(b, parts, p.K))
+				emit(mr.IndexKey(i), measureBlock(b, parts, p.K))
 			}
 		}
 		return nil
 	},
-	Reduce: func(_ *mr.Task, _ *measureParams, _ string, shares iter.Seq[metrics.Traffic], emit func(metrics.Traffic)) error {
-		var total metrics.Traffic
+	Reduce: func(_ *mr.Task, _ *measureParams, _ string, shares iter.Seq[Measures], emit func(Measures)) error {
+		var total Measures
 		for share := range shares {
-			total.Add(share)
+			total.add(share)
 		}
 		emit(total)
 		return nil
 	},
 })
 
-func measureAll(ctx context.Context, env *Env, level *Level, k int, partitions ...[]int32) ([]metrics.Traffic, error) {
-	return Collect(ctx, env.Engine(level.Edges()), measureJob, &measureParams{K: k, Partitions: partitions}, level.Blocks)
+func measureAll(ctx context.Context, env *Env, level *Level, k int, partitions ...[]int32) ([]Measures, error) {
+	return measureJob.Collect(ctx, env.Engine(level.Edges()), &measureParams{K: k, Partitions: partitions}, level.Blocks)
 }
 
 // Measure counts what crosses between the k parts of a level.
-func Measure(ctx context.Context, env *Env, level *Level, parts []int32, k int) (metrics.Traffic, error) {
+func Measure(ctx context.Context, env *Env, level *Level, parts []int32, k int) (Measures, error) {
 	totals, err := measureAll(ctx, env, level, k, parts)
 	if len(totals) == 0 {
-		return metrics.Traffic{}, err
+		return Measures{}, err
 	}
 	return totals[0], nil
 }
 
 // Best returns the index of the first of the best partitions of a level.
 func Best(ctx context.Context, env *Env, level *Level, limits *graph.Limits, partitions [][]int32) (int, error) {
-	traffic, err := measureAll(ctx, env, level, limits.K, partitions...)
+	measures, err := measureAll(ctx, env, level, limits.K, partitions...)
 	if err != nil {
 		return 0, err
 	}
 	best, bestScore := 0, refine.Score{}
 	for i, parts := range partitions {
-		if score := refine.Rate(&level.Vertices, limits, parts, traffic[i].Cut+level.Homes.Cost(parts)); i == 0 || score.Beats(bestScore) {
+		if score := refine.Rate(&level.Vertices, limits, parts, measures[i].Cut+level.Penalties.Cost(parts)); i == 0 || score.Beats(bestScore) {
 			best, bestScore = i, score
 		}
 	}
 	return best, nil
+}
+
+// gatherAhead is how many parts are fetched at once, so that their cache misses overlap.
+const gatherAhead = 4096
+
+// measureBlock returns one block's share. An edge counts at its lower end.
+func measureBlock(b *graph.Block, parts []int32, k int) Measures {
+	var m Measures
+	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
+	var buffer, ahead []int32   // the parts of the targets to come
+	for row := range b.Len() {
+		v, stamp := b.First+uint32(row), int32(row+1)
+		own := parts[v]
+		lastRow[own] = stamp
+		neighbors, weights := b.Row(row)
+		if len(ahead) < len(neighbors) {
+			rest := b.Targets[b.Offsets[row]:]
+			buffer = tally.Gather(buffer[:0], parts, rest[:min(len(rest), len(neighbors)+gatherAhead)])
+			ahead = buffer
+		}
+		theirs := ahead[:len(neighbors)]
+		ahead = ahead[len(neighbors):]
+		for i, u := range neighbors {
+			part := theirs[i]
+			m.Volume += one(lastRow[part] != stamp)
+			lastRow[part] = stamp
+			counted := one(u > v)
+			weight := counted
+			if weights != nil {
+				weight *= weights[i]
+			}
+			m.Total += weight
+			m.Cut += weight * one(part != own)
+			m.CutEdges += counted * one(part != own)
+		}
+	}
+	return m
+}
+
+// one compiles without a branch, which here could not be predicted.
+func one(condition bool) int64 {
+	if condition {
+		return 1
+	}
+	return 0
 }

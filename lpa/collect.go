@@ -7,19 +7,19 @@ import (
 	"github.com/kerf/kerf/graph"
 )
 
-// Collect fills the parts by weight, from the surest pair of a vertex and a part
-// down; between equal chances the purer vertex goes first. The paper fills one
+// collect fills the parts by weight, from the surest pair of a vertex and a part
+// down; between equal beliefs the purer vertex goes first. The paper fills one
 // part after another, which leaves the last the scraps. A vertex whose parts
 // are all full goes to the lightest, which may then be past its limit.
-func Collect(chances [][]Chance, purity []float64, vertices *graph.Vertices, limits *graph.Limits) []int32 {
+func collect(beliefs [][]belief, purity []float64, vertices *graph.Vertices, limits *graph.Limits) []int32 {
 	type claim struct {
-		Chance
+		belief
 		vertex uint32
 	}
 	var claims []claim
-	for v, list := range chances {
-		for _, chance := range list {
-			claims = append(claims, claim{chance, uint32(v)})
+	for v, list := range beliefs {
+		for _, b := range list {
+			claims = append(claims, claim{b, uint32(v)})
 		}
 	}
 	slices.SortStableFunc(claims, func(a, b claim) int {

@@ -135,6 +135,16 @@ func (j *Job[P, In, Out]) Run(ctx context.Context, e Engine, params *P, input Da
 	return Dataset[Out]{output}, counters, err
 }
 
+// Collect is Run for a job whose output is small. It returns the records themselves.
+func (j *Job[P, In, Out]) Collect(ctx context.Context, e Engine, params *P, input Dataset[In]) ([]Out, error) {
+	output, _, err := j.Run(ctx, e, params, input)
+	if err != nil {
+		return nil, err
+	}
+	defer output.Release()
+	return output.Collect()
+}
+
 // IndexKey returns a key that sorts in the order of i, which is below 2^32.
 func IndexKey(i int) string { return string(binary.BigEndian.AppendUint32(nil, uint32(i))) }
 

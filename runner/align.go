@@ -1,16 +1,12 @@
 package runner
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
-	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/align"
-	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/partition"
 )
 
 // AlignOptions are the options of Align.
@@ -36,105 +32,71 @@ type AlignOptions struct {
 // Align partitions two or more networks so that each is balanced, few edges
 // are cut, and a user's accounts are in the same part.
 func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignResult, error) {
-	if err := cmp.Or(validateNetworks(graphs, options.Anchors), options.validate(), validateFormat(options.To, partsFormats)); err != nil {
-		return nil, err
-	}
 	began := time.Now()
-	return drive(ctx, options.Runtime, func(env *jobs.Env) (*AlignResult, error) {
-		if err := cmp.Or(options.checkFiles(env, graphs), options.checkReport(env, graphs)); err != nil {
-			return nil, err
-		}
-		networks, err := loadNetworks(ctx, env, graphs, options.Anchors)
-		defer networks.release()
-		if err != nil {
-			return nil, err
-		}
-		parts, err := options.solve(ctx, env, networks)
-		if err != nil {
-			return nil, err
-		}
-		result, err := networks.measure(ctx, env, parts, options.K)
-		if err == nil && options.Output != "" {
-			err = networks.write(ctx, env, options.Output, options.To, parts)
-		}
-		if err == nil {
-			err = result.report(ctx, env, options.Report, networks)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if split := result.Anchors.Split; split > 0 && options.anchorWeight() == align.Unbreakable {
-			env.Warn(fmt.Sprintf("%d of the %d anchors are split to keep every network balanced: a higher --imbalance would split fewer", split, result.Anchors.Count))
-		}
-		result.Seconds = time.Since(began).Seconds()
-		return result, nil
+	found, err := drive(ctx, options.Runtime, &align.Command{
+		Graphs: lists.Map(graphs, Input.internal), Settings: partition.Settings(options.PartitionSettings),
+		Anchors: options.Anchors, AnchorWeight: options.AnchorWeight, DatumParts: options.DatumParts,
+		Output: options.Output, To: options.To, Report: options.Report,
 	})
-}
-
-func (o *AlignOptions) validate() error {
-	switch {
-	case o.AnchorWeight == nil:
-	case !(*o.AnchorWeight >= 0):
-		return fault.Inputf("--anchor-weight is %v: it must be 0 or more", *o.AnchorWeight)
-	case o.Preset == "paper":
-		return fault.Inputf("--preset paper does not refine, so it cannot weigh anchors against edges: leave out one of it and --anchor-weight")
-	}
-	if o.Coarsen == "cluster" && o.inSequence() {
-		return fault.Inputf("--preset paper and --datum-parts coarsen by modified EWM: leave out --coarsen")
-	}
-	return o.PartitionSettings.validate()
-}
-
-func (o *AlignOptions) inSequence() bool { return o.Preset == "paper" || o.DatumParts != "" }
-
-func (o *AlignOptions) anchorWeight() float64 {
-	switch {
-	case o.Preset == "paper":
-		return 0
-	case o.AnchorWeight != nil:
-		return *o.AnchorWeight
-	}
-	return align.Unbreakable
-}
-
-func (o *AlignOptions) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]int32, error) {
-	chain, err := o.multilevel(graph.Limits{})
 	if err != nil {
 		return nil, err
 	}
-	chain.MeasureLevels = o.Report != ""
-	problem := align.Problem{Env: env, Anchors: n.anchors, AnchorWeight: o.anchorWeight(), Options: chain}
-	defer func() { n.runs = problem.Runs }()
-	for i, g := range n.graphs {
-		network := align.Network{Level: &g.Level, EdgeUnit: g.EdgeUnit}
-		if i > 0 || o.DatumParts == "" { // a deployed network need not be balanced
-			if network.Limits, err = o.limitsFor(g); err != nil {
-				return nil, fmt.Errorf("%s: %w", n.inputs[i].Path, err)
-			}
-		}
-		problem.Networks = append(problem.Networks, network)
-	}
-	if !o.inSequence() {
-		return problem.Together(ctx)
-	}
-	var datum []int32
-	if o.DatumParts != "" {
-		if datum, err = o.readDatum(ctx, env, n); err != nil {
-			return nil, err
-		}
-	}
-	return problem.InSequence(ctx, datum)
+	return alignResult(found, time.Since(began)), nil
 }
 
-// readDatum keeps the parts' numbers as they are, since they name servers.
-func (o *AlignOptions) readDatum(ctx context.Context, env *jobs.Env, n *networks) ([]int32, error) {
-	datum, unknown, err := n.graphs[0].ReadSomeParts(ctx, env, o.DatumParts, o.K)
+// AlignResult is a partition of each network and their summary, which is its JSON form.
+type AlignResult struct {
+	Networks []NetworkResult `json:"networks"`
+	Anchors  AnchorSummary   `json:"anchors"`
+	Seconds  float64         `json:"seconds,omitempty"`
+}
+
+// NetworkResult is one network's partition.
+type NetworkResult struct {
+	Path  string       `json:"path"`
+	Graph GraphSummary `json:"graph"`
+	Quality
+	Labels `json:"-"`
+}
+
+// AnchorSummary says how well the networks' partitions agree.
+type AnchorSummary struct {
+	// Count is the users with an account in two graphs or more. Those that are
+	// Together have all their accounts in one part, and the rest are Split.
+	Count    int `json:"count"`
+	Together int `json:"together"`
+	Split    int `json:"split"`
+	// NMI is the normalised mutual information of the anchors' parts in two
+	// networks; for more, its mean over the pairs, weighted by shared anchors.
+	NMI float64 `json:"nmi"`
+	// UnknownIDs counts the ids of the table that are not in their graph.
+	UnknownIDs int `json:"unknown_ids"`
+}
+
+// EvaluateAlignmentOptions are the options of EvaluateAlignment.
+type EvaluateAlignmentOptions struct {
+	// Anchors is the table that AlignOptions describes.
+	Anchors string
+	// Parts has a partition for each graph, or is one folder as Align writes it.
+	Parts []string
+	// K is the number of parts. If it is 0, the files tell.
+	K       int
+	Runtime Runtime
+}
+
+// EvaluateAlignment measures a partition of each network, and how well they agree on the anchors.
+func EvaluateAlignment(ctx context.Context, graphs []Input, options EvaluateAlignmentOptions) (*AlignResult, error) {
+	found, err := drive(ctx, options.Runtime, &align.Evaluate{Graphs: lists.Map(graphs, Input.internal), Anchors: options.Anchors, Parts: options.Parts, K: options.K})
 	if err != nil {
 		return nil, err
 	}
-	if v := slices.Index(datum, -1); v >= 0 {
-		return nil, fault.Inputf("%s gives no part to vertex %q of %s: --datum-parts is the whole partition of the first graph", o.DatumParts, n.graphs[0].IDs.Name(uint32(v)), n.inputs[0].Path)
+	return alignResult(found, 0), nil
+}
+
+func alignResult(found *align.Result, took time.Duration) *AlignResult {
+	result := &AlignResult{Anchors: AnchorSummary(found.Anchors), Seconds: took.Seconds()}
+	for _, n := range found.Networks {
+		result.Networks = append(result.Networks, NetworkResult{n.Path, GraphSummary(n.Graph), Quality(n.Quality), Labels{n.Parts, n.IDs}})
 	}
-	warnOfUnknown(env, o.DatumParts, unknown)
-	return datum, nil
+	return result
 }

@@ -1,16 +1,8 @@
 package runner
 
 import (
-	"cmp"
-	"context"
-	"math"
-	"slices"
-
 	"github.com/kerf/kerf/internal/assign"
-	"github.com/kerf/kerf/internal/assign/cost"
-	"github.com/kerf/kerf/internal/assign/solver"
-	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // DefaultAlpha is the Alpha that the command uses unless told another.
@@ -72,92 +64,17 @@ type Area struct {
 	Low, High Location
 }
 
-func (q *AssignQuery) method() solver.Method { return solver.Method(cmp.Or(q.Method, "best")) }
-
-func (m *AssignModel) normalization() cost.Normalization {
-	return cost.Normalization(cmp.Or(m.Normalize, "pessimistic"))
+func (m *AssignModel) model() assign.Model {
+	return assign.Model{
+		ClassFile: m.ClassFile, Classes: lists.Map(m.Classes, func(c Class) assign.GivenClass { return assign.GivenClass(c) }),
+		CostFile: m.CostFile, MissingCost: m.MissingCost, Mix: assign.CostMix(m.Mix), Alpha: m.Alpha, Normalize: m.Normalize, Area: (*assign.Area)(m.Area),
+	}
 }
 
-func (q *AssignQuery) validate() error {
-	switch {
-	case !slices.Contains([]solver.Method{solver.Best, solver.Local, solver.Game}, q.method()):
-		return fault.Inputf("there is no method %q: use best, local or game", q.Method)
-	case q.Start != nil && q.StartFile != "":
-		return fault.Inputf("the query has both a Start and a StartFile: set one")
+func (q *AssignQuery) request() assign.Request {
+	request := assign.Request{Model: q.model(), Method: q.Method, StartFile: q.StartFile, Seed: q.Seed}
+	if q.Start != nil {
+		request.Start = q.Start.current()
 	}
-	return q.AssignModel.validate()
-}
-
-func (m *AssignModel) validate() error {
-	isAmount := func(x float64) bool { return 0 <= x && x <= assign.Largest }
-	switch {
-	case !(0 <= m.Alpha && m.Alpha <= 1):
-		return fault.Inputf("--alpha is %v: it must be from 0 to 1", m.Alpha)
-	case !slices.Contains([]cost.Normalization{cost.Pessimistic, cost.Optimistic, cost.None}, m.normalization()):
-		return fault.Inputf("there is no normalization %q: use pessimistic, optimistic or none", m.Normalize)
-	case m.ClassFile != "" && len(m.Classes) > 0:
-		return fault.Inputf("the query has both Classes and a ClassFile: set one")
-	case m.ClassFile == "" && len(m.Classes) == 0 && (m.CostFile == "" || isStream(m.CostFile)):
-		return fault.Inputf("there are no classes: give --classes, or a file of --costs that names them")
-	case !isAmount(m.Mix.Distance) || !isAmount(m.Mix.Topics) || !isAmount(m.Mix.Table):
-		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", assign.Largest)
-	case m.Mix != CostMix{} && (m.Mix.Table > 0) != (m.CostFile != ""):
-		return fault.Inputf("--costs and a table weight in --mix go together: give both, such as --mix distance=1,table=2, or neither")
-	case m.MissingCost != nil && m.CostFile == "":
-		return fault.Inputf("--missing-cost has no effect without --costs: add that, or leave it out")
-	case m.MissingCost != nil && !isAmount(*m.MissingCost):
-		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, assign.Largest)
-	}
-	return nil
-}
-
-func (m *AssignModel) readClasses(ctx context.Context, env *jobs.Env, users *assign.Users) (*assign.Classes, error) {
-	switch {
-	case m.ClassFile != "":
-		return assign.ReadClasses(ctx, env, m.ClassFile)
-	case len(m.Classes) == 0:
-		return assign.ClassesOfCosts(ctx, env, m.CostFile, users)
-	}
-	classes := &assign.Classes{Source: "the query", Space: users.Space}
-	for i, c := range m.Classes {
-		class := assign.Class{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), assign.Unlimited), Max: min(cmp.Or(int64(c.Max), assign.Unlimited), assign.Unlimited)}
-		if err := classes.Add(class); err != nil {
-			return nil, fault.Inputf("Classes[%d]: %w", i, err)
-		}
-	}
-	return classes, nil
-}
-
-// usersIn returns the users in the area, in rising order.
-func (a *Area) usersIn(users *assign.Users) ([]uint32, error) {
-	space := users.Space
-	if err := cmp.Or(space.Check(a.Center), space.Check(a.Low), space.Check(a.High)); err != nil {
-		return nil, fault.Inputf("--area: %w", err)
-	}
-	switch {
-	case space == assign.Nowhere:
-		return nil, fault.Inputf("--area needs to know where users are: give --users the columns lat and lon, or x and y")
-	case a.Radius < 0 || math.IsNaN(a.Radius):
-		return nil, fault.Inputf("--area has the radius %v: it must be above 0", a.Radius)
-	case a.Low[0] > a.High[0] || a.Low[1] > a.High[1] && space == assign.Plane:
-		return nil, fault.Inputf("--area runs from %v down to %v: give the lower corner first", a.Low, a.High)
-	}
-	places := &cost.Places{Weight: 1, Sphere: space == assign.Sphere, Users: users.Points, Classes: []cost.Point{space.Point(a.Center)}}
-	fromCenter := cost.Model{Classes: 1, Places: places}
-	var inside []uint32
-	for v, at := range users.Locations {
-		if a.Radius > 0 && fromCenter.At(v, 0) <= a.Radius || a.Radius == 0 && a.boxHas(at) {
-			inside = append(inside, uint32(v))
-		}
-	}
-	if inside == nil {
-		return nil, fault.Inputf("no user of %s is in the --area: widen it, and give it in %s", users.Path, space)
-	}
-	return inside, nil
-}
-
-func (a *Area) boxHas(at Location) bool {
-	afterLow, beforeHigh := a.Low[1] <= at[1], at[1] <= a.High[1]
-	wraps := a.Low[1] > a.High[1]
-	return a.Low[0] <= at[0] && at[0] <= a.High[0] && (afterLow && beforeHigh || wraps && (afterLow || beforeHigh))
+	return request
 }

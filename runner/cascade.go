@@ -1,14 +1,56 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 	"time"
 
-	"github.com/kerf/kerf/internal/cascade/frequency"
-	"github.com/kerf/kerf/internal/partition/multilevel"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/cascade"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/partition"
 )
+
+// DefaultHoldOut is the HoldOut that the command uses unless told another.
+const DefaultHoldOut = 0.1
+
+// CascadeOptions are the options of Cascade.
+type CascadeOptions struct {
+	PartitionSettings
+	Workload Workload
+	// If Theta or Delta is set, so many cascades are sampled that every frequency
+	// is within Theta of the truth, with probability 1-Delta. The other is then
+	// as in the preset "paper": 0.01 and 0.05.
+	Theta, Delta float64
+	// HoldOut is the share of a log's items by which the smoothing is chosen and
+	// a trial partition measured. The result is then made from all items.
+	HoldOut float64
+
+	// Blend, unless 0, makes an edge cost 1 + Blend * its frequency, for queries that do not cascade.
+	Blend float64
+	// BalanceLoad balances how often a part's users get content, as well as their number.
+	BalanceLoad bool
+	// MinFill, from 0 to 1, is the least share of its own size that a part must have.
+	MinFill float64
+	// Baseline, if set, partitions without regard to cascades: by the edges'
+	// "probability", by the plain "cut", or at "random".
+	Baseline string
+	// Compare measures the result and all baselines on unseen cascades.
+	Compare bool
+
+	Repartition Repartition
+	// InitialFrequencies, if set, is the Frequencies of a run on an earlier form
+	// of the graph. They are brought up to date, and nothing is sampled.
+	InitialFrequencies string
+
+	// Output, if set, is the file that gets each vertex's id and part.
+	Output string
+	// To is the format of Output: "tsv", "csv", "parquet", "arrow" or "metis". By default its name tells.
+	To string
+	// Frequencies, if set, is the file that gets each edge and the share of cascades that use it.
+	Frequencies string
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
+	Runtime Runtime
+}
 
 // CascadeResult is a partition and its summary, which is its JSON form.
 type CascadeResult struct {
@@ -62,137 +104,27 @@ type Estimate struct {
 // Cascade divides a graph's vertices into balanced parts between which
 // cascades of re-shares send few messages. No part is empty.
 func Cascade(ctx context.Context, in Input, options CascadeOptions) (*CascadeResult, error) {
-	if err := options.validate(in); err != nil {
+	began, o := time.Now(), &options
+	found, err := drive(ctx, o.Runtime, &cascade.Command{
+		Graph: ingest.Input(in), Settings: partition.Settings(o.PartitionSettings),
+		Workload: cascade.Workload(o.Workload), Repartition: partition.Repartition(o.Repartition),
+		Theta: o.Theta, Delta: o.Delta, HoldOut: o.HoldOut, Blend: o.Blend, MinFill: o.MinFill,
+		BalanceLoad: o.BalanceLoad, Compare: o.Compare, Baseline: o.Baseline, InitialFrequencies: o.InitialFrequencies,
+		Output: o.Output, To: o.To, Frequencies: o.Frequencies, Report: o.Report,
+	})
+	if err != nil {
 		return nil, err
 	}
-	began := time.Now()
-	return drive(ctx, options.Runtime, func(env *jobs.Env) (*CascadeResult, error) {
-		if err := cmp.Or(options.checkFiles(env, in), options.checkReport(env, in)); err != nil {
-			return nil, err
-		}
-		g, err := loadCascadeGraph(ctx, env, in, options.Workload, options.Seed)
-		if err != nil {
-			return nil, err
-		}
-		defer g.Blocks.Release()
-		run := &cascadeRun{CascadeOptions: options, env: env, g: g, result: &CascadeResult{Graph: summarize(g.Graph), Labels: Labels{ids: g.IDs}}}
-		if err := run.all(ctx, in); err != nil {
-			return nil, err
-		}
-		run.result.Seconds = time.Since(began).Seconds()
-		return run.result, nil
-	})
-}
-
-// cascadeRun is the driver's state in Cascade.
-type cascadeRun struct {
-	CascadeOptions
-	env      *jobs.Env
-	g        *cascadeGraph
-	deployed *deployment
-	traffic  *frequency.Traffic
-	result   *CascadeResult
-	records  []multilevel.LevelRecord // of the result, for a report
-}
-
-func (r *cascadeRun) all(ctx context.Context, in Input) (err error) {
-	if _, err := r.limitsFor(r.g.Graph); err != nil { // before the long part
-		return err
+	result := &CascadeResult{
+		Graph: GraphSummary(found.Graph), Quality: Quality(found.Quality), Workload: WorkloadSummary(found.Workload),
+		Messages: found.Messages, Transfers: found.Transfers, FrequencyError: found.FrequencyError, NewEdges: found.NewEdges, Smoothing: found.Smoothing,
+		Moves: (*MoveSummary)(found.Moves), Seconds: time.Since(began).Seconds(), Labels: Labels{found.Parts, found.IDs},
 	}
-	if r.deployed, err = r.Repartition.read(ctx, r.env, r.g.Graph); err != nil {
-		return err
-	}
-	if r.traffic, err = r.g.newTraffic(ctx, r.env); err != nil {
-		return err
-	}
-	defer r.traffic.Release()
-	smoothed, err := r.findFrequencies(ctx)
-	if err != nil {
-		return err
-	}
-	if r.result.Parts, err = r.partitionBy(ctx, r.Baseline, smoothed, &r.result.Quality); err != nil {
-		return err
-	}
-	if err := r.measure(ctx); err != nil {
-		return err
-	}
-	if r.Compare && r.g.log == nil {
-		if err := r.tryOnFreshSamples(ctx, smoothed); err != nil {
-			return err
+	if trial := found.Trial; trial != nil {
+		result.Trial = &Trial{Cascades: trial.Cascades, Messages: Estimate(trial.Messages)}
+		for _, baseline := range trial.Baselines {
+			result.Trial.Baselines = append(result.Trial.Baselines, BaselineMessages{baseline.Name, Estimate(baseline.Messages)})
 		}
 	}
-	if err := r.write(ctx); err != nil {
-		return err
-	}
-	return r.report(ctx, in)
-}
-
-func (r *cascadeRun) measure(ctx context.Context) error {
-	scores, err := r.traffic.Score(ctx, r.env, []frequency.Weighing{r.traffic.Pooled()}, r.result.Parts)
-	if err != nil {
-		return err
-	}
-	r.result.Messages, r.result.Transfers = scores[0][0], scores[0][1]
-	r.result.Moves = r.deployed.summary(r.result.Parts)
-	if r.result.Transfers == 0 {
-		cure := "check the probabilities"
-		if r.g.log != nil {
-			cure = "check --window and the direction of the edges"
-		}
-		r.env.Warn("no cascade used any edge, so the partition is not made for them: " + cure)
-	}
-	return nil
-}
-
-func (r *cascadeRun) write(ctx context.Context) error {
-	r.env.Stage("writing")
-	var err error
-	if r.Frequencies != "" {
-		err = r.writeFrequencies(ctx)
-	}
-	if err == nil {
-		err = r.deployed.writeMoves(ctx, r.env, r.result.Parts)
-	}
-	if err != nil || r.Output == "" {
-		return err
-	}
-	return writePartsAs(ctx, r.env, r.Output, r.To, r.g.Graph, r.result.Parts)
-}
-
-// trial measures parts, and with Compare the baselines, by what estimate finds for them.
-func (r *cascadeRun) trial(ctx context.Context, parts []int32, smoothed frequency.Weighing, estimate func(partitions [][]int32) ([]frequency.Estimate, int64, error)) error {
-	partitions, trial := [][]int32{parts}, new(Trial)
-	for _, name := range baselines {
-		if r.Compare && (name != byProbability || r.g.log == nil) {
-			other, err := r.partitionBy(ctx, name, smoothed, nil)
-			if err != nil {
-				return err
-			}
-			partitions, trial.Baselines = append(partitions, other), append(trial.Baselines, BaselineMessages{Name: name})
-		}
-	}
-	estimates, count, err := estimate(partitions)
-	if err != nil {
-		return err
-	}
-	trial.Cascades, trial.Messages = count, Estimate(estimates[0])
-	for i := range trial.Baselines {
-		trial.Baselines[i].Messages = Estimate(estimates[i+1])
-	}
-	r.result.Trial = trial
-	return nil
-}
-
-func (r *cascadeRun) tryOnFreshSamples(ctx context.Context, smoothed frequency.Weighing) error {
-	return r.trial(ctx, r.result.Parts, smoothed, func(partitions [][]int32) ([]frequency.Estimate, int64, error) {
-		return r.g.expect(ctx, r.env, r.Seed, 0, partitions...)
-	})
-}
-
-// bound returns the theta and delta of equation 19, or zeros if that is not asked for.
-func (o *CascadeOptions) bound() (theta, delta float64) {
-	if o.Theta == 0 && o.Delta == 0 && (o.Preset != "paper" || o.Workload.Samples > 0) {
-		return 0, 0
-	}
-	return cmp.Or(o.Theta, 0.01), cmp.Or(o.Delta, 0.05)
+	return result, nil
 }

@@ -1,7 +1,6 @@
 package runner
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"strings"
@@ -87,20 +86,14 @@ func runSteps(ctx context.Context, options ChainOptions, read func(hdfsio.FS) ([
 		results[i] = StepResult{Name: step.Name, Command: step.Words, Job: step.Job, Output: step.Output}
 		resultOf[step] = &results[i]
 	}
-	_, err = drive(ctx, options.Runtime, func(env *jobs.Env) (none struct{}, err error) {
-		if err := checkStepOutputs(env, steps); err != nil {
-			return none, err
-		}
-		return none, chain.Run(ctx, chain.Host{
-			Env: env,
-			Command: func(env *jobs.Env, words []string) error {
-				return options.Command(context.WithValue(ctx, chainEnv{}, env), words, options.Runtime)
-			},
-			WriteText: func(path string, write func(*bufio.Writer) error) error { return writeOutput(ctx, env, path, write) },
-			JobDone: func(step *chain.Checked, records int, counters engine.Counters) {
-				resultOf[step].Records, resultOf[step].Counters = records, counters
-			},
-		}, steps)
+	_, err = drive(ctx, options.Runtime, &chain.Command{
+		Steps: steps,
+		RunCommand: func(env *jobs.Env, words []string) error {
+			return options.Command(context.WithValue(ctx, chainEnv{}, env), words, options.Runtime)
+		},
+		JobDone: func(step *chain.Checked, records int, counters engine.Counters) {
+			resultOf[step].Records, resultOf[step].Counters = records, counters
+		},
 	})
 	if err != nil && !errors.Is(err, ErrDryRun) {
 		return nil, err
@@ -128,24 +121,4 @@ func checkSteps(ctx context.Context, options ChainOptions, read func(hdfsio.FS) 
 		}
 		return nil
 	})
-}
-
-func checkStepOutputs(env *jobs.Env, steps []*chain.Checked) (err error) {
-	for _, step := range steps {
-		var inputs []string
-		for _, input := range []string{step.Input, step.Graph} {
-			if input != "" {
-				inputs = append(inputs, input)
-			}
-		}
-		if chain.IsText(step.Output) {
-			err = checkOutput(env, step.Output, inputs...)
-		} else if step.Output != "" {
-			err = checkPlace(env, step.Output, inputs...)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

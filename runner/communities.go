@@ -1,16 +1,12 @@
 package runner
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"time"
 
 	"github.com/kerf/kerf/internal/community"
-	"github.com/kerf/kerf/internal/community/game"
-	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // CommunitiesOptions are the options of Communities. None is needed.
@@ -78,96 +74,53 @@ func (r *CommunitiesResult) ID(v uint32) string { return r.ids.Name(v) }
 // which vertices join, leave and switch them. Every vertex is in at least one,
 // and no two are the same.
 func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*CommunitiesResult, error) {
-	settings, err := options.settings(in)
-	if err != nil {
-		return nil, err
-	}
-	began := time.Now()
-	return drive(ctx, options.Runtime, func(env *jobs.Env) (*CommunitiesResult, error) {
-		if err := cmp.Or(options.checkFiles(env, in), checkReport(env, options.Report, []string{in.Path, options.Known}, options.Output)); err != nil {
-			return nil, err
-		}
-		g, err := load(ctx, env, in, reserving(community.VertexStateBytes))
-		if err != nil {
-			return nil, err
-		}
-		defer g.Blocks.Release()
-		result, err := findCommunities(ctx, env, g, options, settings)
-		if err == nil {
-			err = result.report(ctx, env, options.Report, in)
-		}
-		if err != nil {
-			return nil, err
-		}
-		result.Seconds = time.Since(began).Seconds()
-		return result, nil
+	began, o := time.Now(), &options
+	found, err := drive(ctx, o.Runtime, &community.Command{
+		Graph: ingest.Input(in), Preset: o.Preset, Loss: o.Loss, Density: o.Density, Known: o.Known, Explain: o.Explain,
+		Seed: o.Seed, LaneEdges: o.LaneEdges, Output: o.Output, ByVertex: o.ByVertex, Report: o.Report,
 	})
-}
-
-// settings checks what can be checked before the graph is read.
-func (o *CommunitiesOptions) settings(in Input) (settings community.Options, err error) {
-	switch {
-	case o.Loss != nil && !(0 <= *o.Loss && *o.Loss <= math.MaxInt32):
-		return settings, fault.Inputf("--loss is %v: it must be a number of edges from 0 to %d, such as 2", *o.Loss, math.MaxInt32)
-	case o.Density != nil && !(0 <= *o.Density && *o.Density <= 1):
-		return settings, fault.Inputf("--density is %v: it must be from 0 to 1, such as 0.2", *o.Density)
-	case o.LaneEdges < 0:
-		return settings, fault.Inputf("--lane-edges is %d: it must be 1 or more", o.LaneEdges)
-	case o.Known == "-" && in.Path == "-":
-		return settings, fault.Inputf("the graph and --known cannot both be standard input: name a file for one")
-	}
-	settings = community.Options{Loss: o.Loss, Density: o.Density, Seed: o.Seed, LaneEdges: o.LaneEdges}
-	settings.Preset, err = community.PresetNamed(o.Preset)
-	return settings, err
-}
-
-func (o *CommunitiesOptions) checkFiles(env *jobs.Env, in Input) error {
-	inputs := []string{in.Path}
-	if o.Known != "" {
-		if err := ingest.CheckExists(env.FS, o.Known); err != nil {
-			return err
-		}
-		inputs = append(inputs, o.Known)
-	}
-	if o.Output == "" {
-		return nil
-	}
-	return checkOutput(env, o.Output, inputs...)
-}
-
-func findCommunities(ctx context.Context, env *jobs.Env, g *ingest.Graph, options CommunitiesOptions, settings community.Options) (*CommunitiesResult, error) {
-	asked, err := lookUpVertices(g, options.Explain)
-	if err == nil && options.Known != "" {
-		settings.Known, err = g.ReadCover(ctx, env, options.Known)
-	}
 	if err != nil {
 		return nil, err
 	}
-	found, err := community.Find(ctx, env, &g.Level, settings)
-	if err != nil {
-		return nil, err
-	}
-	labels := found.Cover.Invert(g.Shape.N)
 	result := &CommunitiesResult{
-		Graph: summarize(g), CoverSummary: summarizeCover(&found.Cover, &labels),
-		Coverage: found.Coverage, Modularity: found.Modularity, Rules: GameRules(found.Rules),
-		Moves: found.Moves, Mergers: found.Mergers, Cover: slicesOf(&found.Cover), ids: g.IDs,
+		Graph: GraphSummary(found.Graph), CoverSummary: CoverSummary(found.CoverSummary),
+		Coverage: found.Coverage, Modularity: found.Modularity, Rules: GameRules(found.Rules), Moves: found.Moves, Mergers: found.Mergers,
+		Seconds: time.Since(began).Seconds(), Cover: found.Lists, ids: found.IDs,
 	}
-	if result.Explained, err = explainVertices(g, asked, &found.Cover, &labels); err != nil || options.Output == "" {
-		return result, err
+	for _, v := range found.Explained {
+		groups := lists.Map(v.Groups, func(group community.NeighborGroup) NeighborGroup { return NeighborGroup(group) })
+		result.Explained = append(result.Explained, ExplainedVertex{v.ID, groups, v.Others})
 	}
-	env.Stage("writing")
-	if options.ByVertex {
-		return result, writeMemberships(ctx, env, options.Output, &g.IDs, &labels)
-	}
-	return result, writeCover(ctx, env, options.Output, &g.IDs, result.Cover)
+	return result, nil
 }
 
-func slicesOf(sets *game.Sets) [][]uint32 {
-	all := make([][]uint32, sets.Len())
-	for i := range all {
-		set := sets.At(i)
-		all[i] = set[:len(set):len(set)]
-	}
-	return all
+// CoverSummary describes a set of communities that may overlap.
+type CoverSummary struct {
+	Communities  int `json:"communities"`
+	SmallestSize int `json:"smallest_size"`
+	MedianSize   int `json:"median_size"`
+	LargestSize  int `json:"largest_size"`
+	// Members counts the vertices that are in any community, and Overlapping those in several.
+	Members     int `json:"members"`
+	Overlapping int `json:"overlapping"`
+	// MostMemberships is the most communities that one vertex is in.
+	MostMemberships int `json:"most_memberships"`
+}
+
+// ExplainedVertex groups a vertex's neighbours by its communities. If several
+// people share the vertex's name, each group tends to belong to one of them.
+type ExplainedVertex struct {
+	ID string `json:"id"`
+	// Groups has one entry for each of its communities, most neighbours first.
+	Groups []NeighborGroup `json:"groups"`
+	// Others are the neighbours with which it shares no community.
+	Others []string `json:"others"`
+}
+
+// NeighborGroup is the neighbours that a vertex has in one community.
+type NeighborGroup struct {
+	// Community is an index of the cover, which is a line of the output, from 0.
+	Community int      `json:"community"`
+	Size      int      `json:"size"`
+	Neighbors []string `json:"neighbors"`
 }

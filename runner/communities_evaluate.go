@@ -1,13 +1,10 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 
-	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/community"
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/internal/metrics"
-	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateCommunitiesOptions are the options of EvaluateCommunities.
@@ -37,32 +34,12 @@ type EvaluateCommunitiesResult struct {
 
 // EvaluateCommunities measures any overlapping communities against a ground truth.
 func EvaluateCommunities(ctx context.Context, in Input, options EvaluateCommunitiesOptions) (*EvaluateCommunitiesResult, error) {
-	if in.Path == "-" && (options.Found == "-" || options.Truth == "-") || options.Found == "-" && options.Truth == "-" {
-		return nil, fault.Inputf("only one of the graph, the communities and the truth can be standard input: name files for the others")
+	found, err := drive(ctx, options.Runtime, &community.Evaluate{Graph: ingest.Input(in), Found: options.Found, Truth: options.Truth})
+	if err != nil {
+		return nil, err
 	}
-	return drive(ctx, options.Runtime, func(env *jobs.Env) (*EvaluateCommunitiesResult, error) {
-		if err := cmp.Or(ingest.CheckExists(env.FS, options.Found), ingest.CheckExists(env.FS, options.Truth)); err != nil {
-			return nil, err
-		}
-		g, err := load(ctx, env, in, reserving(48))
-		if err != nil {
-			return nil, err
-		}
-		defer g.Blocks.Release()
-		env.Stage("comparing the communities")
-		found, err := g.ReadCover(ctx, env, options.Found)
-		if err != nil {
-			return nil, err
-		}
-		truth, err := g.ReadCover(ctx, env, options.Truth)
-		if err != nil {
-			return nil, err
-		}
-		n := g.Shape.N
-		agreement, foundLabels, truthLabels := metrics.CompareCovers(&found, &truth, n), found.Invert(n), truth.Invert(n)
-		return &EvaluateCommunitiesResult{
-			Graph: summarize(g), Found: summarizeCover(&found, &foundLabels), Truth: summarizeCover(&truth, &truthLabels),
-			NMI: agreement.NMI, TruthF1: agreement.TruthF1, FoundF1: agreement.FoundF1, F1: (agreement.TruthF1 + agreement.FoundF1) / 2,
-		}, nil
-	})
+	return &EvaluateCommunitiesResult{
+		Graph: GraphSummary(found.Graph), Found: CoverSummary(found.Found), Truth: CoverSummary(found.Truth),
+		NMI: found.NMI, TruthF1: found.TruthF1, FoundF1: found.FoundF1, F1: (found.TruthF1 + found.FoundF1) / 2,
+	}, nil
 }

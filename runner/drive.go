@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 	"github.com/kerf/kerf/mr/hadoop"
@@ -18,30 +20,41 @@ import (
 // chainEnv is the context's key for the Env that a chain shares with its commands.
 type chainEnv struct{}
 
-// drive starts the engines, calls body, and removes their temporary files
-// however it ends. Every command's work is the body of a drive.
+// command is one of kerf's commands with its options. Each has a package in internal.
 //
 // With a work folder, a job that an earlier run finished is skipped. So tasks
 // must hand back all they make as records and counters, and whatever they read
 // by themselves must show, by its size and time or its checksum, in their input
 // or parameters.
-func drive[Result any](ctx context.Context, runtime Runtime, body func(*jobs.Env) (Result, error)) (result Result, err error) {
-	if err := runtime.validate(); err != nil {
+type command[Result any] interface {
+	// Validate checks what can be checked without reading a file.
+	Validate() error
+	// Paths lists all that Run reads and writes.
+	Paths() []paths.Path
+	Run(ctx context.Context, env *jobs.Env) (Result, error)
+}
+
+// drive checks a command's options and paths, starts the engines, runs it, and
+// removes the engines' temporary files however it ends.
+func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) (result Result, err error) {
+	if err := cmp.Or(c.Validate(), runtime.validate(), paths.CheckNames(c.Paths())); err != nil {
 		return result, err
 	}
 	if runtime.DryRun {
 		return result, ErrDryRun
 	}
-	if env, ok := ctx.Value(chainEnv{}).(*jobs.Env); ok {
-		return body(env)
+	env, inChain := ctx.Value(chainEnv{}).(*jobs.Env)
+	if !inChain {
+		d := &driver{runtime: runtime.withDefaults(), mux: hdfsio.NewMux(ctx)}
+		defer func() { err = d.close(err) }()
+		if env, err = d.start(ctx); err != nil {
+			return result, err
+		}
 	}
-	d := &driver{runtime: runtime.withDefaults(), mux: hdfsio.NewMux(ctx)}
-	defer func() { err = d.close(err) }()
-	env, err := d.start(ctx)
-	if err != nil {
+	if err := paths.Check(env.FS, c.Paths()); err != nil {
 		return result, err
 	}
-	return body(env)
+	return c.Run(ctx, env)
 }
 
 // driver holds what a run has opened. What it has not is nil.

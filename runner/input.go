@@ -1,11 +1,7 @@
 package runner
 
 import (
-	"context"
-
-	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/jobs"
 )
 
 // Input names a graph. Only Path or Edges is needed. The fields from Format on override a guess.
@@ -44,40 +40,4 @@ type GraphSummary struct {
 	RepeatsMerged int64 `json:"repeats_merged"`
 }
 
-// loadOption says what a command needs of its graph.
-type loadOption func(*ingest.Options)
-
-// reserving refuses, as early as it can, a graph for whose vertices the memory
-// budget has not that many bytes each.
-func reserving(bytesPerVertex int64) loadOption {
-	return func(o *ingest.Options) { o.BytesPerVertex = bytesPerVertex }
-}
-
-// load reads a graph. The caller releases its Blocks.
-func load(ctx context.Context, env *jobs.Env, in Input, needs ...loadOption) (*ingest.Graph, error) {
-	options := ingest.Options{Overrides: format.Overrides{
-		Format:     in.Format,
-		Encoding:   in.Encoding,
-		Separator:  in.Separator,
-		Header:     in.Header,
-		SkipLines:  in.SkipLines,
-		Columns:    in.Columns,
-		Decimal:    in.Decimal,
-		Unweighted: in.Unweighted,
-	}}
-	for _, need := range needs {
-		need(&options)
-	}
-	if in.Edges != nil || in.Weights != nil {
-		return ingest.LoadList(ctx, env, in.Path, in.Edges, in.Weights, options)
-	}
-	return ingest.Load(ctx, env, in.Path, options)
-}
-
-func summarize(g *ingest.Graph) GraphSummary {
-	edges := g.Edges()
-	if g.Directed {
-		edges = g.Shape.Arcs
-	}
-	return GraphSummary{Vertices: g.Shape.N, Edges: edges, LoopsDropped: g.Stats.Loops, RepeatsMerged: g.Stats.Repeats}
-}
+func (in Input) internal() ingest.Input { return ingest.Input(in) }

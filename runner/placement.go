@@ -1,16 +1,25 @@
 package runner
 
-import (
-	"context"
-	"fmt"
-	"math"
-	"slices"
+// DefaultImbalance is the Imbalance that the command uses unless told another.
+const DefaultImbalance = 0.03
 
-	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/jobs"
-)
+// PartitionSettings says what partition is wanted, and how hard to look for it.
+type PartitionSettings struct {
+	// K is the number of parts, from 1 to the number of vertices.
+	K int
+	// Imbalance bounds each part's weight at floor((1+Imbalance) * ceil(total/K)).
+	// Zero asks for equal parts; most callers want DefaultImbalance.
+	Imbalance float64
+	// Preset is "fast", "default", "strong" or "paper". Empty means "default".
+	Preset string
+	// Coarsen is "ewm" or "cluster". Empty or "auto" chooses from the graph.
+	Coarsen string
+	// Seed fixes the result. The command's default is 1.
+	Seed uint64
+	// LaneEdges is how many edges one task clusters or refines. Smaller lanes
+	// spread a graph over more containers, at some cost in cut. Zero means 2^27.
+	LaneEdges int64
+}
 
 // Placement says what the parts must be like. The zero value asks for equal
 // parts, by the graph's own vertex weights if it has any.
@@ -32,100 +41,24 @@ type Placement struct {
 	Connected bool
 }
 
-func (p Placement) validate(k int) error {
-	if p.Shares != nil && len(p.Shares) != k {
-		return fault.Inputf("--shares has %d numbers, but -k is %d: give one for each part", len(p.Shares), k)
-	}
-	for _, share := range p.Shares {
-		if !(share > 0) || math.IsInf(share, 0) {
-			return fault.Inputf("--shares has %v: each share must be a number above 0", share)
-		}
-		if share < 1e-100 || share > 1e100 {
-			return fault.Inputf("--shares has %v: only their ratios count, so scale them to lie from 1e-100 to 1e100", share)
-		}
-	}
-	if !(0 <= p.MinFill && p.MinFill <= 1) {
-		return fault.Inputf("--min-fill is %v: it must be from 0 to 1, such as 0.9 for 90%% of a part's share", p.MinFill)
-	}
-	return p.validateBalance()
+// DefaultMoveCost is the MoveCost that the command uses unless told another.
+const DefaultMoveCost = 1.0
+
+// Repartition starts a run from the partition that is deployed, after the graph
+// or the number of parts has changed. The zero value starts from nothing.
+type Repartition struct {
+	// Initial is a table of ids and parts. It may lack new vertices and list ones that are gone.
+	Initial string
+	// MoveCost is what moving a vertex costs, in cut edges of mean weight.
+	// At zero moves are free; most callers want DefaultMoveCost.
+	MoveCost float64
+	// Moves, if set, is the file that gets each moved vertex's id, old part and new part.
+	Moves string
 }
 
-// apply gives g's vertices their weights and pins, and returns the limits of the parts.
-func (p Placement) apply(ctx context.Context, env *jobs.Env, g *ingest.Graph, settings PartitionSettings) (graph.Limits, error) {
-	if err := p.weigh(ctx, env, g); err != nil {
-		return graph.Limits{}, err
-	}
-	limits, err := settings.sharedLimits(g, p.Shares)
-	if err != nil {
-		return limits, err
-	}
-	if p.MinFill > 0 {
-		totals := g.Vertices.Totals()
-		for i, target := range limits.Target {
-			least := int64(p.MinFill*float64(totals[i%len(totals)])*p.share(i/len(totals), limits.K) + 1e-9)
-			limits.Min = append(limits.Min, min(least, target))
-		}
-	}
-	return limits, p.pin(ctx, env, g, &limits)
-}
-
-// share returns the fraction of each total that a part is to have.
-func (p Placement) share(part, k int) float64 {
-	if p.Shares == nil {
-		return 1 / float64(k)
-	}
-	var sum float64
-	for _, share := range p.Shares {
-		sum += share
-	}
-	return p.Shares[part] / sum
-}
-
-func (p Placement) pin(ctx context.Context, env *jobs.Env, g *ingest.Graph, limits *graph.Limits) error {
-	if p.Pinned == "" {
-		return nil
-	}
-	pins, unknown, err := g.ReadSomeParts(ctx, env, p.Pinned, limits.K)
-	if err != nil {
-		return err
-	}
-	warnOfUnknown(env, p.Pinned, unknown)
-	loads, taken, free := make([]int64, len(limits.Max)), make([]bool, limits.K), 0
-	for v, part := range pins {
-		if part == graph.Free {
-			free++
-			continue
-		}
-		taken[part] = true
-		for c, weight := range g.Vertices.Weight(uint32(v)) {
-			at := int(part)*limits.Constraints + c
-			if loads[at] += weight; loads[at] > limits.Max[at] {
-				return fault.Inputf("%s pins more to part %d than the %v that it may weigh: pin fewer, or raise --imbalance", p.Pinned, part, ingest.Amount(limits.Max[at], g.VertexUnits[c]))
-			}
-		}
-	}
-	if bare := len(slices.DeleteFunc(taken, func(is bool) bool { return is })); bare > free {
-		return fault.Inputf("%s leaves %d vertices for the %d parts that it pins nothing to, and no part may be empty: pin fewer, or lower -k", p.Pinned, free, bare)
-	}
-	g.Vertices.Fixed = pins
-	return nil
-}
-
-func warnOfUnknown(env *jobs.Env, path string, unknown ingest.Unknown) {
-	if unknown.Count > 0 {
-		env.Warn(fmt.Sprintf("%s: ids that are not in the graph are ignored: %d in all, the first %.60q on line %d", path, unknown.Count, unknown.First, unknown.FirstLine))
-	}
-}
-
-// rateBalance measures each part against its own share, if those are unequal.
-func (p Placement) rateBalance(quality *Quality, g *ingest.Graph, parts []int32) {
-	if p.Shares == nil {
-		return
-	}
-	totals := g.Vertices.Totals()
-	quality.Balance = slices.Repeat([]float64{1}, len(totals))
-	for i, load := range g.Vertices.Loads(parts, quality.K) {
-		c := i % len(totals)
-		quality.Balance[c] = max(quality.Balance[c], float64(load)/float64(max(1, totals[c]))/p.share(i/len(totals), quality.K))
-	}
+// MoveSummary compares a partition with the deployed one.
+type MoveSummary struct {
+	Moved   int `json:"moved"`   // vertices in another part than before
+	Added   int `json:"added"`   // vertices that the deployed partition lacks
+	Removed int `json:"removed"` // ids of the deployed partition that the graph lacks
 }

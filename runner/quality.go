@@ -1,11 +1,6 @@
 package runner
 
-import (
-	"context"
-
-	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/jobs"
-)
+import "github.com/kerf/kerf/internal/ingest"
 
 // Quality measures a partition. Weights are in the units of the input.
 type Quality struct {
@@ -23,29 +18,21 @@ type Quality struct {
 	CommunicationVolume int64 `json:"communication_volume"`
 }
 
-func measureQuality(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32, k int) (Quality, error) {
-	traffic, err := jobs.Measure(ctx, env, &g.Level, parts, k)
-	if err != nil {
-		return Quality{}, err
+// Labels is a partition, with the ids of its vertices.
+type Labels struct {
+	// Parts has the part, from 0 to K-1, of each vertex.
+	Parts []int32
+	ids   ingest.IDs
+}
+
+// ID returns the id that the input gave to the vertex of Parts[v].
+func (l *Labels) ID(v int) string { return l.ids.Name(uint32(v)) }
+
+// Part returns the part of the vertex with that id, if the graph has one.
+func (l *Labels) Part(id string) (part int, ok bool) {
+	v, ok := l.ids.Lookup(id)
+	if !ok {
+		return 0, false
 	}
-	quality := Quality{
-		K:                   k,
-		Cut:                 ingest.Amount(traffic.Cut, g.EdgeUnit),
-		CutEdges:            traffic.CutEdges,
-		CutRatio:            float64(traffic.Cut) / float64(max(1, traffic.Total)),
-		PartSizes:           make([]int, k),
-		CommunicationVolume: traffic.Volume,
-	}
-	for _, part := range parts {
-		quality.PartSizes[part]++
-	}
-	loads := g.Vertices.Loads(parts, k)
-	for c, total := range g.Vertices.Totals() {
-		balance := 1.0
-		for at := c; at < len(loads) && total > 0; at += g.Vertices.Constraints {
-			balance = max(balance, float64(loads[at])*float64(k)/float64(total))
-		}
-		quality.Balance = append(quality.Balance, balance)
-	}
-	return quality, nil
+	return int(l.Parts[v]), true
 }

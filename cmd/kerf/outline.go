@@ -41,8 +41,8 @@ var outlines = map[string][]phase{
 		{"preparing", []string{"chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
 		{"sampling", []string{"count-cascades"}, "for each round of samples"},
 		{"sampling", []string{"cascade-step"}, "for each step of the cascades, if no task can hold the graph"},
-		{"replaying", []string{"logged-forests", "count-cascades", "held-out-likelihood"}, "instead of sampling, with --log"},
-		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies"}, "if earlier frequencies are given"},
+		{"replaying", []string{"logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},
+		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies", "add-hits"}, "if earlier frequencies are given"},
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
 	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing, []phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},

@@ -1,5 +1,3 @@
-// Package align partitions several networks so that a user who has accounts in
-// more than one, an anchor, is in the same part of each.
 package align
 
 import "slices"

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -17,13 +18,13 @@ func (p *Problem) sources(ctx context.Context, joined numbering, linked Anchors)
 	unit = max(unit, largest*1e-100) // or the total could overflow
 	var total, edges float64
 	for _, network := range p.Networks {
-		weight, err := jobs.TotalWeight(ctx, p.Env, network.Level)
+		weight, err := multilevel.TotalWeight(ctx, p.Env, network.Level)
 		if err != nil {
 			return nil, err
 		}
 		total, edges = total+float64(weight)*(network.EdgeUnit/unit), edges+float64(network.Level.Edges())
 	}
-	price := jobs.Price{Each: p.AnchorWeight * max(1, total) / max(1, edges), Count: len(linked) * len(p.Networks)}
+	price := multilevel.Price{Each: p.AnchorWeight * max(1, total) / max(1, edges), Count: len(linked) * len(p.Networks)}
 	if linked == nil {
 		price.Each = 0
 	}

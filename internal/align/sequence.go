@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/partition/multilevel"
-	"github.com/kerf/kerf/jobs"
 )
 
 // InSequence partitions each network around the anchors of those before it, as
@@ -33,12 +32,12 @@ func (p *Problem) follow(ctx context.Context, placed [][]int32) ([]int32, error)
 	level := network.Level
 	options.Limits, options.Anchors = network.Limits, p.labels(placed)
 	if options.Anchors != nil && p.AnchorWeight > 0 {
-		drawn, release, err := jobs.WithHomes(ctx, p.Env, level, options.Anchors, p.AnchorWeight)
+		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, options.Anchors, p.AnchorWeight)
 		if err != nil {
 			return nil, err
 		}
 		defer release()
-		level = drawn
+		level = penalised
 	}
 	result, err := multilevel.Partition(ctx, p.Env, level, options)
 	if err != nil {

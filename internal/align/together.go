@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/jobs"
 )
@@ -24,7 +25,7 @@ func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
 		return nil, fault.Inputf("the networks have %d vertices together; the limit is %d", n, graph.MaxVertices)
 	}
 	limits := p.jointLimits()
-	if err := p.Env.Memory.Require(int64(n)*int64(jobs.VertexStateBytes+8*limits.Constraints), "the vertices of all the networks"); err != nil {
+	if err := p.Env.Memory.Require(int64(n)*int64(memory.PartitionBytesPerVertex+8*limits.Constraints), "the vertices of all the networks"); err != nil {
 		return nil, err
 	}
 	if p.AnchorWeight == Unbreakable {

@@ -27,7 +27,7 @@ type Class struct {
 	Min, Max int64
 }
 
-// Classes is the classes of one query.
+// Classes is the classes of one request.
 type Classes struct {
 	Source string // for messages
 	Space  Space

@@ -1,4 +1,3 @@
-// Package assign holds the inputs of kerf assign, and the jobs of its decentralised game.
 package assign
 
 import (
@@ -74,7 +73,7 @@ func Play(ctx context.Context, env *jobs.Env, level *jobs.Level, players *Player
 			Scale: scale, Seed: hash.Mix(seed, uint64(outcome.Rounds)),
 			Changed: solver.Differences(classes, players.Start), Wishes: solver.Differences(wishes, classes),
 		}
-		replies, err := jobs.Collect(ctx, engine, roundJob, round, shards)
+		replies, err := roundJob.Collect(ctx, engine, round, shards)
 		if err != nil {
 			return nil, err
 		}

@@ -20,7 +20,7 @@ import (
 func TestDecentralizedGameEndsInAnEquilibrium(t *testing.T) {
 	engine := mr.NewLocal(mr.LocalOptions{Workers: 2, Memory: 1 << 30})
 	t.Cleanup(func() { _ = engine.Close() })
-	env := jobs.LocalEnv(engine, 2, 1<<30)
+	env := jobs.NewEnv(engine, 2, 1<<30)
 	seeded.Check(t, func(t *rapid.T) {
 		g, k := graphtest.Draw(t, 2, 150), rapid.IntRange(1, 6).Draw(t, "k")
 		players := drawPlayers(t, g.N+rapid.IntRange(0, 3).Draw(t, "friendless"), k)

@@ -14,7 +14,7 @@ import (
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/paths"
 )
 
 // Checked is a step whose names and types are right.
@@ -107,7 +107,7 @@ func (c *checker) checkExists(path string) error {
 	if dir, _ := hdfsio.Split(path); c.written[hdfsio.Join(path)] || c.written[dir] {
 		return nil
 	}
-	return ingest.CheckExists(c.fs, path)
+	return paths.CheckExists(c.fs, path)
 }
 
 // IsText reports whether a job's input or output is a list in a file, not a stored data set.

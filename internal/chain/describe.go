@@ -2,6 +2,7 @@ package chain
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -45,7 +46,7 @@ func findJob(name string) (*engine.Definition, error) {
 
 func listParams(params []Param, t reflect.Type, prefix string) []Param {
 	for _, field := range fieldsOf(t) {
-		if name := prefix + snakeCase(field.Name); field.Type.Kind() == reflect.Struct {
+		if name := prefix + nameOf(field); field.Type.Kind() == reflect.Struct {
 			params = listParams(params, field.Type, name+".")
 		} else {
 			params = append(params, Param{name, field.Type.String()})
@@ -68,6 +69,12 @@ func describeType(t reflect.Type) string {
 		return "a mapping of the fields of " + t.String()
 	}
 	return "a list, of type " + t.String()
+}
+
+// nameOf returns what chain files call a field. The tag "chain" keeps a released
+// name in use after the field has got another.
+func nameOf(field reflect.StructField) string {
+	return cmp.Or(field.Tag.Get("chain"), snakeCase(field.Name))
 }
 
 // snakeCase turns TwoHopAbove into two_hop_above, and IDs into ids.
@@ -116,7 +123,7 @@ func appendJSON(out []byte, v reflect.Value) (_ []byte, err error) {
 	case kind == reflect.Struct:
 		out = append(out, '{')
 		for i, field := range fieldsOf(v.Type()) {
-			out = fmt.Appendf(out, "%s%q: ", ", "[:2*min(i, 1)], snakeCase(field.Name))
+			out = fmt.Appendf(out, "%s%q: ", ", "[:2*min(i, 1)], nameOf(field))
 			if out, err = appendJSON(out, v.FieldByIndex(field.Index)); err != nil {
 				return nil, err
 			}

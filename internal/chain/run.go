@@ -11,16 +11,64 @@ import (
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
 
-// Host is what a chain needs of its driver.
-type Host struct {
-	Env       *jobs.Env
-	Command   func(env *jobs.Env, words []string) error
-	WriteText func(path string, write func(*bufio.Writer) error) error
+// Command is runner.RunChain, once the steps are checked.
+type Command struct {
+	Steps []*Checked
+	// RunCommand runs a step that is one of kerf's commands.
+	RunCommand func(env *jobs.Env, words []string) error
 	// JobDone is told of each job step's result.
 	JobDone func(step *Checked, records int, counters engine.Counters)
+}
+
+// Validate has nothing to add to Check.
+func (c *Command) Validate() error { return nil }
+
+// Paths lists nothing, since each step is a run of its own: one may overwrite what another has read.
+func (c *Command) Paths() []paths.Path { return nil }
+
+// Run runs the steps in turn, and stops at the first that fails.
+func (c *Command) Run(ctx context.Context, shared *jobs.Env) (none struct{}, err error) {
+	for _, step := range c.Steps {
+		if err := paths.Check(shared.FS, step.paths()); err != nil {
+			return none, err
+		}
+	}
+	outputs := map[*Checked]*engine.Data{}
+	for i, step := range c.Steps {
+		env := *shared
+		if step.Place != "" {
+			env.Stage = func(name string) { shared.Stage("step " + step.Name + ": " + name) }
+		}
+		if step.job == nil {
+			err = c.RunCommand(&env, step.Words)
+		} else {
+			err = c.runJob(&scope{ctx: ctx, env: &env, outputs: outputs}, step)
+		}
+		if err != nil {
+			return none, step.explain(err) // the outputs end with their engines
+		}
+		for earlier, data := range outputs {
+			if earlier.lastUse <= i {
+				data.Release()
+				delete(outputs, earlier)
+			}
+		}
+	}
+	return none, nil
+}
+
+// paths lists the files of a job step. A command lists its own.
+func (step *Checked) paths() []paths.Path {
+	result := paths.Folder("the output", step.Output, dataset.CheckPlace)
+	if IsText(step.Output) {
+		result = paths.File("the output", step.Output)
+	}
+	return []paths.Path{paths.LaterInput("the input", step.Input), paths.LaterInput("the graph", step.Graph), result}
 }
 
 // scope is what a running step can read.
@@ -31,33 +79,7 @@ type scope struct {
 	outputs map[*Checked]*engine.Data
 }
 
-// Run runs the steps in turn, and stops at the first that fails.
-func Run(ctx context.Context, host Host, steps []*Checked) (err error) {
-	outputs := map[*Checked]*engine.Data{}
-	for i, step := range steps {
-		env := *host.Env
-		if step.Place != "" {
-			env.Stage = func(name string) { host.Env.Stage("step " + step.Name + ": " + name) }
-		}
-		if step.job == nil {
-			err = host.Command(&env, step.Words)
-		} else {
-			err = step.runJob(&scope{ctx: ctx, env: &env, outputs: outputs}, host)
-		}
-		if err != nil {
-			return step.explain(err) // the outputs end with their engines
-		}
-		for earlier, data := range outputs {
-			if earlier.lastUse <= i {
-				data.Release()
-				delete(outputs, earlier)
-			}
-		}
-	}
-	return nil
-}
-
-func (step *Checked) runJob(s *scope, host Host) (err error) {
+func (c *Command) runJob(s *scope, step *Checked) (err error) {
 	if step.Graph != "" {
 		if s.graph, err = ingest.Load(s.ctx, s.env, step.Graph, ingest.Options{}); err != nil {
 			return err
@@ -73,16 +95,16 @@ func (step *Checked) runJob(s *scope, host Host) (err error) {
 	if err != nil {
 		return err
 	}
-	output, counters, err := runPlan(s, &engine.Plan{Job: step.job, Params: params.Interface(), Input: input})
+	records, counters, err := runPlan(s, &engine.Plan{Job: step.job, Params: params.Interface(), Input: input})
 	if err != nil {
 		return err
 	}
-	s.outputs[step] = output
-	host.JobDone(step, len(output.Records), counters)
+	s.outputs[step] = records
+	c.JobDone(step, len(records.Records), counters)
 	if IsText(step.Output) {
-		return host.WriteText(step.Output, func(w *bufio.Writer) error { return writeJSON(w, output) })
+		return output.File(s.ctx, s.env, step.Output, func(w *bufio.Writer) error { return writeJSON(w, records) })
 	} else if step.Output != "" {
-		_, err = dataset.Begin(s.env.FS, step.Output).Commit(s.ctx, output, counters)
+		_, err = dataset.Begin(s.env.FS, step.Output).Commit(s.ctx, records, counters)
 	}
 	return err
 }
@@ -98,7 +120,7 @@ func runPlan(s *scope, plan *engine.Plan) (output *engine.Data, counters engine.
 		return err
 	})
 	if err != nil && !errors.Is(err, fault.ErrInput) {
-		err = fmt.Errorf("%w: check that the params suit the input (kerf job %s lists them)", err, plan.Job.Name)
+		err = fmt.Errorf("check that the params suit the input (kerf job %s lists them): %w", plan.Job.Name, err)
 	}
 	return output, counters, err
 }

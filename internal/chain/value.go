@@ -98,10 +98,10 @@ func (c *compiler) compileList(node *yaml.Node, t reflect.Type, path string) (_ 
 func findField(t reflect.Type, name, path string) (reflect.StructField, error) {
 	var names []string
 	for _, field := range fieldsOf(t) {
-		if snakeCase(field.Name) == name {
+		if nameOf(field) == name {
 			return field, nil
 		}
-		names = append(names, snakeCase(field.Name))
+		names = append(names, nameOf(field))
 	}
 	if names == nil {
 		return reflect.StructField{}, fault.Inputf("%s has no fields, so none named %q", path, name)

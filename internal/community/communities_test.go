@@ -18,6 +18,7 @@ import (
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/metrics"
 	"github.com/kerf/kerf/internal/seeded"
+	"github.com/kerf/kerf/internal/sets"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -32,7 +33,7 @@ type machine struct {
 
 var roomy = machine{workers: 2, engineMemory: 1 << 30, budget: 1 << 30, shift: 3}
 
-func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options Options) *Result {
+func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options Options) *Equilibrium {
 	t.Helper()
 	engine := mr.NewLocal(mr.LocalOptions{Workers: m.workers, Memory: m.engineMemory})
 	defer func() {
@@ -44,7 +45,7 @@ func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options Op
 	if options.Preset, err = PresetNamed(preset); err != nil {
 		t.Fatal(err)
 	}
-	result, err := Find(t.Context(), jobs.LocalEnv(engine, m.workers, m.budget), jobs.NewLevel(g.Block(), graph.Unweighted(g.N), m.shift), options)
+	result, err := Find(t.Context(), jobs.NewEnv(engine, m.workers, int64(m.budget)), jobs.NewLevel(g.Block(), graph.Unweighted(g.N), m.shift), options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,10 +58,10 @@ type referee struct {
 	strengths   []float64
 	total, edge float64
 	rules       game.Rules
-	labels      game.Sets
+	labels      sets.List
 }
 
-func newReferee(g graphtest.Graph, result *Result) *referee {
+func newReferee(g graphtest.Graph, result *Equilibrium) *referee {
 	r := &referee{strengths: make([]float64, g.N), rules: result.Rules, labels: result.Cover.Invert(g.N)}
 	for range g.N {
 		r.weights = append(r.weights, make([]float64, g.N))
@@ -102,7 +103,7 @@ func (r *referee) utility(i int, own []uint32) (utility float64) {
 
 // checkEquilibrium tries every join, leave and switch, into an empty community
 // too. A vertex in stuck may have to keep its communities, so it only tries joins.
-func checkEquilibrium(t rapid.TB, g graphtest.Graph, result *Result, stuck map[uint32]bool) {
+func checkEquilibrium(t rapid.TB, g graphtest.Graph, result *Equilibrium, stuck map[uint32]bool) {
 	r := newReferee(g, result)
 	for v := range g.N {
 		own := r.labels.At(v)
@@ -202,7 +203,7 @@ func TestKnownMembershipsAreKept(t *testing.T) {
 }
 
 // cliques returns the union of cliques, with shuffled vertices, and the cliques as a cover.
-func cliques(seed uint64, n int, ranges ...[2]int) (g graphtest.Graph, cover game.Sets) {
+func cliques(seed uint64, n int, ranges ...[2]int) (g graphtest.Graph, cover sets.List) {
 	names := rand.New(rand.NewPCG(seed, 0)).Perm(n)
 	for _, r := range ranges {
 		var members []uint32
@@ -251,7 +252,7 @@ func TestCliquesThatShareAVertexStayTwoInASparseGraph(t *testing.T) {
 		}
 		g.N += pair.N
 		result := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", Options{Seed: 1})
-		var got game.Sets
+		var got sets.List
 		for i := range result.Cover.Len() {
 			if members := result.Cover.At(i); members[0] >= first {
 				got.Append(members)
@@ -294,7 +295,7 @@ func TestWeightsAloneCanShowCommunities(t *testing.T) {
 	}
 }
 
-func planted(model synthetic.LFR) (g graphtest.Graph, truth game.Sets) {
+func planted(model synthetic.LFR) (g graphtest.Graph, truth sets.List) {
 	edges, communities := model.Plant()
 	for u, v := range edges {
 		g.Edges = append(g.Edges, graphtest.Edge{U: uint32(u), V: uint32(v), Weight: 1})
@@ -342,8 +343,8 @@ func TestALaneThatDoesNotFitIsSettledToo(t *testing.T) {
 	seeded.Check(t, func(r *rapid.T) {
 		g := graphtest.Draw(r, 20, 60)
 		engine := mr.NewLocal(mr.LocalOptions{Workers: 2, Memory: 1 << 30})
-		s := &search{env: jobs.LocalEnv(engine, 2, 1<<30), level: jobs.NewLevel(g.Block(), graph.Unweighted(g.N), 2)}
-		lanes := s.cut(1)
+		s := &search{env: jobs.NewEnv(engine, 2, 1<<30), level: jobs.NewLevel(g.Block(), graph.Unweighted(g.N), 2)}
+		lanes := s.lanes(math.MaxInt64)
 		lanes.WindowBytes = rapid.Int64Range(1, 500).Draw(r, "window bytes")
 		a := &attempt{profile: &s.start, rules: rapid.SampledFrom([]game.Rules{paperRules, looseRules, tightRules}).Draw(r, "rules")}
 		for _, err := range []error{s.weigh(t.Context()), s.playLanes(t.Context(), a, lanes, 0), engine.Close()} {
@@ -351,7 +352,7 @@ func TestALaneThatDoesNotFitIsSettledToo(t *testing.T) {
 				r.Fatal(err)
 			}
 		}
-		checkEquilibrium(r, g, &Result{Cover: a.profile.Cover(), Rules: a.rules}, nil)
+		checkEquilibrium(r, g, &Equilibrium{Cover: a.profile.Cover(), Rules: a.rules}, nil)
 	})
 }
 
@@ -362,9 +363,9 @@ func BenchmarkFind(b *testing.B) {
 			g, truth := planted(synthetic.LFR{Vertices: edges / 10, MeanDegree: 20, MaxDegree: 50, MinSize: 20, MaxSize: 100, Mixing: 0.3, Overlap: 0.2, Memberships: 2})
 			level := jobs.NewLevel(g.Block(), graph.Unweighted(g.N), graph.BlockShift(g.N, 2*int64(edges)))
 			workers := runtime.GOMAXPROCS(0)
-			env := jobs.LocalEnv(mr.NewLocal(mr.LocalOptions{Workers: workers, Memory: 2 << 30}), workers, 4<<30)
+			env := jobs.NewEnv(mr.NewLocal(mr.LocalOptions{Workers: workers, Memory: 2 << 30}), workers, 4<<30)
 			preset, err := PresetNamed("default")
-			var result *Result
+			var result *Equilibrium
 			for err == nil && b.Loop() {
 				result, err = Find(b.Context(), env, level, Options{Preset: preset, Seed: 1})
 			}

@@ -1,5 +1,3 @@
-// Package community holds the jobs of the community formation game, and the
-// chains of them that its presets run.
 package community
 
 import (
@@ -10,6 +8,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/community/game"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -51,7 +50,7 @@ type playParams struct {
 	Rules   game.Rules
 	Seed    uint64
 	Sweeps  int // or 0 to settle, which takes a single lane
-	Lanes   jobs.Lanes
+	Lanes   lane.Plan
 }
 
 type playedLane struct {
@@ -64,44 +63,20 @@ var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
 	Name:           "play",
 	RecordsPerTask: func(p *playParams) int { return p.Lanes.BlocksPerLane },
 	Map: func(t *mr.Task, p *playParams, in mr.Split[*graph.Block], emit func(playedLane)) (err error) {
-		lo, _ := p.Lanes.Shape.BlockRange(t.Index() * p.Lanes.BlocksPerLane)
-		hi, _ := p.Lanes.Shape.BlockRange((t.Index() + 1) * p.Lanes.BlocksPerLane)
-		game := game.NewGame(p.Players, p.Profile, p.Rules, p.Seed, lo, hi, t.Workers())
+		lo, hi := p.Lanes.Range(t.Index())
+		g := game.NewGame(p.Players, p.Profile, p.Rules, p.Seed, lo, hi, t.Workers())
 		var moves int64
-		if windows := laneWindows(t.Context(), &p.Lanes, in); p.Sweeps > 0 {
-			moves, err = game.Play(t.Context(), windows, p.Sweeps)
+		if windows := p.Lanes.Reader(t.Context(), in, lane.Footprint{}).Each; p.Sweeps > 0 {
+			moves, err = g.Play(t.Context(), windows, p.Sweeps)
 		} else {
-			moves, err = game.Settle(t.Context(), windows)
+			moves, err = g.Settle(t.Context(), windows)
 		}
 		if err == nil {
-			emit(playedLane{game.Profile(), moves})
+			emit(playedLane{g.Profile(), moves})
 		}
 		return err
 	},
 })
-
-// laneWindows reads as many blocks at a time as fit, and only once if all do.
-func laneWindows(ctx context.Context, lanes *jobs.Lanes, in mr.Split[*graph.Block]) game.Windows {
-	var held []*graph.Block
-	return func(visit func(*graph.Graph)) error {
-		for next := 0; next < in.Len() && ctx.Err() == nil; next += len(held) {
-			if len(held) < in.Len() {
-				clear(held)
-				held = held[:0]
-			}
-			for room := lanes.WindowBytes; room > 0 && next+len(held) < in.Len(); {
-				b, err := in.At(next + len(held))
-				if err != nil {
-					return err
-				}
-				held = append(held, b)
-				room -= graph.Shape{N: b.Len(), Arcs: int64(len(b.Targets)), Weighted: b.Weights != nil}.Bytes()
-			}
-			visit(graph.Assemble(lanes.Shape, held))
-		}
-		return ctx.Err()
-	}
-}
 
 const coveredCounter = "covered weight"
 
@@ -112,7 +87,7 @@ var censusJob = mr.Register(mr.MapReduce[game.Survey, *graph.Block, game.Ties, g
 		for b := range in.All() {
 			groups, covered := s.Count(b)
 			for group, ties := range groups {
-				if len(ties.From) > 0 || t.Index() == 0 { // every group must be reduced
+				if len(ties.Tails) > 0 || t.Index() == 0 { // every group must be reduced
 					emit(mr.IndexKey(group), ties)
 				}
 			}
@@ -123,8 +98,9 @@ var censusJob = mr.Register(mr.MapReduce[game.Survey, *graph.Block, game.Ties, g
 	Reducers:  (*game.Survey).Groups,
 	Partition: mr.ByIndex[game.Survey],
 	Reduce: func(_ *mr.Task, s *game.Survey, key string, batches iter.Seq[game.Ties], emit func(game.Census)) error {
-		emit(s.Sum(mr.KeyIndex(key), slices.Collect(batches)))
-		return nil
+		census, err := s.Sum(mr.KeyIndex(key), slices.Collect(batches))
+		emit(census)
+		return err
 	},
 })
 

@@ -12,7 +12,7 @@ import (
 var renamedLayouts = map[string]string{
 	"5fe8a4efe84b7e0c": "898dadd82113dae6", // *assign.Shard
 	"5ffb4855b03cd81b": "9a128972dd26ed7f", // assign.Reply
-	"fe51688d67c01e36": "5f81f7d505d86fae", // cascades.record
+	"fe51688d67c01e36": "7133be575958941a", // cascades.record
 	"0928f547f95e7b1c": "6b62d1b652ac4d49", // communities.blockStrengths
 	"ee5c19c1fa0d99ae": "5fbb264dcff9c843", // communities.playedLane
 	"b34ac1d782ae2091": "72e319944a020718", // community.Census

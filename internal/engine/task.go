@@ -2,10 +2,10 @@ package engine
 
 import (
 	"context"
-	"fmt"
 	"sync"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
 )
 
 // Task is one attempt at a map or reduce task. Its methods are safe for concurrent use.
@@ -44,11 +44,11 @@ func (t *Task) Fail(err error) {
 }
 
 // Run calls the job's code. A failure or cancellation during it outranks its
-// own result, which may rest on partial input; a panic becomes an error.
+// own result, which may rest on partial input; a panic becomes a *fault.Panic.
 func (t *Task) Run(body func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
+			err = fault.Recovered(cause)
 		}
 		if t.failure != nil {
 			err = t.failure

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/mr"
 )
@@ -44,19 +43,6 @@ func (p *blockParams) merge(a, b int64) int64 {
 		return a + b - int64(math.Round(float64(a)*p.Scale.Unit()*float64(b)))
 	}
 	return a + b
-}
-
-// newBlock returns block i with room for that many arcs, and all offsets 0.
-func (p *blockParams) newBlock(i, arcs int) (*graph.Block, error) {
-	lo, hi := p.Shape.BlockRange(i)
-	if arcs > graph.MaxBlockArcs {
-		return nil, fault.Inputf("%d vertices with adjoining ids have %d neighbours between them, but the limit is %d", hi-lo, arcs, graph.MaxBlockArcs)
-	}
-	b := &graph.Block{First: uint32(lo), Offsets: make([]uint32, hi-lo+1), Targets: make([]uint32, arcs)}
-	if p.Shape.Weighted {
-		b.Weights = make([]int64, arcs)
-	}
-	return b, nil
 }
 
 // tidy sorts the rows of a new block, drops its self-loops, merges its repeats, and counts all that.

@@ -5,15 +5,15 @@ import (
 	"io"
 	"slices"
 
-	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/sets"
 	"github.com/kerf/kerf/jobs"
 )
 
 // ReadCover reads communities of the graph's vertices, in the driver. They come
 // in canonical order, without repeats, and need not hold every vertex.
-func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (game.Sets, error) {
+func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (sets.List, error) {
 	list := coverList{ids: &g.IDs, named: map[string]int{}}
 	err := withSources(ctx, env.FS, path, func(sources []source) error {
 		for _, s := range sources {
@@ -35,7 +35,7 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (game
 	if len(list.named) == 0 && len(list.members) > 2 && !slices.ContainsFunc(list.members, func(members []uint32) bool { return len(members) != 2 }) {
 		env.Warn(path + " is read as communities of two: if each row is a vertex and its community, add the header id,community")
 	}
-	var cover game.Sets
+	var cover sets.List
 	for _, members := range list.members {
 		slices.Sort(members)
 		cover.Append(slices.Compact(members))

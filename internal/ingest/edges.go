@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/mr"
@@ -51,28 +52,28 @@ type gatherParams struct {
 }
 
 // gatherEdgesJob numbers the ends of edges, and brings each edge to their blocks.
-var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcBatch, *graph.Block]{
+var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcs.Batch, *graph.Block]{
 	Name: "gather-edges",
-	Map: func(t *mr.Task, p *gatherParams, in mr.Split[parsed], emit func(string, arcBatch)) error {
+	Map: func(t *mr.Task, p *gatherParams, in mr.Split[parsed], emit func(string, arcs.Batch)) error {
 		announceBlocks(t, p.Block.Shape, emit)
 		for record := range in.All() {
 			if record.Edges == nil {
 				continue
 			}
-			var arcs arcBatch
-			arcs.Tails, arcs.Heads = p.Numbering.vertices(record.Edges)
+			var batch arcs.Batch
+			batch.Tails, batch.Heads = p.Numbering.vertices(record.Edges)
 			if record.Edges.Weights != nil {
-				arcs.Weights = fixedPoint(record.Edges.Weights, p.Block.Scale)
+				batch.Weights = fixedPoint(record.Edges.Weights, p.Block.Scale)
 			} else if p.Block.Shape.Weighted {
-				arcs.Weights = slices.Repeat([]int64{p.Block.Scale.Fixed(1)}, len(arcs.Tails))
+				batch.Weights = slices.Repeat([]int64{p.Block.Scale.Fixed(1)}, len(batch.Tails))
 			}
-			emitArcs(p.Block.Shape, arcs, p.Mirror, emit)
+			emitArcs(p.Block.Shape, batch, p.Mirror, emit)
 		}
 		return nil
 	},
 	Reducers:  func(p *gatherParams) int { return p.Block.Shape.Blocks() },
 	Partition: mr.ByIndex[gatherParams],
-	Reduce: func(t *mr.Task, p *gatherParams, key string, batches iter.Seq[arcBatch], emit func(*graph.Block)) error {
+	Reduce: func(t *mr.Task, p *gatherParams, key string, batches iter.Seq[arcs.Batch], emit func(*graph.Block)) error {
 		return p.Block.gatherArcs(t, key, batches, emit)
 	},
 })

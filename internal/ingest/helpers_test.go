@@ -34,7 +34,7 @@ func must(t failer, err error) {
 func newEnv(t testing.TB, workers int, memory int64) *jobs.Env {
 	engine := mr.NewLocal(mr.LocalOptions{Workers: workers, Memory: memory, SpillDir: t.TempDir()})
 	t.Cleanup(func() { must(t, engine.Close()) })
-	return jobs.LocalEnv(engine, workers, 256<<20)
+	return jobs.NewEnv(engine, workers, 256<<20)
 }
 
 func writeFile(t failer, dir, name, content string) string {

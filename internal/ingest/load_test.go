@@ -130,7 +130,7 @@ func TestFailedReadIsRetriedAndNoInputError(t *testing.T) {
 			}
 			return nil
 		})
-		_, err := Load(t.Context(), jobs.LocalEnv(mr.NewLocal(mr.LocalOptions{FS: fsys}), 1, 1<<30), path, Options{})
+		_, err := Load(t.Context(), jobs.NewEnv(mr.NewLocal(mr.LocalOptions{FS: fsys}), 1, 1<<30), path, Options{})
 		if (err == nil) != succeeds || errors.Is(err, fault.ErrInput) {
 			t.Errorf("after %d failures: %v", failures, err)
 		}

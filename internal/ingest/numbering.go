@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/format"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -153,10 +153,7 @@ var distinctNamesJob = mr.Register(mr.MapReduce[namesParams, parsed, format.Name
 })
 
 func sortNames(names format.Names) format.Names {
-	order := make([]uint32, names.Len())
-	for i := range order {
-		order[i] = uint32(i)
-	}
+	order := lists.Identity[uint32](names.Len())
 	slices.SortFunc(order, func(a, b uint32) int { return format.CompareNames(names.At(int(a)), names.At(int(b))) })
 	sorted := format.Names{Text: make([]byte, 0, len(names.Text)), Ends: make([]int64, 0, names.Len())}
 	for _, i := range order {
@@ -172,7 +169,7 @@ func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], 
 		return format.Names{}, nil
 	}
 	params := &namesParams{Reducers: int(min(1+listed>>16, 64))}
-	shares, err := jobs.Collect(ctx, l.env.Engine(edges), distinctNamesJob, params, records)
+	shares, err := distinctNamesJob.Collect(ctx, l.env.Engine(edges), params, records)
 	if err != nil {
 		return format.Names{}, err
 	}

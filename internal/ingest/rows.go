@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/mr"
 )
@@ -38,11 +39,11 @@ func emitRuns(shape graph.Shape, rows *graph.Block, emit func(string, rowRun)) {
 // joinRuns returns the tidy block that runs make. They come in order, and any
 // rows that are missing are the last ones.
 func (p *blockParams) joinRuns(t *mr.Task, key string, values iter.Seq[rowRun]) (*graph.Block, error) {
-	runs, arcs := slices.Collect(values), 0
+	runs, count := slices.Collect(values), 0
 	for _, run := range runs {
-		arcs += len(run.Targets)
+		count += len(run.Targets)
 	}
-	b, err := p.newBlock(mr.KeyIndex(key), arcs)
+	b, err := arcs.NewBlock(p.Shape, mr.KeyIndex(key), count)
 	if err != nil {
 		return nil, err
 	}

@@ -8,10 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/paths"
 )
 
 // source is one file of an input.
@@ -47,10 +47,10 @@ func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]so
 	info, err := fsys.Stat(name)
 	var sources []source
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && isGlob(name):
+	case errors.Is(err, fs.ErrNotExist) && paths.IsGlob(name):
 		sources, err = glob(fsys, name)
 	case errors.Is(err, fs.ErrNotExist):
-		return missingError(name)
+		return paths.Missing(name)
 	case err != nil:
 	case info.IsDir():
 		sources, err = partFiles(fsys, name, 0)
@@ -69,18 +69,6 @@ func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]so
 	}
 	return use(sources)
 }
-
-// CheckExists refuses the name of a missing file, so that a slip shows before other inputs are read.
-func CheckExists(fsys hdfsio.FS, name string) error {
-	if _, err := fsys.Stat(name); errors.Is(err, fs.ErrNotExist) && name != "-" && !isGlob(name) {
-		return missingError(name)
-	}
-	return nil
-}
-
-func missingError(name string) error { return fault.Inputf("there is no file or folder %q", name) }
-
-func isGlob(name string) bool { return strings.ContainsAny(name, "*?[") }
 
 // isHidden follows Hadoop, whose markers and checksums start so.
 func isHidden(base string) bool { return base[0] == '_' || base[0] == '.' }
@@ -120,7 +108,7 @@ func matchingFiles(fsys hdfsio.FS, dir, pattern string, depth int) (sources []so
 // matches returns the paths that a pattern matches in dir, which may be a pattern too.
 func matches(fsys hdfsio.FS, dir, pattern string) (names []string, err error) {
 	dirs := []string{dir}
-	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) && isGlob(dir) {
+	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) && paths.IsGlob(dir) {
 		parent, base := hdfsio.Split(dir)
 		if dirs, err = matches(fsys, parent, base); err != nil {
 			return nil, err

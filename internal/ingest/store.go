@@ -10,6 +10,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -70,10 +71,7 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	if err := l.readVertices(ctx, store, g); err != nil {
 		return nil, storeError(err)
 	}
-	indexes := make([]int, g.Shape.Blocks())
-	for i := range indexes {
-		indexes[i] = i
-	}
+	indexes := lists.Identity[int](g.Shape.Blocks())
 	params := &storeParams{Store: store, Unweighted: l.options.Unweighted, MaxWeight: l.options.MaxWeight}
 	if g.Blocks, _, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(indexes...)); err != nil {
 		return nil, err

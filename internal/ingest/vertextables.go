@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
@@ -97,4 +98,11 @@ func (g *Graph) ReadVertexWeights(ctx context.Context, env *jobs.Env, path strin
 		err = fault.Inputf("%s has no row for vertex %q: give every vertex a weight, if only 0", path, g.IDs.Name(uint32(v)))
 	}
 	return columns, unknown, err
+}
+
+// Warn tells the user of the ids, if there were any.
+func (u Unknown) Warn(env *jobs.Env, path string) {
+	if u.Count > 0 {
+		env.Warn(fmt.Sprintf("%s: ids that are not in the graph are ignored: %d in all, the first %.60q on line %d", path, u.Count, u.First, u.FirstLine))
+	}
 }

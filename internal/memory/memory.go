@@ -16,6 +16,9 @@ const (
 	base = 32 << 20
 	// Least is the smallest budget that is accepted.
 	Least = 2 * base
+	// PartitionBytesPerVertex is the working memory that partitioning needs for
+	// each vertex, beside the vertices' weights.
+	PartitionBytesPerVertex = 32
 	// unknownMachine is assumed where the system does not tell its memory.
 	unknownMachine = 8 << 30
 )

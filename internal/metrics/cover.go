@@ -1,3 +1,4 @@
+// Package metrics compares overlapping communities with a ground truth.
 package metrics
 
 import (
@@ -5,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kerf/kerf/internal/community/game"
+	"github.com/kerf/kerf/internal/sets"
 )
 
 // Agreement says how alike two covers are. Each measure is from 0 to 1.
@@ -20,7 +21,7 @@ type Agreement struct {
 }
 
 // CompareCovers compares two lists of communities, none empty, of n vertices.
-func CompareCovers(found, truth *game.Sets, n int) Agreement {
+func CompareCovers(found, truth *sets.List, n int) Agreement {
 	x, y := matchCover(found, truth, n), matchCover(truth, found, n)
 	agreement := Agreement{FoundF1: x.f1, TruthF1: y.f1, NMI: 1}
 	// Without entropy, both covers have only the community of all vertices.
@@ -34,7 +35,7 @@ type coverMatch struct{ entropy, unexplained, f1 float64 }
 
 // matchCover finds, for each of these communities, the best of the others. It
 // visits only pairs that meet, and one of each size for the pairs that do not.
-func matchCover(these, others *game.Sets, n int) (match coverMatch) {
+func matchCover(these, others *sets.List, n int) (match coverMatch) {
 	h := newEntropies(n)
 	othersOf, shared := others.Invert(n), make([]int, others.Len())
 	apart := map[int]int{} // by size, the others that do not meet the community at hand

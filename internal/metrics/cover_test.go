@@ -7,12 +7,12 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/seeded"
+	"github.com/kerf/kerf/internal/sets"
 )
 
 // plainMatch compares every pair of communities, vertex by vertex.
-func plainMatch(these, others *game.Sets, n int) (match coverMatch) {
+func plainMatch(these, others *sets.List, n int) (match coverMatch) {
 	h := func(count float64) float64 { return -count * math.Log2(max(1, count)/float64(n)) }
 	for i := range these.Len() {
 		entropy := h(float64(len(these.At(i)))) + h(float64(n-len(these.At(i))))
@@ -33,7 +33,7 @@ func plainMatch(these, others *game.Sets, n int) (match coverMatch) {
 	return match
 }
 
-func drawCover(r *rapid.T, n int) (cover game.Sets) {
+func drawCover(r *rapid.T, n int) (cover sets.List) {
 	for range rapid.IntRange(1, 5).Draw(r, "communities") {
 		first, size := rapid.IntRange(0, n-1).Draw(r, "first"), rapid.SampledFrom([]int{1, 2, 1 + n/4, n * 3 / 4, n - 1}).Draw(r, "size")
 		var members []uint32

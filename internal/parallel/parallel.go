@@ -4,6 +4,8 @@ package parallel
 import (
 	"runtime"
 	"sync/atomic"
+
+	"github.com/kerf/kerf/internal/fault"
 )
 
 // For calls body on disjoint ranges that cover [0, n) and returns when all are
@@ -11,7 +13,7 @@ import (
 // any number of workers. No two calls with the same worker number, which is
 // below workers, overlap in time, so it can index scratch space.
 //
-// A panic in body is raised again in the caller.
+// A panic in body is raised again in the caller, as a *fault.Panic if it comes from another goroutine.
 func For(workers, n, grain int, body func(worker, lo, hi int)) {
 	ranges := (n + grain - 1) / grain
 	if workers = min(workers, ranges); workers <= 1 {
@@ -32,7 +34,7 @@ func For(workers, n, grain int, body func(worker, lo, hi int)) {
 	}
 	<-l.done
 	if cause := l.panicked.Load(); cause != nil {
-		panic(*cause)
+		panic(cause)
 	}
 }
 
@@ -41,7 +43,7 @@ type loop struct {
 	body       func(worker, lo, hi int)
 	claimed    atomic.Int64
 	unfinished atomic.Int64
-	panicked   atomic.Pointer[any]
+	panicked   atomic.Pointer[fault.Panic]
 	done       chan struct{}
 }
 
@@ -58,8 +60,7 @@ func (l *loop) work(worker int) {
 func (l *loop) runRange(worker, lo int) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			escaping := cause
-			l.panicked.CompareAndSwap(nil, &escaping)
+			l.panicked.CompareAndSwap(nil, fault.Recovered(cause))
 		}
 		if l.unfinished.Add(-1) == 0 {
 			close(l.done)

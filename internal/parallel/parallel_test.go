@@ -2,7 +2,10 @@ package parallel
 
 import (
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/kerf/kerf/internal/fault"
 )
 
 func TestForCoversEachItemOnce(t *testing.T) {
@@ -24,7 +27,7 @@ func TestForCoversEachItemOnce(t *testing.T) {
 
 func TestForPassesOnAPanic(t *testing.T) {
 	defer func() {
-		if cause := recover(); cause != "range 5" {
+		if cause, _ := recover().(*fault.Panic); cause == nil || cause.Cause != "range 5" || !strings.Contains(cause.Error(), "TestForPassesOnAPanic.func2") {
 			t.Errorf("got %v", cause)
 		}
 	}()

@@ -41,7 +41,7 @@ func Map(users, classes []Place, sphere bool) *Drawing {
 		d.Dots = append(d.Dots, mark)
 	}
 	for _, ring := range d.Dots[len(users):][:min(len(classes), mostNames)] {
-		d.name(ring, Clip(ring.Tip, 20))
+		d.name(ring, clipTo(ring.Tip, 20))
 	}
 	return d
 }

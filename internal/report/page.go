@@ -99,3 +99,17 @@ func (p *Page) Write(w io.Writer) error {
 	_, err := io.WriteString(w, strings.ToValidUTF8(page.String(), "\uFFFD"))
 	return err
 }
+
+// NewFact returns a number that stands out, with its label above and a note below.
+func NewFact(label, value, note string) Fact { return Fact{label, value, note} }
+
+// GraphFact returns the size of a graph.
+func GraphFact(vertices int, edges int64) Fact {
+	return Fact{"Vertices", Number(vertices), Number(edges) + " edges"}
+}
+
+// NumberCell returns a cell with a number.
+func NumberCell[N int | int64 | float64](n N) Cell { return Cell{Text: Number(n)} }
+
+// CountBar returns a cell with a count, whose bar is full at most.
+func CountBar(count, most int) Cell { return Bar(Number(count), float64(count), float64(most), Accent) }

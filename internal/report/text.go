@@ -45,8 +45,10 @@ func Span(first, last int) string {
 	return fmt.Sprintf("%d–%d", first, last)
 }
 
-// Clip shortens an id to at most that many letters.
-func Clip(id string, most int) string {
+// Clip shortens a long id.
+func Clip(id string) string { return clipTo(id, 40) }
+
+func clipTo(id string, most int) string {
 	if letters := []rune(id); len(letters) > most {
 		return string(letters[:most-1]) + "…"
 	}

@@ -2,7 +2,11 @@
 // Approach to the Maximum-Flow Problem"), first in first out, with global relabelling.
 package mincut
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kerf/kerf/internal/lists"
+)
 
 // Network is a flow network whose memory is reused from one cut to the next.
 type Network struct {
@@ -27,12 +31,10 @@ func (n *Network) Reset(degrees []int32) {
 		n.ends = append(n.ends, n.ends[v]+degree)
 	}
 	n.next = append(n.next[:0], n.ends...)
-	n.arcs = resized(n.arcs, int(n.ends[len(degrees)]))
-	n.height, n.Supply = resized(n.height, len(degrees)), resized(n.Supply, len(degrees))
+	n.arcs = lists.Resized(n.arcs, int(n.ends[len(degrees)]))
+	n.height, n.Supply = lists.Resized(n.height, len(degrees)), lists.Resized(n.Supply, len(degrees))
 	clear(n.Supply)
 }
-
-func resized[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
 
 // Link joins two nodes, with the same capacity each way.
 func (n *Network) Link(u, v int32, capacity int64) {

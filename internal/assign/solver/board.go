@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
 	"github.com/kerf/kerf/internal/tally"
 )
@@ -154,7 +155,7 @@ func (b *board) amongFriends(pad *pad, v uint32, best option, floor int64, open 
 // that does nothing else, the cache misses overlap.
 func (b *board) friendsOf(pad *pad, v uint32) (columns []uint32, ties []int64) {
 	friends, weights := b.Edges(v)
-	columns, ties = resized(pad.classes, len(friends)), resized(pad.shares, len(friends))
+	columns, ties = lists.Resized(pad.classes, len(friends)), lists.Resized(pad.shares, len(friends))
 	class, scale := b.class, b.scale
 	for i, friend := range friends {
 		columns[i], ties[i] = uint32(class[friend]), scale.Half(weights[i])

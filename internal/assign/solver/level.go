@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // level is an instance as the annealer sweeps it, or a coarser one whose nodes are
@@ -101,7 +102,7 @@ func (t *tieSums) add(count int, links []link, labels []int32) int {
 // the clusters from 0 and returns their count.
 func (l *level) findClusters(limit int32, t *tieSums, random *hash.Stream) int {
 	n := l.n()
-	l.cluster = resized(l.cluster, n)
+	l.cluster = lists.Resized(l.cluster, n)
 	label, sizes := l.cluster, slices.Clone(l.size)
 	for v := range label {
 		label[v] = int32(v)
@@ -137,14 +138,12 @@ func (l *level) findClusters(limit int32, t *tieSums, random *hash.Stream) int {
 // jitter turns 32 random bits into up to half of a tie, so that clusters differ from cycle to cycle.
 const jitter = 0.5 / (1 << 32)
 
-func resized[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
-
 // contract makes coarse the level of l's clusters, and reuses its memory.
 func (l *level) contract(count int, t *tieSums, coarse *level) {
 	members := bucketsOf(l.cluster, count)
 	*coarse = level{
 		k: l.k, ends: append(coarse.ends[:0], 0), links: coarse.links[:0], cluster: coarse.cluster,
-		size: resized(coarse.size, count), class: resized(coarse.class, count), base: resized(coarse.base, count*l.k),
+		size: lists.Resized(coarse.size, count), class: lists.Resized(coarse.class, count), base: lists.Resized(coarse.base, count*l.k),
 	}
 	for c := range count {
 		row, seen := coarse.base[c*l.k:][:l.k], 0

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
 )
 
@@ -88,7 +89,7 @@ func (s *sampler) cheapest(pad *pad, v uint32) option {
 }
 
 func (s *sampler) drawSamples() {
-	s.drawn = resized(s.drawn, samples*(1+len(s.waiting)/batchShare))
+	s.drawn = lists.Resized(s.drawn, samples*(1+len(s.waiting)/batchShare))
 	for i := range s.drawn {
 		if s.drawn[i].place = uint32(i); len(s.waiting) > samples {
 			s.drawn[i].place = uint32(s.random.Below(len(s.waiting)))
@@ -168,7 +169,7 @@ func (s *sampler) gatherNews(news []tieChange, seated []uint32, lo, hi uint32) [
 	for _, v := range seated {
 		arcs += s.Degree(v)
 	}
-	news = resized(news, arcs)
+	news = lists.Resized(news, arcs)
 	for _, v := range seated {
 		friends, weights := s.Edges(v)
 		p := s.class[v]

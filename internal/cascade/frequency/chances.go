@@ -2,15 +2,12 @@ package frequency
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/spread"
-	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -29,12 +26,12 @@ const (
 type Chances struct {
 	Origin Origin
 	Value  float64 // of a Constant
+	Unit   float64 // of the weights of a Column
 }
 
 type chanceParams struct {
 	Chances
 	Shift     uint8
-	Unit      float64 // of the graph's weights
 	InDegrees []int64
 }
 
@@ -51,30 +48,29 @@ func (p *chanceParams) of(b *graph.Block, tail, arc uint32) float64 {
 	return p.Value
 }
 
-var chancesJob = mr.RegisterMap(mr.MapOnly[chanceParams, *graph.Block, record]{
+var chancesJob = mr.RegisterMap(mr.MapOnly[chanceParams, *graph.Block, Record]{
 	Name: "chances",
-	Map: func(_ *mr.Task, p *chanceParams, in mr.Split[*graph.Block], emit func(record)) error {
+	Map: func(_ *mr.Task, p *chanceParams, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
 			arcs := *b
 			arcs.Weights = make([]int64, len(b.Targets))
 			for row := range b.Len() {
 				for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
-					// Repeats that were added may pass 1, which checkThresholds reports.
+					// Repeats that were added may pass 1, which Overfull reports.
 					arcs.Weights[arc] = int64(p.of(b, b.First+uint32(row), arc)*spread.Certain + 0.5)
 				}
 			}
-			emit(record{Counts: &counts{Block: int(b.First >> p.Shift), Arcs: &arcs}})
+			emit(Record{Counts: &Counts{Block: int(b.First >> p.Shift), Arcs: &arcs}})
 		}
 		return nil
 	},
 })
 
-// NewTraffic gives each of g's arcs its chance, and no hits. Under Linear
-// Threshold it refuses chances that sum to more than 1 at a head.
-func NewTraffic(ctx context.Context, env *jobs.Env, g *ingest.Graph, rule Chances, threshold bool) (*Traffic, error) {
-	params := &chanceParams{Chances: rule, Shift: g.Shape.Shift, Unit: g.EdgeUnit}
+// NewTable gives each arc of a directed graph its chance, and no hits.
+func NewTable(ctx context.Context, env *runenv.Env, shape graph.Shape, blocks mr.Dataset[*graph.Block], rule Chances) (_ *Table, err error) {
+	params := &chanceParams{Chances: rule, Shift: shape.Shift}
 	if rule.Origin == InDegree {
-		plain, err := NewTraffic(ctx, env, g, Chances{Origin: Constant}, false)
+		plain, err := NewTable(ctx, env, shape, blocks, Chances{Origin: Constant})
 		if err != nil {
 			return nil, err
 		}
@@ -83,27 +79,22 @@ func NewTraffic(ctx context.Context, env *jobs.Env, g *ingest.Graph, rule Chance
 			return nil, err
 		}
 	}
-	tr := &Traffic{Shape: g.Shape, hit: 1}
-	tr.Shape.Weighted = true
-	var err error
-	if tr.blocks, _, err = chancesJob.Run(ctx, tr.engine(env), params, g.Blocks); err == nil && threshold && rule.Origin != InDegree {
-		err = tr.checkThresholds(ctx, env, &g.IDs)
-	}
-	if err != nil {
-		tr.Release()
+	table := &Table{Shape: shape, usesPerHit: 1}
+	table.Shape.Weighted = true
+	if table.Blocks, _, err = chancesJob.Run(ctx, table.Engine(env), params, blocks); err != nil {
 		return nil, err
 	}
-	return tr, nil
+	return table, nil
 }
 
-// checkThresholds allows for weights that were rounded: each to six places, and their sum by a thousandth.
-func (tr *Traffic) checkThresholds(ctx context.Context, env *jobs.Env, ids *ingest.IDs) error {
+// Overfull returns a vertex whose arcs in have chances that sum to more than 1, and
+// that sum; or -1. It allows for weights that were rounded: each to six places, and
+// their sum by a thousandth.
+func (table *Table) Overfull(ctx context.Context, env *runenv.Env) (vertex int, sum float64, err error) {
 	const slackOfArc, slackOfSum = 5e-7, 1e-3
-	sums, err := tr.inflow(ctx, env, Weighing{Chance: 1, Flat: -slackOfArc}.times(spread.Certain))
-	v := slices.IndexFunc(sums, func(sum int64) bool { return probability(sum) > 1+slackOfSum })
-	if err != nil || v < 0 {
-		return err
+	sums, err := table.inflow(ctx, env, Weighing{Chance: 1, Flat: -slackOfArc}.times(spread.Certain))
+	if vertex = slices.IndexFunc(sums, func(sum int64) bool { return Probability(sum) > 1+slackOfSum }); vertex >= 0 {
+		sum = Probability(sums[vertex])
 	}
-	return fault.Inputf("the weights of the edges to vertex %s sum to %v, but --model lt allows at most 1: scale them down, or give --probability in-degree",
-		ids.Name(uint32(v)), math.Round(probability(sums[v])*1000)/1000)
+	return vertex, sum, err
 }

@@ -1,4 +1,4 @@
-package frequency
+package frequency_test
 
 import (
 	"math"
@@ -6,8 +6,11 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/seeded"
+	"github.com/kerf/kerf/jobs"
 )
 
 func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
@@ -15,8 +18,8 @@ func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
 	seeded.Check(t, func(rt *rapid.T) {
 		n := rapid.IntRange(2, 20).Draw(rt, "n")
 		arcs := randomArcs(rapid.Uint64().Draw(rt, "seed"), n, rapid.IntRange(1, n*(n-1)/2).Draw(rt, "arcs"), false)
-		tr, base := newTraffic(t, env, newGraph(n, arcs, 2)), rapid.SampledFrom([]float64{0, 0.5}).Draw(rt, "base")
-		if rapid.Bool().Draw(rt, "reversed") && tr.reverse(t.Context(), env) != nil {
+		table, base := newTable(t, env, newGraph(n, arcs, 2)), rapid.SampledFrom([]float64{0, 0.5}).Draw(rt, "base")
+		if rapid.Bool().Draw(rt, "reversed") && table.Reverse(t.Context(), env) != nil {
 			rt.Fatal("cannot reverse")
 		}
 		costs, inflow := map[[2]int]float64{}, make([]float64, n)
@@ -25,9 +28,13 @@ func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
 			costs[[2]int{a.head, a.tail}] += a.p
 			inflow[a.head] += a.p
 		}
-		level := must(tr.Costs(t.Context(), env, Weighing{Chance: 1}, base))
-		g, scale := must(level.Load()), must(tr.scaleFor(t.Context(), env, Weighing{Chance: 1}, base*float64(len(arcs))))
-		loads, unit, err := tr.Loads(t.Context(), env, Weighing{Chance: 1})
+		shape, blocks, err := table.Costs(t.Context(), env, frequency.Weighing{Chance: 1}, base)
+		if err != nil {
+			rt.Fatal(err)
+		}
+		level := jobs.Level{Shape: shape, Blocks: blocks}
+		g, scale := must(level.Load()), must(table.ScaleFor(t.Context(), env, frequency.Weighing{Chance: 1}, base*float64(len(arcs))))
+		loads, unit, err := table.Loads(t.Context(), env, frequency.Weighing{Chance: 1})
 		if err != nil || level.Shape.Arcs != int64(len(costs)) {
 			rt.Fatalf("%d arcs, want %d: %v", level.Shape.Arcs, len(costs), err)
 		}
@@ -47,15 +54,16 @@ func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
 
 func TestChances(t *testing.T) {
 	env, arcs := newEnv(t, 2, 0), randomArcs(1, 100, 2000, false)
-	chances := func(rule Chances) map[[2]int]float64 {
-		return valuesOf(t, must(NewTraffic(t.Context(), env, newGraph(100, arcs, 4), rule, false)), Weighing{Chance: 1})
+	chances := func(rule frequency.Chances) map[[2]int]float64 {
+		g := newGraph(100, arcs, 4)
+		return valuesOf(t, must(frequency.NewTable(t.Context(), env, g.Shape, g.Blocks, rule)), frequency.Weighing{Chance: 1})
 	}
 	degrees, quarters := map[int]float64{}, [4]int{}
 	for _, a := range arcs {
 		degrees[a.head]++
 	}
-	constant, uniform := chances(Chances{Origin: Constant, Value: 0.25}), chances(Chances{Origin: Uniform})
-	for ends, chance := range chances(Chances{Origin: InDegree}) {
+	constant, uniform := chances(frequency.Chances{Origin: frequency.Constant, Value: 0.25}), chances(frequency.Chances{Origin: frequency.Uniform})
+	for ends, chance := range chances(frequency.Chances{Origin: frequency.InDegree}) {
 		if quarters[int(4*uniform[ends])]++; math.Abs(chance*degrees[ends[1]]-1) > 1e-6 || constant[ends] != 0.25 {
 			t.Fatalf("arc %v has chances %v and %v", ends, chance, constant[ends])
 		}
@@ -70,15 +78,16 @@ func TestChances(t *testing.T) {
 // update returns the frequencies of all arcs, from the exact ones of the first old arcs.
 func update(t *testing.T, n int, arcs []arc, old int, model spread.Model, literal bool) map[[2]int]float64 {
 	var earlier []arc
-	for i, frequency := range exactFrequencies(n, arcs[:old], model) {
-		earlier = append(earlier, arc{arcs[i].tail, arcs[i].head, frequency})
+	for i, share := range exactFrequencies(n, arcs[:old], model) {
+		earlier = append(earlier, arc{arcs[i].tail, arcs[i].head, share})
 	}
 	env, g := newEnv(t, 2, 1), newGraph(n, arcs, 1)
-	tr := newTraffic(t, env, g)
-	if added := must(tr.Update(t.Context(), env, &g.IDs, newGraph(n, earlier, 2), spread.Update{SourceRate: model.SourceRate(n), Literal: literal})); int(added) != len(arcs)-old {
+	table := newTable(t, env, g)
+	before := newGraph(n, earlier, 2)
+	if added := must(table.Update(t.Context(), env, frequency.Earlier{Blocks: before.Blocks, Unit: before.EdgeUnit, Numbers: lists.Identity[uint32](n)}, spread.Update{SourceRate: model.SourceRate(n), Literal: literal})); int(added) != len(arcs)-old {
 		t.Errorf("%d arcs are new, want %d", added, len(arcs)-old)
 	}
-	return valuesOf(t, tr, tr.Pooled())
+	return valuesOf(t, table, table.Pooled())
 }
 
 func TestUpdateIsExactOnATree(t *testing.T) {
@@ -87,8 +96,8 @@ func TestUpdateIsExactOnATree(t *testing.T) {
 	model := spread.Model{LeastSources: 1, MostSources: 1}
 	got := update(t, 7, arcs, 3, model, false)
 	for i, want := range exactFrequencies(7, arcs, model) {
-		if frequency := got[[2]int{arcs[i].tail, arcs[i].head}]; math.Abs(frequency-want) > 1e-6 {
-			t.Errorf("arc %v has frequency %v, want %v", arcs[i], frequency, want)
+		if share := got[[2]int{arcs[i].tail, arcs[i].head}]; math.Abs(share-want) > 1e-6 {
+			t.Errorf("arc %v has frequency %v, want %v", arcs[i], share, want)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package frequency
+package frequency_test
 
 import (
 	"math/bits"

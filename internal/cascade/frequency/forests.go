@@ -9,9 +9,16 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/spread"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
+
+// Log is a log of shares by the users of one graph. Its items are numbered in
+// an order that the seed and their names fix, whatever the order of the rows.
+type Log struct {
+	Shares *spread.Log // with times in microseconds
+	Items  int
+}
 
 // HeldOut is the first group of the logged items that are held out. Group 0 has the others.
 const HeldOut = 1
@@ -26,7 +33,7 @@ type forestParams struct {
 
 func (p *forestParams) group(item int) int {
 	if item < p.HeldOut {
-		return HeldOut + item%intervalGroups
+		return HeldOut + item%IntervalGroups
 	}
 	return 0
 }
@@ -36,9 +43,9 @@ type influences struct{ Items, Tails, Heads, Arcs []uint32 }
 
 // forestJob finds in each block the arcs along which an item may have passed,
 // groups those by item, and credits the arcs of each item's forest.
-var forestJob = mr.Register(mr.MapReduce[forestParams, record, influences, record]{
+var forestJob = mr.Register(mr.MapReduce[forestParams, Record, influences, Record]{
 	Name: "logged-forests",
-	Map: func(_ *mr.Task, p *forestParams, in mr.Split[record], emit func(string, influences)) error {
+	Map: func(_ *mr.Task, p *forestParams, in mr.Split[Record], emit func(string, influences)) error {
 		for r := range in.All() {
 			buckets := make([]influences, p.Buckets)
 			p.Log.Influences(r.Counts.Arcs, p.Window, func(in spread.Influence) {
@@ -56,7 +63,7 @@ var forestJob = mr.Register(mr.MapReduce[forestParams, record, influences, recor
 	},
 	Reducers:  func(p *forestParams) int { return p.Buckets },
 	Partition: mr.ByIndex[forestParams],
-	Reduce: func(_ *mr.Task, p *forestParams, _ string, batches iter.Seq[influences], emit func(record)) error {
+	Reduce: func(_ *mr.Task, p *forestParams, _ string, batches iter.Seq[influences], emit func(Record)) error {
 		var all []spread.Influence
 		for b := range batches {
 			for i, item := range b.Items {
@@ -69,14 +76,14 @@ var forestJob = mr.Register(mr.MapReduce[forestParams, record, influences, recor
 })
 
 // credit emits, for each block, its hits in the forests of some items.
-func (p *forestParams) credit(all []spread.Influence, emit func(record)) {
+func (p *forestParams) credit(all []spread.Influence, emit func(Record)) {
 	slices.SortFunc(all, func(a, b spread.Influence) int {
 		if a.Item != b.Item {
 			return cmp.Compare(a.Item, b.Item)
 		}
 		return cmp.Or(cmp.Compare(a.Tail, b.Tail), cmp.Compare(a.Head, b.Head))
 	})
-	blocks := make([][HeldOut + intervalGroups]notes, p.Shape.Blocks())
+	blocks := make([][HeldOut + IntervalGroups]SparseHits, p.Shape.Blocks())
 	var forest spread.Forest
 	for len(all) > 0 {
 		size := 1
@@ -91,28 +98,27 @@ func (p *forestParams) credit(all []spread.Influence, emit func(record)) {
 		all = all[size:]
 	}
 	for block := range blocks {
-		if found := slices.DeleteFunc(blocks[block][:], func(n notes) bool { return n.Arcs == nil }); len(found) > 0 {
-			emit(record{Counts: &counts{Block: block, Notes: found}})
+		if found := slices.DeleteFunc(blocks[block][:], func(n SparseHits) bool { return n.Arcs == nil }); len(found) > 0 {
+			emit(Record{Counts: &Counts{Block: block, Sparse: found}})
 		}
 	}
 }
 
 // Replay counts the forests of a log's items, of which heldOut go to groups of
-// their own. The Traffic must have no hits.
-func (tr *Traffic) Replay(ctx context.Context, env *jobs.Env, log *Log, window time.Duration, heldOut int) error {
+// their own. The Table must have no hits.
+func (table *Table) Replay(ctx context.Context, env *runenv.Env, log *Log, window time.Duration, heldOut int) error {
 	env.Stage("finding the logged cascades")
 	const rowsPerBucket = 1 << 16
-	params := &forestParams{Shape: tr.Shape, Log: log.Shares, Window: window.Microseconds(), HeldOut: heldOut}
+	params := &forestParams{Shape: table.Shape, Log: log.Shares, Window: window.Microseconds(), HeldOut: heldOut}
 	params.Buckets = min(log.Items, 4+len(log.Shares.Items)/rowsPerBucket)
-	tr.Samples, tr.hit = make([]int64, HeldOut+intervalGroups), 1.0/spread.Credit
+	table.Samples, table.usesPerHit = make([]int64, HeldOut+IntervalGroups), 1.0/spread.Credit
 	for item := range log.Items {
-		tr.Samples[params.group(item)]++
+		table.Samples[params.group(item)]++
 	}
-	credits, _, err := forestJob.Run(ctx, tr.engine(env), params, tr.blocks)
+	credits, _, err := forestJob.Run(ctx, table.Engine(env), params, table.Blocks)
 	if err != nil {
 		return err
 	}
 	defer credits.Release()
-	_, err = tr.add(ctx, tr.engine(env), countParams{Split: 1 + credits.Len()/tr.Shape.Blocks()/4}, credits)
-	return err
+	return table.add(ctx, env, credits, 1+credits.Len()/table.Shape.Blocks()/4)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -12,9 +12,9 @@ import (
 const sampledPrior = 2
 
 // Smoothed is Pooled for samples, with a prior that ranks the arcs that were never seen by their chance.
-func (tr *Traffic) Smoothed() Weighing {
-	w := tr.Pooled()
-	w.Chance = sampledPrior / float64(tr.Count())
+func (table *Table) Smoothed() Weighing {
+	w := table.Pooled()
+	w.Chance = sampledPrior / float64(table.Count())
 	return w
 }
 
@@ -37,15 +37,15 @@ var (
 
 // prior weighs arcs by how many of the items from firstItem on their ends shared.
 func (l *Log) prior(exponent float64, firstItem int) Weighing {
-	w := Weighing{Prior: 1, Appeal: make([]float32, len(l.Shares.Starts)-1)}
-	for user := range w.Appeal {
+	w := Weighing{Prior: 1, Activity: make([]float32, len(l.Shares.Starts)-1)}
+	for user := range w.Activity {
 		count := 1.0
 		for _, item := range l.Shares.ItemsOf(uint32(user)) {
 			if int(item) >= firstItem {
 				count++
 			}
 		}
-		w.Appeal[user] = float32(math.Pow(count, exponent))
+		w.Activity[user] = float32(math.Pow(count, exponent))
 	}
 	return w
 }
@@ -56,9 +56,9 @@ type likelihoodParams struct {
 }
 
 // The output is, for each block, prior and share, the log-likelihood of the unseen items' arcs.
-var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, record, [][]float64]{
+var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, Record, [][]float64]{
 	Name: "held-out-likelihood",
-	Map: func(_ *mr.Task, p *likelihoodParams, in mr.Split[record], emit func([][]float64)) error {
+	Map: func(_ *mr.Task, p *likelihoodParams, in mr.Split[Record], emit func([][]float64)) error {
 		for r := range in.All() {
 			seen, unseen := p.Seen.values(r.Counts), p.Unseen.values(r.Counts)
 			table := make([][]float64, len(p.Priors))
@@ -78,19 +78,19 @@ var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, record, [][]floa
 
 // ChooseSmoothing returns the smoothing with which the items of group 0 best
 // predict the arcs that the held-out items used.
-func (tr *Traffic) ChooseSmoothing(ctx context.Context, env *jobs.Env, log *Log) (Smoothing, error) {
-	weighings := []Weighing{tr.Frequency(0, HeldOut), tr.Frequency(HeldOut, len(tr.Samples))}
+func (table *Table) ChooseSmoothing(ctx context.Context, env *runenv.Env, log *Log) (Smoothing, error) {
+	weighings := []Weighing{table.Frequency(0, HeldOut), table.Frequency(HeldOut, len(table.Samples))}
 	for _, exponent := range smoothingExponents {
-		weighings = append(weighings, log.prior(exponent, int(sum(tr.Samples[HeldOut:]))))
+		weighings = append(weighings, log.prior(exponent, int(sum(table.Samples[HeldOut:]))))
 	}
-	totals, err := tr.Score(ctx, env, weighings)
+	totals, err := table.Score(ctx, env, weighings)
 	if err != nil || totals[0][0] == 0 || totals[1][0] == 0 {
 		return DefaultSmoothing, err
 	}
 	for i, w := range weighings {
 		weighings[i] = w.times(1 / totals[i][0])
 	}
-	blocks, err := jobs.Collect(ctx, tr.engine(env), likelihoodJob, &likelihoodParams{weighings[0], weighings[1], weighings[2:]}, tr.blocks)
+	blocks, err := likelihoodJob.Collect(ctx, table.Engine(env), &likelihoodParams{weighings[0], weighings[1], weighings[2:]}, table.Blocks)
 	best, highest := DefaultSmoothing, math.Inf(-1)
 	for i, row := range sumTables(blocks) {
 		for j, likelihood := range row {
@@ -104,17 +104,17 @@ func (tr *Traffic) ChooseSmoothing(ctx context.Context, env *jobs.Env, log *Log)
 
 // SmoothLog weighs arcs by their smoothed frequency among the logged items,
 // with or without those that are held out.
-func (tr *Traffic) SmoothLog(ctx context.Context, env *jobs.Env, log *Log, smoothing Smoothing, withHeldOut bool) (Weighing, error) {
-	w, firstItem := tr.Pooled(), 0
+func (table *Table) SmoothLog(ctx context.Context, env *runenv.Env, log *Log, smoothing Smoothing, withHeldOut bool) (Weighing, error) {
+	w, firstItem := table.Pooled(), 0
 	if !withHeldOut {
-		w, firstItem = tr.Frequency(0, HeldOut), int(sum(tr.Samples[HeldOut:]))
+		w, firstItem = table.Frequency(0, HeldOut), int(sum(table.Samples[HeldOut:]))
 	}
 	prior := log.prior(smoothing.Exponent, firstItem)
-	totals, err := tr.Score(ctx, env, []Weighing{w, prior})
+	totals, err := table.Score(ctx, env, []Weighing{w, prior})
 	if err != nil || totals[0][0] == 0 {
 		return w, err
 	}
 	w = w.times(1 - smoothing.Share)
-	w.Prior, w.Appeal = smoothing.Share*totals[0][0]/totals[1][0], prior.Appeal
+	w.Prior, w.Activity = smoothing.Share*totals[0][0]/totals[1][0], prior.Activity
 	return w, nil
 }

@@ -4,18 +4,18 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
 
 // Weighing gives each arc a value: the sum of the terms below.
 type Weighing struct {
-	Hits   []float64 // for each group, the worth of a hit
-	Tries  bool      // that worth is multiplied by the arc's chance
-	Chance float64   // times the arc's chance
-	Flat   float64
-	Prior  float64 // times the Appeal of both ends
-	Appeal []float32
+	Hits     []float64 // for each group, the worth of a hit
+	Tries    bool      // that worth is multiplied by the arc's chance
+	Chance   float64   // times the arc's chance
+	Flat     float64
+	Prior    float64 // times the Activity of both ends
+	Activity []float32
 }
 
 func (w Weighing) times(factor float64) Weighing {
@@ -28,46 +28,46 @@ func (w Weighing) times(factor float64) Weighing {
 }
 
 // values weighs the arcs of a block.
-func (w *Weighing) values(c *counts) []float64 {
+func (w *Weighing) values(c *Counts) []float64 {
 	b := c.Arcs
 	values := make([]float64, len(b.Targets))
 	for group, worth := range w.Hits {
 		if worth != 0 {
-			for arc, hits := range c.hits(group) {
+			for arc, hits := range c.Group(group) {
 				values[arc] += worth * float64(hits)
 			}
 		}
 	}
 	for arc, chance := range b.Weights {
 		if w.Tries {
-			values[arc] *= probability(chance)
+			values[arc] *= Probability(chance)
 		}
-		values[arc] += w.Chance*probability(chance) + w.Flat
+		values[arc] += w.Chance*Probability(chance) + w.Flat
 	}
 	for row := 0; w.Prior != 0 && row < b.Len(); row++ {
-		own := w.Prior * float64(w.Appeal[int(b.First)+row])
+		own := w.Prior * float64(w.Activity[int(b.First)+row])
 		for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
-			values[arc] += own * float64(w.Appeal[b.Targets[arc]])
+			values[arc] += own * float64(w.Activity[b.Targets[arc]])
 		}
 	}
 	return values
 }
 
 // Frequency weighs an arc by the share of cascades that use it, in the groups lo to hi-1.
-func (tr *Traffic) Frequency(lo, hi int) Weighing {
-	w := Weighing{Hits: make([]float64, hi), Tries: tr.tries}
-	samples := float64(max(1, sum(tr.Samples[lo:hi])))
+func (table *Table) Frequency(lo, hi int) Weighing {
+	w := Weighing{Hits: make([]float64, hi), Tries: table.Tries}
+	samples := float64(max(1, sum(table.Samples[lo:hi])))
 	for group := lo; group < hi; group++ {
-		w.Hits[group] = tr.hit / samples
+		w.Hits[group] = table.usesPerHit / samples
 	}
 	return w
 }
 
 // Pooled is the Frequency in all groups.
-func (tr *Traffic) Pooled() Weighing { return tr.Frequency(0, len(tr.Samples)) }
+func (table *Table) Pooled() Weighing { return table.Frequency(0, len(table.Samples)) }
 
 // Count returns the number of samples or items in all groups.
-func (tr *Traffic) Count() int64 { return sum(tr.Samples) }
+func (table *Table) Count() int64 { return sum(table.Samples) }
 
 func sum(numbers []int64) (total int64) {
 	for _, number := range numbers {
@@ -77,9 +77,9 @@ func sum(numbers []int64) (total int64) {
 }
 
 // Each calls visit with every arc and its value, in the driver.
-func (tr *Traffic) Each(w Weighing, visit func(tail, head uint32, value float64) error) error {
-	for i := range tr.blocks.Len() {
-		r, err := tr.blocks.At(i)
+func (table *Table) Each(w Weighing, visit func(tail, head uint32, value float64) error) error {
+	for i := range table.Blocks.Len() {
+		r, err := table.Blocks.At(i)
 		if err != nil {
 			return err
 		}
@@ -87,7 +87,7 @@ func (tr *Traffic) Each(w Weighing, visit func(tail, head uint32, value float64)
 		for row := range b.Len() {
 			for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
 				tail, head := b.First+uint32(row), b.Targets[arc]
-				if tr.reversed {
+				if table.reversed {
 					tail, head = head, tail
 				}
 				if err := visit(tail, head, values[arc]); err != nil {
@@ -105,9 +105,9 @@ type scoreParams struct {
 }
 
 // The output has, for each block and weighing, the value that each partition cuts, and then the total.
-var scoreJob = mr.RegisterMap(mr.MapOnly[scoreParams, record, [][]float64]{
+var scoreJob = mr.RegisterMap(mr.MapOnly[scoreParams, Record, [][]float64]{
 	Name: "score-arcs",
-	Map: func(_ *mr.Task, p *scoreParams, in mr.Split[record], emit func([][]float64)) error {
+	Map: func(_ *mr.Task, p *scoreParams, in mr.Split[Record], emit func([][]float64)) error {
 		for r := range in.All() {
 			scores := make([][]float64, len(p.Weighings))
 			for i, w := range p.Weighings {
@@ -127,7 +127,7 @@ var scoreJob = mr.RegisterMap(mr.MapOnly[scoreParams, record, [][]float64]{
 	},
 })
 
-func (c *counts) cut(values []float64, parts []int32) (cut float64) {
+func (c *Counts) cut(values []float64, parts []int32) (cut float64) {
 	b := c.Arcs
 	for row := range b.Len() {
 		own := parts[int(b.First)+row]
@@ -142,8 +142,8 @@ func (c *counts) cut(values []float64, parts []int32) (cut float64) {
 
 // Score returns, for each weighing, the value of the arcs that each partition
 // cuts, followed by the value of all arcs.
-func (tr *Traffic) Score(ctx context.Context, env *jobs.Env, weighings []Weighing, partitions ...[]int32) ([][]float64, error) {
-	blocks, err := jobs.Collect(ctx, tr.engine(env), scoreJob, &scoreParams{weighings, partitions}, tr.blocks)
+func (table *Table) Score(ctx context.Context, env *runenv.Env, weighings []Weighing, partitions ...[]int32) ([][]float64, error) {
+	blocks, err := scoreJob.Collect(ctx, table.Engine(env), &scoreParams{weighings, partitions}, table.Blocks)
 	return sumTables(blocks), err
 }
 

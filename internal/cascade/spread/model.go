@@ -11,6 +11,7 @@ import (
 	"math/bits"
 
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 const (
@@ -58,10 +59,7 @@ func (b Batch) seed() uint64 { return hash.Mix(hash.Mix(b.Series, 0), uint64(b.F
 // spreads[i][count] has count bits set, and includes spreads[i][count-1].
 var spreads = func() (table [16][2 * Lanes]uint64) {
 	random := hash.Stream(0)
-	order := make([]int, Lanes)
-	for lane := range order {
-		order[lane] = lane
-	}
+	order := lists.Identity[int](Lanes)
 	for i := range table {
 		hash.Shuffle(&random, order)
 		for count, lane := range order {

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/internal/sets"
 )
 
 // mostPairs bounds the pairs of communities that one edge or vertex ties. One
@@ -27,14 +29,7 @@ func (s *Survey) Groups() int { return (s.Profile.Count + 1<<s.Shift - 1) >> s.S
 // Ties is a batch of weights between communities, in columns. A community's tie
 // to itself is the weight within it. Others lead from the lesser of the two: an
 // edge that no community covers, or, negated, the loss that a common member pays.
-type Ties struct {
-	From, To []uint32
-	Weights  []int64
-}
-
-func (t *Ties) add(from, to uint32, weight int64) {
-	t.From, t.To, t.Weights = append(t.From, from), append(t.To, to), append(t.Weights, weight)
-}
+type Ties = arcs.Batch
 
 // Census is what the edges say of a profile. Arcs count from both ends.
 type Census struct {
@@ -68,7 +63,7 @@ func (s *Survey) Count(b *graph.Block) (groups []Ties, covered int64) {
 			}
 		}
 		for i, label := range own {
-			groups[label>>s.Shift].add(label, label, inner[i])
+			groups[label>>s.Shift].Add(label, label, inner[i])
 		}
 		if strength := s.Players.Strengths[v]; len(own) > 1 {
 			s.tie(groups, own, own, -int64(min(s.Rules.loss(strength, len(own))+0.5, float64(strength))))
@@ -80,7 +75,7 @@ func (s *Survey) Count(b *graph.Block) (groups []Ties, covered int64) {
 // readAhead gives the labels of each target in turn. It fetches many at a time,
 // in loops so short that their cache misses overlap.
 type readAhead struct {
-	labels       *Sets
+	labels       *sets.List
 	targets      []uint32
 	at, filled   int
 	starts, ends [256]int64
@@ -130,7 +125,7 @@ func (s *Survey) tie(groups []Ties, own, theirs []uint32, weight int64) {
 	for _, from := range own {
 		for _, to := range theirs {
 			if s.lesser(from, to) {
-				groups[from>>s.Shift].add(from, to, weight)
+				groups[from>>s.Shift].Add(from, to, weight)
 			}
 		}
 	}
@@ -147,7 +142,7 @@ func (s *Survey) lesser(a, b uint32) bool {
 // Append adds the census of the next group.
 func (c *Census) Append(group Census) {
 	c.Inner = append(c.Inner, group.Inner...)
-	for i, from := range group.Offers.From {
-		c.Offers.add(from, group.Offers.To[i], group.Offers.Weights[i])
+	for i, from := range group.Offers.Tails {
+		c.Offers.Add(from, group.Offers.Heads[i], group.Offers.Weights[i])
 	}
 }

@@ -11,7 +11,11 @@
 // fused operations that would make results differ between processors.
 package game
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kerf/kerf/internal/sets"
+)
 
 // Rules are the terms of the utility, in fixed-point weight. The paper's have
 // only a Loss, of two edges.
@@ -49,19 +53,19 @@ func (p *Players) pinned(v uint32) int {
 
 // Profile gives each vertex one or more labels, which name its communities.
 type Profile struct {
-	Labels Sets
+	Labels sets.List
 	Count  int // labels are below it
 }
 
 // Start returns the players, and the profile in which each has its known
 // communities, or else one of its own. Known lists the members of each.
-func Start(strengths []int64, known Sets) (Players, Profile) {
+func Start(strengths []int64, known sets.List) (Players, Profile) {
 	players := Players{Strengths: strengths, Known: known.Len()}
 	if known.Len() > 0 {
 		players.Pinned = make([]uint32, len(strengths))
 	}
 	given, profile := known.Invert(len(strengths)), Profile{Count: known.Len()}
-	profile.Labels = Sets{Ends: make([]int64, 0, len(strengths)), Items: make([]uint32, 0, len(strengths))}
+	profile.Labels = sets.List{Ends: make([]int64, 0, len(strengths)), Items: make([]uint32, 0, len(strengths))}
 	for v, strength := range strengths {
 		players.Total += strength
 		if labels := given.At(v); len(labels) > 0 {
@@ -96,7 +100,7 @@ func (p *Profile) Sizes() []int64 {
 }
 
 // Cover returns the members of each community, in canonical order.
-func (p *Profile) Cover() Sets {
+func (p *Profile) Cover() sets.List {
 	members := p.Labels.Invert(p.Count)
 	return members.Canonical()
 }

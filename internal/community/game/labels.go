@@ -1,5 +1,7 @@
 package game
 
+import "github.com/kerf/kerf/internal/sets"
+
 const inlineLabels = 3
 
 // labelStore holds each vertex's labels while they change. A few lie in the
@@ -15,7 +17,7 @@ type labelRecord struct {
 	labels [inlineLabels]uint32 // or, if there are more, their place in lists
 }
 
-func newLabelStore(labels *Sets) labelStore {
+func newLabelStore(labels *sets.List) labelStore {
 	s := labelStore{records: make([]labelRecord, labels.Len())}
 	for v := range s.records {
 		s.set(uint32(v), labels.At(v))

@@ -3,6 +3,8 @@ package game
 import (
 	"cmp"
 	"slices"
+
+	"github.com/kerf/kerf/internal/sets"
 )
 
 // leastCloseness is how dense the ties between two communities must be, over
@@ -19,8 +21,8 @@ func (p *Profile) Merge(players *Players, census *Census) (merged Profile, merge
 	}
 	var offers []offer
 	volumes := p.Volumes(players)
-	for i, from := range census.Offers.From {
-		to, tie := census.Offers.To[i], float64(census.Offers.Weights[i])
+	for i, from := range census.Offers.Tails {
+		to, tie := census.Offers.Heads[i], float64(census.Offers.Weights[i])
 		a, b := float64(volumes[from]), float64(volumes[to])
 		inner := float64(census.Inner[from]) + float64(census.Inner[to]) + tie + tie
 		if closeness := tie / (a * b) * (a + b) * (a + b) / inner; closeness > leastCloseness {
@@ -44,7 +46,7 @@ func (p *Profile) Merge(players *Players, census *Census) (merged Profile, merge
 }
 
 func (p *Profile) renamed(names []uint32) Profile {
-	renamed := Profile{Count: p.Count, Labels: Sets{Ends: make([]int64, 0, p.Labels.Len()), Items: make([]uint32, 0, len(p.Labels.Items))}}
+	renamed := Profile{Count: p.Count, Labels: sets.List{Ends: make([]int64, 0, p.Labels.Len()), Items: make([]uint32, 0, len(p.Labels.Items))}}
 	var labels []uint32
 	for v := range p.Labels.Len() {
 		labels = labels[:0]

@@ -1,50 +1,35 @@
 package game
 
-import "github.com/kerf/kerf/internal/tally"
+import (
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/internal/tally"
+)
 
 // Sum returns the census of one group, but for Covered, from all its ties.
-func (s *Survey) Sum(group int, batches []Ties) Census {
-	first := uint32(group) << s.Shift
-	census := Census{Inner: make([]int64, min(1<<s.Shift, s.Profile.Count-int(first)))}
-	ends := make([]int, len(census.Inner))
-	for _, batch := range batches {
-		for i, from := range batch.From {
-			if from == batch.To[i] {
-				census.Inner[from-first] += batch.Weights[i]
-			} else {
-				ends[from-first]++
-			}
-		}
+func (s *Survey) Sum(group int, ties []arcs.Batch) (Census, error) {
+	b, err := arcs.Gather(graph.Shape{N: s.Profile.Count, Shift: s.Shift, Weighted: true}, group, ties)
+	if err != nil {
+		return Census{}, err
 	}
-	targets, weights := sortTies(batches, first, ends)
+	census := Census{Inner: make([]int64, b.Len())}
 	var sums offerSums
-	start := 0
-	for i, end := range ends {
-		if best := s.bestOffer(first+uint32(i), sums.of(targets[start:end], weights[start:end])); best.Sum > 0 {
-			census.Offers.add(first+uint32(i), best.Label, best.Sum)
-		}
-		start = end
-	}
-	return census
-}
-
-// sortTies lists the ties between communities by where they lead from. It turns
-// the counts of each one's ties into their ends.
-func sortTies(batches []Ties, first uint32, counts []int) (targets []uint32, weights []int64) {
-	total := 0
-	for i, count := range counts {
-		counts[i], total = total, total+count
-	}
-	targets, weights = make([]uint32, total), make([]int64, total)
-	for _, batch := range batches {
-		for i, from := range batch.From {
-			if next := &counts[from-first]; from != batch.To[i] {
-				targets[*next], weights[*next] = batch.To[i], batch.Weights[i]
-				*next++
+	for row := range b.Len() {
+		own, outer := b.First+uint32(row), 0
+		targets, weights := b.Row(row)
+		for i, target := range targets {
+			if target == own {
+				census.Inner[row] += weights[i]
+			} else {
+				targets[outer], weights[outer] = target, weights[i]
+				outer++
 			}
 		}
+		if best := s.bestOffer(own, sums.of(targets[:outer], weights[:outer])); best.Sum > 0 {
+			census.Offers.Add(own, best.Label, best.Sum)
+		}
 	}
-	return targets, weights
+	return census, nil
 }
 
 type offerSums struct {

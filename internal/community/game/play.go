@@ -7,6 +7,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/sets"
 )
 
 const (
@@ -208,7 +209,7 @@ func (g *Game) Profile() Profile {
 	for _, record := range g.labels.records[g.lo:g.hi] {
 		count += int(record.count)
 	}
-	lane := Profile{Count: len(g.masses), Labels: Sets{Ends: make([]int64, 0, g.hi-g.lo), Items: make([]uint32, 0, count)}}
+	lane := Profile{Count: len(g.masses), Labels: sets.List{Ends: make([]int64, 0, g.hi-g.lo), Items: make([]uint32, 0, count)}}
 	for v := g.lo; v < g.hi; v++ {
 		lane.Labels.Append(g.labels.of(uint32(v)))
 	}

@@ -56,15 +56,9 @@ func (o *Options) shrink(ctx context.Context, p piece, seed uint64) *coarsen.Ren
 	}
 	sizes, total := coarsen.Sizes(&p.vertices)
 	rules := coarsen.Rules{N: n, Sizes: sizes, MaxSize: min(total/(smallPiece/4), (total/int64(n)+1)*growth), Groups: p.vertices.Fixed, Seed: seed}
-	clusterer := coarsen.NewClusterer(rules, 0, n, nil, 1)
-	clusterer.Sweep(ctx, graph.FromBlock(p.edges), 0)
-	merging := coarsen.SettleClusters(rules, []coarsen.Proposals{clusterer.Proposals()})
-	if merging.Count() > n/2 {
-		merging.MergeTwoHop(growth)
-	}
-	if merging.Count() > n*9/10 || ctx.Err() != nil {
+	renaming, err := coarsen.Cluster(ctx, graph.FromBlock(p.edges), coarsen.Options{Rules: rules, TwoHopAbove: n / 2, TwoHopMost: growth})
+	if err != nil || renaming.N > n*9/10 {
 		return nil
 	}
-	renaming := merging.Rename()
-	return &renaming
+	return renaming
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
 )
 
@@ -22,10 +23,7 @@ type Options struct {
 // somewhat past them, or empty: that is for the refiner to mend.
 func Partition(ctx context.Context, g *graph.Graph, vertices *graph.Vertices, limits *graph.Limits, options Options, seed uint64, workers int) ([]int32, error) {
 	r := &recursion{options: options, limits: limits, seed: seed, parts: make([]int32, g.N())}
-	whole := region{piece{flatten(g), *vertices}, make([]uint32, g.N()), 0, limits.K}
-	for v := range whole.names {
-		whole.names[v] = uint32(v)
-	}
+	whole := region{piece{flatten(g), *vertices}, lists.Identity[uint32](g.N()), 0, limits.K}
 	return r.parts, r.divide(ctx, whole, workers)
 }
 

@@ -53,6 +53,5 @@ func (d *driver) propagate(ctx context.Context, level *jobs.Level, anchors *anch
 	if err != nil {
 		return nil, err
 	}
-	purity := anchors.purity()
-	return lpa.Collect(lpa.Propagate(ctx, g, anchors.labels, purity, d.Limits.K), purity, &level.Vertices, &d.Limits), ctx.Err()
+	return lpa.Partition(ctx, g, &level.Vertices, &d.Limits, lpa.Options{Labels: anchors.labels, Purity: anchors.purity()})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/seeded"
 	"github.com/kerf/kerf/jobs"
 )
@@ -19,7 +20,7 @@ func descend(t *testing.T, g graphtest.Graph, labels []int32, k int, laneEdges i
 	options.Preset, options.Anchors, options.LaneEdges = deepPreset("paper"), labels, laneEdges
 	level := levelOf(g, graph.Unweighted(g.N))
 	d, err := newDriver(t.Context(), testEnv(t, 2, 0), level, options)
-	anchors, place = newAnchoring(labels, &level.Vertices), jobs.Numbers(0, g.N)
+	anchors, place = newAnchoring(labels, &level.Vertices), lists.Identity[uint32](g.N)
 	for ; err == nil; depth++ {
 		renaming, mergeErr := d.merge(t.Context(), level, depth, guide{anchors: anchors})
 		if err = mergeErr; renaming == nil {

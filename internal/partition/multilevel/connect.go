@@ -14,7 +14,7 @@ func (d *driver) connect(ctx context.Context, parts []int32) (refine.Strays, err
 	if err != nil {
 		return refine.Strays{}, err
 	}
-	problem := refine.Problem{Graph: g, Vertices: &d.input.Vertices, Limits: &d.Limits, Homes: d.input.Homes, Effort: d.method.Fine, Seed: d.nextSeed(), Workers: d.env.Workers}
+	problem := refine.Problem{Graph: g, Vertices: &d.input.Vertices, Limits: &d.Limits, Penalties: d.input.Penalties, Effort: d.method.Fine, Seed: d.nextSeed(), Workers: d.env.Workers}
 	return refine.Connect(ctx, problem, parts), ctx.Err()
 }
 

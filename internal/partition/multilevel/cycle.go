@@ -8,7 +8,6 @@ import (
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/metrics"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -26,8 +25,8 @@ func (g guide) lift(renaming *coarsen.Renaming) guide {
 // cycle goes down to the coarsest level and back up to the input.
 func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
 	g.groups = overlay(g.groups, d.input.Vertices.Fixed)
-	if d.input.Homes != nil && g.anchors == nil {
-		g.groups = overlay(g.groups, d.input.Homes.Part)
+	if d.input.Penalties != nil && g.anchors == nil {
+		g.groups = overlay(g.groups, d.input.Penalties.Preferred)
 	}
 	defer func() { d.descents++ }()
 	return d.solve(ctx, d.input, 0, g)
@@ -39,48 +38,52 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	if err != nil {
 		return nil, err
 	}
-	refinement := jobs.Refinement{Parts: g.start, Renaming: renaming, Limits: d.limitsAt(level, depth), Effort: d.method.Coarse, Seed: d.nextSeed()}
-	if depth == 0 {
-		refinement.Effort = d.method.Fine
-	}
+	parts, options := g.start, d.refineOptions(level, depth)
 	if renaming != nil {
 		coarse, err := jobs.Contract(ctx, d.env, level, renaming)
 		if err != nil {
 			return nil, err
 		}
 		record.Coarsening = time.Since(began)
-		refinement.Parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
-		if coarse.Blocks.Release(); err != nil {
+		parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
+		coarse.Blocks.Release()
+		if err != nil {
 			return nil, err
 		}
 		began = time.Now()
 	}
-	parts, err := d.partitionAt(ctx, level, depth, refinement, g.anchors)
+	switch {
+	case parts == nil && g.anchors == nil:
+		parts, err = d.initial(ctx, level, options)
+	case parts == nil:
+		if parts, err = d.propagate(ctx, level, g.anchors); err != nil {
+			return nil, err
+		}
+		fallthrough
+	default:
+		d.env.Stage(fmt.Sprintf("refining level %d", depth))
+		parts, err = jobs.Uncoarsen(ctx, d.env, level, renaming, parts, options)
+	}
 	if err != nil || d.descents > 0 {
 		return parts, err
 	}
 	record.Refining = time.Since(began)
 	if d.MeasureLevels {
-		var traffic metrics.Traffic
-		traffic, err = jobs.Measure(ctx, d.env, level, parts, d.Limits.K)
-		record.Cut = traffic.Cut
+		var measures jobs.Measures
+		measures, err = jobs.Measure(ctx, d.env, level, parts, d.Limits.K)
+		record.Cut = measures.Cut
 	}
 	d.levels = slices.Insert(d.levels, 0, record)
 	return parts, err
 }
 
-// partitionAt refines a level's partition, after finding one if the refinement has none.
-func (d *driver) partitionAt(ctx context.Context, level *jobs.Level, depth int, refinement jobs.Refinement, anchors *anchoring) (parts []int32, err error) {
-	if refinement.Parts == nil && anchors == nil {
-		return d.initial(ctx, level, refinement)
+// refineOptions takes a new seed.
+func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions {
+	options := jobs.RefineOptions{Limits: d.limitsAt(level, depth), Effort: &d.method.Coarse, Seed: d.nextSeed(), LaneEdges: d.LaneEdges}
+	if depth == 0 {
+		options.Effort = &d.method.Fine
 	}
-	if refinement.Parts == nil {
-		if refinement.Parts, err = d.propagate(ctx, level, anchors); err != nil {
-			return nil, err
-		}
-	}
-	d.env.Stage(fmt.Sprintf("refining level %d", depth))
-	return jobs.Refine(ctx, d.env, level, refinement, d.LaneEdges)
+	return options
 }
 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
@@ -92,10 +95,10 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 	}
 	d.env.Stage(fmt.Sprintf("coarsening level %d", depth))
 	sizes, total := coarsen.Sizes(&level.Vertices)
-	merging := jobs.Merging{
+	merging := jobs.CoarsenOptions{LaneEdges: d.LaneEdges, Options: coarsen.Options{
 		Rules:  coarsen.Rules{N: n, Sizes: sizes, Groups: g.groups, Seed: d.nextSeed()},
 		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8,
-	}
+	}}
 	run := jobs.Cluster
 	if g.anchors != nil {
 		merging.Rules.Labels = g.anchors.labels
@@ -106,7 +109,7 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 	// A level that the driver cannot hold must shrink, if need be into heavier vertices.
 	for share := d.method.sizeShare(k); ; share *= 2 {
 		merging.Rules.MaxSize = int64(float64(total) * min(share*lightestPart(&d.Limits), 3/float64(d.method.Coarsest)*share/d.method.sizeShare(k)))
-		renaming, err := run(ctx, d.env, level, merging, d.LaneEdges)
+		renaming, err := run(ctx, d.env, level, merging)
 		if err != nil || renaming.N < n*9/10 && renaming.N >= 2*k {
 			return renaming, err
 		}

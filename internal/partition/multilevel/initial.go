@@ -26,7 +26,7 @@ func (d *driver) loadCoarsest(level *jobs.Level) (*graph.Graph, error) {
 }
 
 // initial partitions the coarsest level in the driver, several times if it is small, and returns the best.
-func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.Refinement) ([]int32, error) {
+func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOptions) ([]int32, error) {
 	d.env.Stage("initial partitioning")
 	g, err := d.loadCoarsest(level)
 	if err != nil {
@@ -37,7 +37,7 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.Refineme
 	workers := max(1, d.env.Workers/atOnce)
 	partitions, scores, failures := make([][]int32, tries), make([]refine.Score, tries), make([]error, tries)
 	parallel.For(atOnce, tries, 1, func(_, try, _ int) {
-		problem := refine.Problem{Graph: g, Vertices: &level.Vertices, Limits: &r.Limits, Homes: level.Homes, Effort: r.Effort, Seed: hash.Mix(r.Seed, uint64(try)), Workers: workers}
+		problem := refine.Problem{Graph: g, Vertices: &level.Vertices, Limits: &r.Limits, Penalties: level.Penalties, Effort: *r.Effort, Seed: hash.Mix(r.Seed, uint64(try)), Workers: workers}
 		partitions[try], failures[try] = kl.Partition(ctx, g, problem.Vertices, problem.Limits, d.method.KL, problem.Seed, workers)
 		if failures[try] == nil {
 			scores[try] = refine.Improve(ctx, problem, partitions[try])

@@ -4,8 +4,8 @@
 package multilevel
 
 import (
-	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -16,7 +16,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// meshSkew is the jobs.DegreeSkew below which a graph is taken for a mesh.
+// meshSkew is the degreeSkew below which a graph is taken for a mesh.
 const meshSkew = 1.3
 
 // ErrNoBalance says that no partition within the limits was found.
@@ -27,10 +27,10 @@ type Options struct {
 	Limits    graph.Limits
 	Preset    Preset
 	Seed      uint64
-	LaneEdges int64 // 0 for jobs.DefaultLaneEdges
+	LaneEdges int64 // 0 for lane.DefaultEdges
 	// Anchors, if set, has the part that another network wants each vertex in,
 	// or -1. They steer the coarsening and the first partition; only the level's
-	// Homes steer the refinement. Without Anchors, Homes are a deployed partition to start from.
+	// Penalties steer the refinement. Without Anchors, Penalties are a deployed partition to start from.
 	Anchors []int32
 	// Connected asks that each part be one piece, as far as the limits allow.
 	Connected bool
@@ -92,9 +92,8 @@ type driver struct {
 }
 
 func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*driver, error) {
-	options.LaneEdges = cmp.Or(options.LaneEdges, jobs.DefaultLaneEdges)
 	d := &driver{Options: options, env: env, input: input, method: options.Preset.Social}
-	skew, err := jobs.DegreeSkew(ctx, env, input)
+	skew, err := degreeSkew(ctx, env, input)
 	if skew < meshSkew {
 		d.method = options.Preset.Mesh
 	}
@@ -133,7 +132,7 @@ func (d *driver) firstCycle(ctx context.Context) ([]int32, error) {
 	switch {
 	case d.Anchors != nil:
 		return d.cycle(ctx, guide{anchors: newAnchoring(d.Anchors, &d.input.Vertices)})
-	case d.input.Homes != nil:
+	case d.input.Penalties != nil:
 		return d.repartition(ctx)
 	}
 	return d.cycle(ctx, guide{})
@@ -192,9 +191,9 @@ func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) 
 	if parts = refine.Repack(vertices, &d.Limits, parts); parts == nil {
 		return nil, ErrNoBalance
 	}
-	// One lane sees all of the room in each part.
-	refinement := jobs.Refinement{Parts: parts, Limits: d.Limits, Effort: d.method.Fine, Seed: d.nextSeed()}
-	parts, err := jobs.Refine(ctx, d.env, d.input, refinement, max(1, d.input.Edges()))
+	options := d.refineOptions(d.input, 0)
+	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
+	parts, err := jobs.Refine(ctx, d.env, d.input, parts, options)
 	if err == nil && !refine.Rate(vertices, &d.Limits, parts, 0).Valid() {
 		return nil, ErrNoBalance
 	}

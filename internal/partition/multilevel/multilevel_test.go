@@ -24,7 +24,7 @@ func testEnv(t testing.TB, workers int, engineMemory int64) *jobs.Env {
 			t.Error(err)
 		}
 	})
-	return jobs.LocalEnv(engine, workers, 1<<30)
+	return jobs.NewEnv(engine, workers, 1<<30)
 }
 
 func levelOf(g graphtest.Graph, vertices graph.Vertices) *jobs.Level {

@@ -81,7 +81,7 @@ func defaultPreset() Preset {
 	social := Method{
 		Coarsening: Cluster, Sweeps: 2, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
 		KL: kl.Options{Starts: 6, Multilevel: true}, MaxTries: 4, TryWork: 1,
-		Coarse: jet(6, 60, 0.002, 0.3), Fine: jet(6, 60, 0.002, 0.15),
+		Coarse: jet(6, 60, 0.002, 0.3), Fine: refine.DefaultEffort,
 		Runs: 1,
 	}
 	mesh := social

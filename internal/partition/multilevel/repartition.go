@@ -14,31 +14,31 @@ import (
 // partition improved and a fresh one. The fresh one wins when much has changed,
 // or the deployed one was poor.
 func (d *driver) repartition(ctx context.Context) ([]int32, error) {
-	homes := d.input.Homes.Part
-	improved, err := d.cycle(ctx, guide{start: d.housed(homes)})
+	preferred := d.input.Penalties.Preferred
+	improved, err := d.cycle(ctx, guide{start: d.deployedStart(preferred)})
 	if err != nil {
 		return nil, err
 	}
-	deployed, homeless := d.input, *d.input
-	homeless.Homes = nil
-	d.input = &homeless
+	deployed, unpenalised := d.input, *d.input
+	unpenalised.Penalties = nil
+	d.input = &unpenalised
 	fresh, err := d.cycle(ctx, guide{})
 	if d.input = deployed; err != nil {
 		return nil, err
 	}
 	if deployed.Vertices.Fixed == nil && interchangeable(&d.Limits) {
-		RenumberToMatch(fresh, homes, d.Limits.K)
+		RenumberToMatch(fresh, preferred, d.Limits.K)
 	}
-	fresh, err = jobs.Refine(ctx, d.env, deployed, jobs.Refinement{Parts: fresh, Limits: d.Limits, Effort: d.method.Fine, Seed: d.nextSeed()}, d.LaneEdges)
+	fresh, err = jobs.Refine(ctx, d.env, deployed, fresh, d.refineOptions(deployed, 0))
 	if err != nil {
 		return nil, err
 	}
 	return d.best(ctx, improved, fresh)
 }
 
-// housed puts each vertex where it is fixed, or else at home, and deals out the rest.
-func (d *driver) housed(homes []int32) []int32 {
-	parts := slices.Clone(homes)
+// deployedStart puts each vertex where it is fixed, or else in its preferred part, and deals out the rest.
+func (d *driver) deployedStart(preferred []int32) []int32 {
+	parts := slices.Clone(preferred)
 	for v := range parts {
 		if d.input.Vertices.IsFixed(uint32(v)) {
 			parts[v] = d.input.Vertices.Fixed[v]
@@ -57,12 +57,12 @@ func interchangeable(limits *graph.Limits) bool {
 	return repeats(limits.Max) && repeats(limits.Min)
 }
 
-// RenumberToMatch renumbers the parts so that many vertices are at home, taking the largest overlaps first.
-func RenumberToMatch(parts, homes []int32, k int) {
+// RenumberToMatch renumbers the parts so that many vertices are in their preferred part, taking the largest overlaps first.
+func RenumberToMatch(parts, preferred []int32, k int) {
 	overlap := map[[2]int32]int{}
-	for v, home := range homes {
-		if home >= 0 {
-			overlap[[2]int32{parts[v], home}]++
+	for v, wanted := range preferred {
+		if wanted >= 0 {
+			overlap[[2]int32{parts[v], wanted}]++
 		}
 	}
 	pairs := slices.SortedFunc(maps.Keys(overlap), func(a, b [2]int32) int {
@@ -70,8 +70,8 @@ func RenumberToMatch(parts, homes []int32, k int) {
 	})
 	number, taken := slices.Repeat([]int32{-1}, k), make([]bool, k)
 	for _, pair := range pairs {
-		if part, home := pair[0], pair[1]; number[part] < 0 && !taken[home] {
-			number[part], taken[home] = home, true
+		if part, wanted := pair[0], pair[1]; number[part] < 0 && !taken[wanted] {
+			number[part], taken[wanted] = wanted, true
 		}
 	}
 	spare := int32(0)

@@ -24,16 +24,19 @@ type Effort struct {
 	Tolerance          float64
 }
 
+// DefaultEffort is that of the default preset, on a social graph.
+var DefaultEffort = Effort{Temperatures: []float64{0.15}, Patience: 6, MaxSteps: 60, Tolerance: 0.002}
+
 // Problem is a graph whose partition is to be improved.
 type Problem struct {
 	// Graph may be a window. The vertices outside it stay where they are.
-	Graph    *graph.Graph
-	Vertices *graph.Vertices
-	Limits   *graph.Limits
-	Homes    *Homes // may be nil
-	Effort   Effort
-	Seed     uint64
-	Workers  int
+	Graph     *graph.Graph
+	Vertices  *graph.Vertices
+	Limits    *graph.Limits
+	Penalties *graph.MovePenalties // may be nil
+	Effort    Effort
+	Seed      uint64
+	Workers   int
 }
 
 // Improve changes parts to the best partition that it meets, so its Score never

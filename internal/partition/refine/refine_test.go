@@ -40,18 +40,18 @@ func TestNeverEndsWorse(t *testing.T) {
 			limits.Max[i] = max(limits.Max[i], load)
 		}
 		problem := Problem{Graph: g.Assembled(), Vertices: &vertices, Limits: &limits, Effort: testEffort, Workers: 2}
-		if rapid.Bool().Draw(r, "homes") {
-			problem.Homes = NewHomes(graphtest.DealParts(2, vertices, k+1), 2)
-			for v, home := range problem.Homes.Part {
-				if int(home) == k {
-					problem.Homes.Part[v], problem.Homes.Pull[v] = -1, 0
+		if rapid.Bool().Draw(r, "penalties") {
+			problem.Penalties = graph.NewMovePenalties(graphtest.DealParts(2, vertices, k+1), 2)
+			for v, preferred := range problem.Penalties.Preferred {
+				if int(preferred) == k {
+					problem.Penalties.Preferred[v], problem.Penalties.Penalty[v] = -1, 0
 				}
 			}
 		}
 		cost := func(parts []int32) int64 {
 			cost := graphtest.Cut(g, parts)
-			for v := 0; problem.Homes != nil && v < g.N; v++ {
-				if home := problem.Homes.Part[v]; home >= 0 && home != parts[v] {
+			for v := 0; problem.Penalties != nil && v < g.N; v++ {
+				if preferred := problem.Penalties.Preferred[v]; preferred >= 0 && preferred != parts[v] {
 					cost += 2
 				}
 			}

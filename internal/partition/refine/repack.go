@@ -20,7 +20,7 @@ const (
 // hard, so there may yet be one. A part may be left empty.
 func Repack(vertices *graph.Vertices, limits *graph.Limits, parts []int32) []int32 {
 	for _, stay := range []bool{true, false} {
-		p := packer{balance: newBalance(vertices, limits, parts), home: parts, stay: stay}
+		p := packer{balance: newBalance(vertices, limits, parts), start: parts, stay: stay}
 		if packed := p.pack(); packed != nil {
 			return packed
 		}
@@ -30,14 +30,14 @@ func Repack(vertices *graph.Vertices, limits *graph.Limits, parts []int32) []int
 
 type packer struct {
 	*balance
-	home  []int32
+	start []int32
 	scans int
 	stay  bool // whether a vertex tries its own part first, or the emptiest
 }
 
 func (p *packer) pack() []int32 {
 	var order []uint32
-	for v, part := range p.home {
+	for v, part := range p.start {
 		if !p.vertices.IsFixed(uint32(v)) {
 			order = append(order, uint32(v))
 			p.take(uint32(v), part, -1)
@@ -49,7 +49,7 @@ func (p *packer) pack() []int32 {
 	slices.SortStableFunc(order, func(u, v uint32) int {
 		return cmp.Compare(p.share(p.vertices.Weight(v)), p.share(p.vertices.Weight(u)))
 	})
-	packed := slices.Clone(p.home)
+	packed := slices.Clone(p.start)
 	first, tried := make([]int32, len(order)), make([]int32, len(order))
 	k, budget := int32(p.limits.K), maxPackingSteps
 	for depth := 0; depth < len(order); {
@@ -92,7 +92,7 @@ func (p *packer) share(weight []int64) (share float64) {
 }
 
 func (p *packer) firstChoice(v uint32) int32 {
-	best := p.home[v]
+	best := p.start[v]
 	if p.stay && p.fits(p.vertices.Weight(v), best) {
 		return best
 	}

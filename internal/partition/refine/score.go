@@ -10,7 +10,7 @@ import (
 type Score struct {
 	Empty  int
 	Excess float64 // as a sum of shares of each constraint's total
-	Cut    int64   // with the pull of the homes that were left
+	Cut    int64   // with the move penalties
 }
 
 // Valid reports whether the partition keeps its limits and uses every part.

@@ -75,7 +75,7 @@ func newState(problem Problem, parts []int32) *state {
 	for _, sum := range crossing {
 		s.cut += sum
 	}
-	s.cut = s.cut/2 + s.Homes.Cost(parts)
+	s.cut = s.cut/2 + s.Penalties.Cost(parts)
 	s.bestScore = s.score(s.cut)
 	s.balancer.init(s)
 	return s
@@ -96,8 +96,8 @@ func (s *state) countTies(t *partTally, v uint32) (crossing int64) {
 		node.rival = max(node.rival, foreign)
 		crossing += foreign
 	}
-	if s.Homes != nil && s.Homes.Part[v] != node.part {
-		crossing -= s.Homes.Pull[v] // a tie, but no edge
+	if s.Penalties != nil && s.Penalties.Preferred[v] != node.part {
+		crossing -= s.Penalties.Penalty[v] // a tie, but no edge
 	}
 	return crossing
 }
@@ -105,7 +105,7 @@ func (s *state) countTies(t *partTally, v uint32) (crossing int64) {
 // differs is all ones if a and b differ, and else zero, without a branch.
 func differs(a, b int32) int64 { return -int64(uint32(a^b)) >> 63 }
 
-// tie is the weight of a vertex's edges into one part, with its pull if that is its home.
+// tie is the weight of a vertex's edges into one part, with its move penalty if it prefers that part.
 type tie struct {
 	part   int32
 	weight int64
@@ -151,13 +151,13 @@ func (s *state) countedTies(t *partTally, v uint32) []tie {
 		count += int(uint64((sums[part]-1)&-weights[i]) >> 63) // the first weight for this part
 		sums[part] += weights[i]
 	}
-	if s.Homes != nil && s.Homes.Pull[v] > 0 {
-		home := s.Homes.Part[v]
-		if sums[home] == 0 {
-			ties[count].part = home
+	if s.Penalties != nil && s.Penalties.Penalty[v] > 0 {
+		preferred := s.Penalties.Preferred[v]
+		if sums[preferred] == 0 {
+			ties[count].part = preferred
 			count++
 		}
-		sums[home] += s.Homes.Pull[v]
+		sums[preferred] += s.Penalties.Penalty[v]
 	}
 	ties = ties[:count]
 	for i := range ties {
@@ -173,7 +173,10 @@ func (s *state) move(v uint32, to int32) {
 	neighbors, weights := s.Graph.Edges(v)
 	weights = weights[:len(neighbors)]
 	nodes, table, k := s.nodes, s.table, s.k
-	own := s.Homes.pull(v, to)
+	var own int64
+	if s.Penalties != nil && s.Penalties.Preferred[v] == to {
+		own = s.Penalties.Penalty[v]
+	}
 	for i, u := range neighbors {
 		other, weight := &nodes[u], weights[i]
 		joined := weight &^ differs(other.part, to)

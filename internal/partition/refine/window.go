@@ -16,9 +16,9 @@ func improveWindow(ctx context.Context, problem Problem, parts []int32) Score {
 	vertices, copyParts, standIn := windowVertices(problem.Vertices, parts, problem.Limits.K, lo, hi)
 	problem.Graph = graph.FromBlock(windowEdges(problem.Graph, parts, standIn, vertices.N))
 	problem.Vertices = &vertices
-	if homes := problem.Homes; homes != nil {
+	if penalties := problem.Penalties; penalties != nil {
 		standIns := vertices.N - (hi - lo)
-		problem.Homes = &Homes{slices.Concat(homes.Part[lo:hi], make([]int32, standIns)), slices.Concat(homes.Pull[lo:hi], make([]int64, standIns))}
+		problem.Penalties = &graph.MovePenalties{Preferred: slices.Concat(penalties.Preferred[lo:hi], make([]int32, standIns)), Penalty: slices.Concat(penalties.Penalty[lo:hi], make([]int64, standIns))}
 	}
 	score := Improve(ctx, problem, copyParts)
 	copy(parts[lo:hi], copyParts)

@@ -1,0 +1,67 @@
+package coarsen
+
+import (
+	"context"
+
+	"github.com/kerf/kerf/graph"
+)
+
+// Lane is the vertices Lo to Hi-1 of a graph, which one task decides while other
+// tasks decide the rest. What it decides is therefore only proposed, to [Rename].
+type Lane struct {
+	Lo, Hi int
+	// Windows calls visit with the edges of each of the lane's vertices, in one
+	// graph or in several. It is called once for each sweep.
+	Windows func(visit func(window *graph.Graph)) error
+	// Workers is how many cores to use, at least 1. It does not affect the result.
+	Workers int
+}
+
+// Proposals is what was decided for one lane, which starts at vertex First.
+type Proposals struct {
+	First    uint32
+	Matching bool
+	// Choice is each vertex's cluster, named by any vertex, or its partner in a
+	// matching, which is itself if it has none.
+	Choice []uint32
+	// Favorite is the cluster or neighbour that each vertex is most tied to,
+	// whether or not it could join it; all ones if it has no edges.
+	Favorite []uint32
+}
+
+func wholeGraph(g *graph.Graph) Lane {
+	return Lane{Hi: g.N(), Workers: 1, Windows: func(visit func(*graph.Graph)) error {
+		visit(g)
+		return nil
+	}}
+}
+
+// Match is the function [Match] for one lane.
+func (l Lane) Match(ctx context.Context, options Options) (Proposals, error) {
+	if options.Rules.Labels != nil {
+		options.Sweeps = modifiedSweeps
+	}
+	m := newMatcher(options.Rules, l.Lo, l.Hi, l.Workers)
+	err := l.repeat(ctx, options.Sweeps, m.sweep)
+	return m.proposals(), err
+}
+
+// Cluster is the function [Cluster] for one lane. It starts from the clusters of
+// earlier, unless that is nil.
+func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (Proposals, error) {
+	c := newClusterer(options.Rules, l.Lo, l.Hi, earlier, l.Workers)
+	err := l.repeat(ctx, options.Sweeps, c.sweep)
+	return c.proposals(), err
+}
+
+// repeat stops once a sweep has changed under 5% of the vertices, since the next would be of no use.
+func (l Lane) repeat(ctx context.Context, sweeps int, sweep func(ctx context.Context, window *graph.Graph, round int) (changed int)) error {
+	size := l.Hi - l.Lo
+	for round, changed := 0, size; round < max(1, sweeps) && 20*changed >= size; round++ {
+		changed = 0
+		if err := l.Windows(func(window *graph.Graph) { changed += sweep(ctx, window, round) }); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

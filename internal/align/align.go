@@ -1,0 +1,136 @@
+// Package align is the command align. It partitions several networks so that a
+// user who has accounts in more than one, an anchor, is in the same part of each.
+package align
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/partition"
+	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Command is runner.Align.
+type Command struct {
+	partition.Settings
+	Graphs              []ingest.Input
+	Anchors, DatumParts string
+	AnchorWeight        *float64
+	Output, To, Report  string
+}
+
+// Paths lists what the command reads and writes.
+func (c *Command) Paths() []paths.Path {
+	list := append(inputPaths(c.Graphs, c.Anchors), paths.Input("--datum-parts", c.DatumParts), paths.Folder("-o", c.Output, nil))
+	for i := 0; i < len(c.Graphs) && c.Output != ""; i++ {
+		file := paths.File("-o", networkFile(c.Output, i, c.To))
+		if i == 0 { // it would stay the same
+			file = file.Replacing("--datum-parts")
+		}
+		list = append(list, file)
+	}
+	return append(list, paths.File("--report", c.Report))
+}
+
+// Run partitions the networks and writes the results.
+func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
+	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)
+	defer networks.release()
+	if err != nil {
+		return nil, err
+	}
+	parts, err := c.solve(ctx, env, networks)
+	if err != nil {
+		return nil, err
+	}
+	result, err := networks.measure(ctx, env, parts, c.K)
+	if err == nil && c.Output != "" {
+		err = networks.write(ctx, env, c.Output, c.To, parts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if split := result.Anchors.Split; split > 0 && c.anchorWeight() == Unbreakable {
+		env.Warn(fmt.Sprintf("%d of the %d anchors are split to keep every network balanced: a higher --imbalance would split fewer", split, result.Anchors.Count))
+	}
+	return result, result.report(ctx, env, c.Report, networks)
+}
+
+// Validate checks what can be checked before the graph is read.
+func (c *Command) Validate() error {
+	if err := validateNetworks(c.Graphs, c.Anchors); err != nil {
+		return err
+	}
+	switch {
+	case c.AnchorWeight == nil:
+	case !(*c.AnchorWeight >= 0):
+		return fault.Inputf("--anchor-weight is %v: it must be 0 or more", *c.AnchorWeight)
+	case c.Preset == "paper":
+		return fault.Inputf("--preset paper does not refine, so it cannot weigh anchors against edges: leave out one of it and --anchor-weight")
+	}
+	if c.Coarsen == "cluster" && c.inSequence() {
+		return fault.Inputf("--preset paper and --datum-parts coarsen by modified EWM: leave out --coarsen")
+	}
+	return cmp.Or(c.Settings.Validate(), output.CheckFormat(c.To, output.PartsFormats))
+}
+
+func (c *Command) inSequence() bool { return c.Preset == "paper" || c.DatumParts != "" }
+
+func (c *Command) anchorWeight() float64 {
+	switch {
+	case c.Preset == "paper":
+		return 0
+	case c.AnchorWeight != nil:
+		return *c.AnchorWeight
+	}
+	return Unbreakable
+}
+
+func (c *Command) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]int32, error) {
+	chain, err := c.Multilevel(graph.Limits{})
+	if err != nil {
+		return nil, err
+	}
+	chain.MeasureLevels = c.Report != ""
+	problem := Problem{Env: env, Anchors: n.anchors, AnchorWeight: c.anchorWeight(), Options: chain}
+	defer func() { n.runs = problem.Runs }()
+	for i, g := range n.graphs {
+		network := Network{Level: &g.Level, EdgeUnit: g.EdgeUnit}
+		if i > 0 || c.DatumParts == "" { // a deployed network need not be balanced
+			if network.Limits, err = c.Limits(g, nil); err != nil {
+				return nil, fmt.Errorf("%s: %w", n.inputs[i].Path, err)
+			}
+		}
+		problem.Networks = append(problem.Networks, network)
+	}
+	if !c.inSequence() {
+		return problem.Together(ctx)
+	}
+	var datum []int32
+	if c.DatumParts != "" {
+		if datum, err = c.readDatum(ctx, env, n); err != nil {
+			return nil, err
+		}
+	}
+	return problem.InSequence(ctx, datum)
+}
+
+// readDatum keeps the parts' numbers as they are, since they name servers.
+func (c *Command) readDatum(ctx context.Context, env *jobs.Env, n *networks) ([]int32, error) {
+	datum, unknown, err := n.graphs[0].ReadSomeParts(ctx, env, c.DatumParts, c.K)
+	if err != nil {
+		return nil, err
+	}
+	if v := slices.Index(datum, -1); v >= 0 {
+		return nil, fault.Inputf("%s gives no part to vertex %q of %s: --datum-parts is the whole partition of the first graph", c.DatumParts, n.graphs[0].IDs.Name(uint32(v)), n.inputs[0].Path)
+	}
+	unknown.Warn(env, c.DatumParts)
+	return datum, nil
+}

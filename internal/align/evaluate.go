@@ -1,0 +1,65 @@
+package align
+
+import (
+	"context"
+
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/partition"
+	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Evaluate is runner.EvaluateAlignment.
+type Evaluate struct {
+	Graphs  []ingest.Input
+	Anchors string
+	Parts   []string
+	K       int
+}
+
+// Validate checks what can be checked before the graph is read.
+func (c *Evaluate) Validate() error {
+	if err := validateNetworks(c.Graphs, c.Anchors); err != nil {
+		return err
+	}
+	if len(c.Parts) != 1 && len(c.Parts) != len(c.Graphs) {
+		return fault.Inputf("there are %d partitions for %d graphs: name one for each, or the folder that align wrote", len(c.Parts), len(c.Graphs))
+	}
+	return partition.ValidateCount(c.K)
+}
+
+// Paths lists what the command reads.
+func (c *Evaluate) Paths() []paths.Path {
+	return append(inputPaths(c.Graphs, c.Anchors), lists.Map(c.Parts, func(name string) paths.Path { return paths.Input("the parts", name) })...)
+}
+
+// Run measures the partitions.
+func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
+	files := c.Parts
+	if len(files) == 1 {
+		formats := append(formatsIn(env, files[0]), "")
+		if len(formats) > 2 {
+			return nil, fault.Inputf("%s has results as both %s and %s: name the file of each graph", files[0], formats[0], formats[1])
+		}
+		files = nil
+		for i := range c.Graphs {
+			files = append(files, networkFile(c.Parts[0], i, formats[0]))
+		}
+	}
+	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)
+	defer networks.release()
+	if err != nil {
+		return nil, err
+	}
+	parts, k := make([][]int32, len(c.Graphs)), 0
+	for i, g := range networks.graphs {
+		var needed int
+		if parts[i], needed, err = g.ReadParts(ctx, env, files[i], c.K); err != nil {
+			return nil, err
+		}
+		k = max(k, needed)
+	}
+	return networks.measure(ctx, env, parts, k)
+}

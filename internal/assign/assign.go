@@ -1,0 +1,98 @@
+// Package assign is the command assign. It gives each user a class that costs the
+// user little and that friends get too. This package reads the users, classes and
+// costs; package solver has the methods.
+package assign
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Command is runner.Assign.
+type Command struct {
+	Request
+	Graph              ingest.Input
+	UserFile           string
+	Decentralized      bool
+	Output, To, Report string
+}
+
+// Validate checks what can be checked before the graph is read.
+func (c *Command) Validate() error {
+	err := cmp.Or(c.Request.Validate(), output.CheckFormat(c.To, output.TableFormats))
+	if err == nil && c.Decentralized && cmp.Or(c.Method, "game") != "game" {
+		return fault.Inputf("--decentralized plays only the game: give --method game")
+	}
+	return err
+}
+
+// Paths lists what the command reads and writes.
+func (c *Command) Paths() []paths.Path {
+	return append(c.tables(), c.Graph.Source(), paths.Input("--users", c.UserFile), paths.Input("--initial", c.StartFile),
+		paths.File("-o", c.Output).Replacing("--initial"), paths.File("--report", c.Report))
+}
+
+// Run assigns the users and writes the results.
+func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
+	solve := c.solveInMemory
+	if c.Decentralized {
+		solve = c.playDecentralized
+	}
+	result, err := solve(ctx, env)
+	if err == nil && c.Output != "" {
+		env.Stage("writing")
+		err = result.write(ctx, env, c.Output, c.To)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return result, result.report(ctx, env, c.Report, c.Graph)
+}
+
+func (c *Command) solveInMemory(ctx context.Context, env *jobs.Env) (*Result, error) {
+	a, err := loadAssigner(ctx, env, c.Graph, c.UserFile, c.CostFile)
+	if err != nil {
+		return nil, err
+	}
+	return a.answer(ctx, env, &c.Request)
+}
+
+func (c *Command) playDecentralized(ctx context.Context, env *jobs.Env) (*Result, error) {
+	g, people, err := loadPopulation(ctx, env, c.Graph, c.UserFile, c.CostFile)
+	if err != nil {
+		return nil, err
+	}
+	defer g.Blocks.Release()
+	q, err := people.newQuery(ctx, env, &c.Model)
+	if err != nil {
+		return nil, err
+	}
+	if q.capped() || q.users.Groups != nil {
+		return nil, fault.Inputf("--decentralized takes no capacities and no groups: leave it out, or remove those columns")
+	}
+	earlier, err := q.earlier(ctx, env, &c.Request)
+	if err != nil {
+		return nil, err
+	}
+	nobody := slices.Repeat([]int32{solver.None}, q.users.Len())
+	players := &Players{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
+	for i, start := range solver.OrClosest(earlier, q.survey.Closest) {
+		v := q.participants.user(i)
+		players.Closest[v], players.Start[v] = q.survey.Closest[i], start
+	}
+	outcome, err := Play(ctx, env, &g.Level, players, func(weight int64) solver.Scale { return q.scale(weight, weight) }, c.Seed)
+	if err != nil {
+		return nil, err
+	}
+	result := q.result(ofParticipants(&q.participants, outcome.Classes), nil, outcome.Cut, solver.Stability{})
+	result.Method, result.Rounds = string(solver.Game), outcome.Rounds
+	return result, nil
+}

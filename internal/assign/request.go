@@ -1,0 +1,104 @@
+package assign
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Model is runner.AssignModel, which describes the fields.
+type Model struct {
+	ClassFile, CostFile, Normalize string
+	Classes                        []GivenClass
+	MissingCost                    *float64
+	Mix                            CostMix
+	Alpha                          float64
+	Area                           *Area
+}
+
+// Request is runner.AssignQuery: a model and the way to solve it.
+type Request struct {
+	Model
+	Method, StartFile string
+	Start             *Result
+	Seed              uint64
+}
+
+// GivenClass is runner.Class.
+type GivenClass struct {
+	ID       string
+	Location Location
+	Topics   map[string]float64
+	Min, Max int
+}
+
+// CostMix is runner.CostMix.
+type CostMix struct{ Distance, Topics, Table float64 }
+
+func (q *Request) method() solver.Method { return solver.Method(cmp.Or(q.Method, "best")) }
+
+func (m *Model) normalization() cost.Normalization {
+	return cost.Normalization(cmp.Or(m.Normalize, "pessimistic"))
+}
+
+// Validate checks what can be checked before the graph is read.
+func (q *Request) Validate() error {
+	switch {
+	case !slices.Contains([]solver.Method{solver.Best, solver.Local, solver.Game}, q.method()):
+		return fault.Inputf("there is no method %q: use best, local or game", q.Method)
+	case q.Start != nil && q.StartFile != "":
+		return fault.Inputf("the query has both a Start and a StartFile: set one")
+	}
+	return q.Model.Validate()
+}
+
+// Validate checks what can be checked before the graph is read.
+func (m *Model) Validate() error {
+	isAmount := func(x float64) bool { return 0 <= x && x <= Largest }
+	switch {
+	case !(0 <= m.Alpha && m.Alpha <= 1):
+		return fault.Inputf("--alpha is %v: it must be from 0 to 1", m.Alpha)
+	case !slices.Contains([]cost.Normalization{cost.Pessimistic, cost.Optimistic, cost.None}, m.normalization()):
+		return fault.Inputf("there is no normalization %q: use pessimistic, optimistic or none", m.Normalize)
+	case m.ClassFile != "" && len(m.Classes) > 0:
+		return fault.Inputf("the query has both Classes and a ClassFile: set one")
+	case m.ClassFile == "" && len(m.Classes) == 0 && (m.CostFile == "" || paths.IsStream(m.CostFile)):
+		return fault.Inputf("there are no classes: give --classes, or a file of --costs that names them")
+	case !isAmount(m.Mix.Distance) || !isAmount(m.Mix.Topics) || !isAmount(m.Mix.Table):
+		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", Largest)
+	case m.Mix != CostMix{} && (m.Mix.Table > 0) != (m.CostFile != ""):
+		return fault.Inputf("--costs and a table weight in --mix go together: give both, such as --mix distance=1,table=2, or neither")
+	case m.MissingCost != nil && m.CostFile == "":
+		return fault.Inputf("--missing-cost has no effect without --costs: add that, or leave it out")
+	case m.MissingCost != nil && !isAmount(*m.MissingCost):
+		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, Largest)
+	}
+	return nil
+}
+
+func (m *Model) readClasses(ctx context.Context, env *jobs.Env, users *Users) (*Classes, error) {
+	switch {
+	case m.ClassFile != "":
+		return ReadClasses(ctx, env, m.ClassFile)
+	case len(m.Classes) == 0:
+		return ClassesOfCosts(ctx, env, m.CostFile, users)
+	}
+	classes := &Classes{Source: "the query", Space: users.Space}
+	for i, c := range m.Classes {
+		class := Class{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), Unlimited), Max: min(cmp.Or(int64(c.Max), Unlimited), Unlimited)}
+		if err := classes.Add(class); err != nil {
+			return nil, fault.Inputf("Classes[%d]: %w", i, err)
+		}
+	}
+	return classes, nil
+}
+
+func (m *Model) tables() []paths.Path {
+	return []paths.Path{paths.Input("--classes", m.ClassFile), paths.Input("--costs", m.CostFile)}
+}

@@ -1,0 +1,153 @@
+package assign
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/columnar"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Result is an assignment, as runner.AssignResult describes.
+type Result struct {
+	Graph                                                       ingest.Summary
+	Objective, Alpha, Normalization, AssignmentCost, SocialCost float64
+	Users, WouldMove, BrokenCapacities, SplitGroups, Rounds     int
+	Equilibrium, PairwiseStable, Valid                          bool
+	Method                                                      string
+	Classes                                                     []ClassSummary
+	LeftOut                                                     []string
+	Assignment                                                  []int32
+	participants                                                participants
+}
+
+// ClassSummary is runner.ClassSummary.
+type ClassSummary struct {
+	ID     string
+	Size   int
+	Min    int
+	Max    *int
+	Closed bool
+}
+
+// participants is who takes part in a request. The users and the classes have their locations.
+type participants struct {
+	users   *Users
+	classes *Classes
+	inArea  []uint32 // nil if all users take part
+}
+
+// user returns the number in users of the one who is i-th to take part.
+func (c *participants) user(i int) uint32 {
+	if c.inArea == nil {
+		return uint32(i)
+	}
+	return c.inArea[i]
+}
+
+// ofParticipants returns, of a value for each user, those of the users who take part.
+func ofParticipants[T any](c *participants, values []T) []T {
+	if c.inArea == nil || values == nil {
+		return values
+	}
+	chosen := make([]T, len(c.inArea))
+	for i, v := range c.inArea {
+		chosen[i] = values[v]
+	}
+	return chosen
+}
+
+// ID returns the id of the user of Assignment[i].
+func (r *Result) ID(i int) string {
+	return string(r.participants.users.AppendID(nil, r.participants.user(i)))
+}
+
+// Class returns the id of a user's class, if the user took part and was not left out.
+func (r *Result) Class(user string) (class string, ok bool) {
+	v, ok := r.participants.users.Lookup([]byte(user))
+	i := int(v)
+	if ok && r.participants.inArea != nil {
+		i, ok = slices.BinarySearch(r.participants.inArea, v)
+	}
+	if !ok || r.Assignment[i] == solver.None {
+		return "", false
+	}
+	return r.Classes[r.Assignment[i]].ID, true
+}
+
+// carriedTo returns the class of each user of another query, or None.
+func (r *Result) carriedTo(c *participants) []int32 {
+	classes := slices.Repeat([]int32{solver.None}, c.users.Len())
+	for i, p := range r.Assignment {
+		v, known := r.participants.user(i), true
+		if r.participants.users != c.users {
+			v, known = c.users.Lookup([]byte(r.ID(i)))
+		}
+		if known && p != solver.None {
+			if class, ok := c.classes.Lookup([]byte(r.Classes[p].ID)); ok {
+				classes[v] = class
+			}
+		}
+	}
+	return classes
+}
+
+// count fills in what follows from the Assignment and the closed classes, which may be nil.
+func (r *Result) count(closed []bool) {
+	for p, class := range r.participants.classes.List {
+		summary := ClassSummary{ID: class.ID, Min: int(class.Min), Closed: closed != nil && closed[p]}
+		if class.Max < Unlimited {
+			summary.Max = new(int(class.Max))
+		}
+		r.Classes = append(r.Classes, summary)
+	}
+	r.LeftOut = []string{}
+	for i, p := range r.Assignment {
+		if p == solver.None {
+			r.LeftOut = append(r.LeftOut, r.ID(i))
+		} else {
+			r.Classes[p].Size++
+		}
+	}
+	for _, class := range r.Classes {
+		if class.Size < class.Min && !class.Closed || class.Max != nil && class.Size > *class.Max {
+			r.BrokenCapacities++
+		}
+	}
+	r.SplitGroups = splitGroups(ofParticipants(&r.participants, r.participants.users.Groups), r.Assignment)
+	r.Users, r.Valid = len(r.Assignment), r.BrokenCapacities+r.SplitGroups == 0
+}
+
+func splitGroups(groups, classes []int32) int {
+	first, split := map[int32]int32{}, map[int32]bool{}
+	for i, group := range groups {
+		if class, seen := first[group]; !seen {
+			first[group] = classes[i]
+		} else if class != classes[i] && group != solver.None {
+			split[group] = true
+		}
+	}
+	return len(split)
+}
+
+// write writes each user's id and class, which is empty for one who is left out.
+func (r *Result) write(ctx context.Context, env *jobs.Env, path, to string) error {
+	classes := [][]byte{{}}
+	for _, class := range r.Classes {
+		classes = append(classes, []byte(class.ID))
+	}
+	return output.Table(ctx, env, path, to, []columnar.Field{output.Text("id"), output.Text("class")}, func(table *format.TableWriter) (err error) {
+		var id []byte
+		for i := 0; i < len(r.Assignment) && err == nil; i++ {
+			id = r.participants.users.AppendID(id[:0], r.participants.user(i))
+			table.Text(id)
+			table.Text(classes[r.Assignment[i]+1])
+			err = table.EndRow()
+		}
+		return err
+	})
+}

@@ -1,0 +1,222 @@
+package community
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kerf/kerf/internal/community/game"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/sets"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Options are the options of Find.
+type Options struct {
+	Preset Preset
+	// Loss and Density, if set, replace the preset's. They count in mean edges.
+	Loss, Density *float64
+	Known         sets.List // the members that communities start with and keep
+	Seed          uint64
+	LaneEdges     int64 // or 0 for lane.DefaultEdges
+}
+
+// Equilibrium is a local equilibrium.
+type Equilibrium struct {
+	Cover                sets.List  // each community's members, in canonical order
+	Rules                game.Rules // of which it is one, in mean edges
+	Coverage, Modularity float64
+	Moves                int64
+	Mergers              int
+}
+
+// search is one graph's chain of jobs.
+type search struct {
+	Options
+	env      *jobs.Env
+	level    *jobs.Level
+	players  game.Players
+	start    game.Profile
+	meanEdge float64
+	// typicalEdge is the mean weight if each edge counts by its weight.
+	typicalEdge float64
+}
+
+// attempt is the state of one start.
+type attempt struct {
+	profile *game.Profile
+	rules   game.Rules // in mean edges
+	census  *game.Census
+	seed    uint64
+	moves   int64
+	mergers int
+}
+
+// Find plays the game on a graph, to a local equilibrium.
+func Find(ctx context.Context, env *jobs.Env, level *jobs.Level, options Options) (*Equilibrium, error) {
+	s := &search{Options: options, env: env, level: level}
+	if err := s.weigh(ctx); err != nil {
+		return nil, err
+	}
+	var best *attempt
+	shortest := math.Inf(1)
+	for start := range s.Preset.Starts {
+		a := &attempt{profile: &s.start, seed: hash.Mix(s.Seed, uint64(start))}
+		if err := s.open(ctx, a); err != nil {
+			return nil, err
+		}
+		if err := s.finish(ctx, a); err != nil {
+			return nil, err
+		}
+		if length := a.profile.DescriptionLength(&s.players, a.census, s.meanEdge); best == nil || length < shortest {
+			best, shortest = a, length
+		}
+	}
+	return &Equilibrium{
+		Cover: best.profile.Cover(), Rules: best.rules, Moves: best.moves, Mergers: best.mergers,
+		Coverage: best.census.Coverage(&s.players), Modularity: best.profile.Modularity(&s.players, best.census),
+	}, nil
+}
+
+func (s *search) weigh(ctx context.Context) error {
+	s.env.Stage("weighing the vertices")
+	blocks, err := strengthsJob.Collect(ctx, s.env.Engine(s.level.Edges()), nil, s.level.Blocks)
+	if err != nil {
+		return err
+	}
+	strengths, squares := make([]int64, 0, s.level.Shape.N), 0.0
+	for _, b := range blocks {
+		strengths, squares = append(strengths, b.Strengths...), squares+b.Squares
+	}
+	s.players, s.start = game.Start(strengths, s.Known)
+	s.meanEdge, s.typicalEdge = 1, 1
+	if total := float64(s.players.Total); total > 0 {
+		s.meanEdge, s.typicalEdge = total/float64(s.level.Shape.Arcs), squares/total
+	}
+	return nil
+}
+
+// open chooses the rules of a start. All but the paper's begin with tight
+// communities, since mergers mend what is too fine and nothing mends the reverse.
+func (s *search) open(ctx context.Context, a *attempt) error {
+	if !s.Preset.Fitted {
+		a.rules = s.override(paperRules)
+		return nil
+	}
+	s.env.Stage("finding tight groups")
+	a.rules = tightRules
+	if err := s.play(ctx, a, openingSweeps); err != nil {
+		return err
+	}
+	tight, needed := s.Density != nil && *s.Density > 0, leastDensity
+	n := float64(s.level.Shape.N)
+	crowded := float64(s.level.Shape.Arcs) > crowdedDensity*n*n
+	if crowded {
+		needed = leastCrowdedDensity
+	}
+	if s.Density == nil {
+		if err := s.count(ctx, a, false); err != nil {
+			return err
+		}
+		tight = a.census.Coverage(&s.players) >= leastCoverage && a.profile.Density(a.census, s.typicalEdge) >= needed
+	}
+	if !tight {
+		a.rules = looseRules
+		if crowded {
+			a.profile = &s.start
+		}
+	}
+	a.rules = s.override(a.rules)
+	return nil
+}
+
+func (o *Options) override(rules game.Rules) game.Rules {
+	if o.Density != nil {
+		rules.Density = *o.Density
+	}
+	if o.Loss != nil {
+		rules.Loss, rules.Spread = *o.Loss, 0
+	}
+	return rules
+}
+
+// finish takes a start to its equilibrium, and counts that.
+func (s *search) finish(ctx context.Context, a *attempt) error {
+	// Tight rules find the parts of what loose ones would, so mergers would undo their work.
+	for round := 0; round < s.Preset.Rounds && a.rules.Density == 0; round++ {
+		s.env.Stage(fmt.Sprint("playing and merging, round ", round+1))
+		if err := s.play(ctx, a, sweepsPerRound); err != nil {
+			return err
+		}
+		if err := s.count(ctx, a, true); err != nil {
+			return err
+		}
+		if loss, spread, ok := a.profile.FitLoss(&s.players, a.census); ok && s.Loss == nil {
+			a.rules.Loss, a.rules.Spread = loss, spread
+		}
+		merged, mergers := a.profile.Merge(&s.players, a.census)
+		if a.profile, a.mergers = &merged, a.mergers+mergers; 1000*mergers < merged.Count {
+			break
+		}
+	}
+	s.env.Stage("playing to an equilibrium")
+	// Lanes that move at once might undo each other for ever, so one task has
+	// the last word, once they have left it little to do.
+	if lanes := s.lanes(s.LaneEdges); lanes.Count() > 1 {
+		if err := s.play(ctx, a, sweepsPerRound); err != nil {
+			return err
+		}
+	}
+	if err := s.playLanes(ctx, a, s.lanes(math.MaxInt64), 0); err != nil {
+		return err
+	}
+	return s.count(ctx, a, false)
+}
+
+// sweepsPerJob is how long lanes play before they see each other's moves.
+const sweepsPerJob = 2
+
+func (s *search) play(ctx context.Context, a *attempt, sweeps int) (err error) {
+	lanes := s.lanes(s.LaneEdges)
+	if lanes.Count() == 1 {
+		return s.playLanes(ctx, a, lanes, sweeps)
+	}
+	for ; sweeps > 0 && err == nil; sweeps -= sweepsPerJob {
+		err = s.playLanes(ctx, a, lanes, sweepsPerJob)
+	}
+	return err
+}
+
+func (s *search) playLanes(ctx context.Context, a *attempt, lanes lane.Plan, sweeps int) error {
+	a.seed = hash.Mix(a.seed, 0)
+	params := &playParams{Players: &s.players, Profile: a.profile, Rules: s.inWeight(a.rules), Seed: a.seed, Sweeps: sweeps, Lanes: lanes}
+	played, err := playJob.Collect(ctx, s.env.Engine(s.level.Edges()), params, s.level.Blocks)
+	if err != nil {
+		return err
+	}
+	profiles := make([]game.Profile, len(played))
+	for i, outcome := range played {
+		profiles[i], a.moves = outcome.Profile, a.moves+outcome.Moves
+	}
+	whole := game.Concat(profiles, a.profile.Count, s.players.Known)
+	a.profile = &whole
+	return nil
+}
+
+func (s *search) count(ctx context.Context, a *attempt, offers bool) (err error) {
+	survey := game.Survey{Players: &s.players, Profile: a.profile, Rules: s.inWeight(a.rules)}
+	if offers {
+		survey.Volumes = a.profile.Volumes(&s.players)
+	}
+	a.census, err = takeCensus(ctx, s.env, s.level, survey)
+	return err
+}
+
+func (s *search) inWeight(rules game.Rules) game.Rules {
+	return game.Rules{Density: rules.Density * s.meanEdge, Loss: rules.Loss * s.meanEdge, Spread: rules.Spread}
+}
+
+func (s *search) lanes(edges int64) lane.Plan {
+	return lane.Divide(s.env.Memory, s.level.Shape, edges, VertexStateBytes)
+}

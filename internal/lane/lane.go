@@ -1,0 +1,112 @@
+// Package lane divides a graph among the map tasks of a job that sweeps it.
+//
+// A lane is the range of blocks that one task owns. Within a lane each decision
+// sees the ones before it; other lanes' decisions are seen in the next job. A
+// task holds its lane whole if that fits in memory, and else a window at a time.
+package lane
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/mr"
+)
+
+const (
+	// DefaultEdges is about what one task sweeps in the time that a cluster
+	// takes to start a job, so smaller lanes would save little.
+	DefaultEdges = 1 << 27
+	// minWindowBytes is granted even when the vertex state leaves less.
+	minWindowBytes = 4 << 20
+	// concurrentLanes is how many lanes are assumed to share one process. The true
+	// number depends on the workers, which must not affect the windows.
+	concurrentLanes = 4
+)
+
+// Plan is a graph's division into lanes of equally many blocks.
+type Plan struct {
+	Shape         graph.Shape
+	BlocksPerLane int
+	WindowBytes   int64 // memory for a window's edges and for what is built on them
+}
+
+// Divide plans lanes of that many edges on average, or of DefaultEdges for 0,
+// whose tasks keep stateBytes for each vertex of the graph.
+func Divide(budget memory.Budget, shape graph.Shape, edges, stateBytes int64) Plan {
+	count := 1 + max(0, shape.Arcs/2-1)/cmp.Or(edges, DefaultEdges)
+	// Half is left for garbage, and for the copies made in reading a block.
+	spare := (budget.Working() - stateBytes*int64(shape.N)) / 2
+	return Plan{
+		Shape:         shape,
+		BlocksPerLane: (shape.Blocks() + int(count) - 1) / int(count),
+		WindowBytes:   max(minWindowBytes, spare/min(count, concurrentLanes)),
+	}
+}
+
+// Count returns the number of lanes.
+func (p *Plan) Count() int { return (p.Shape.Blocks() + p.BlocksPerLane - 1) / p.BlocksPerLane }
+
+// Range returns the vertices [lo, hi) of a lane.
+func (p *Plan) Range(lane int) (lo, hi int) {
+	lo, _ = p.Shape.BlockRange(lane * p.BlocksPerLane)
+	hi, _ = p.Shape.BlockRange((lane + 1) * p.BlocksPerLane)
+	return lo, hi
+}
+
+// Footprint is the memory that a sweep needs beside the blocks of its window.
+type Footprint struct{ PerVertex, PerArc int64 }
+
+// Of returns the memory for a window of that shape, its blocks included.
+func (f Footprint) Of(shape graph.Shape) int64 {
+	return shape.Bytes() + f.PerVertex*int64(shape.N) + f.PerArc*shape.Arcs
+}
+
+// Reader shows a task its lane, a window at a time.
+type Reader struct {
+	ctx       context.Context
+	plan      *Plan
+	blocks    mr.Split[*graph.Block]
+	footprint Footprint
+	whole     *graph.Graph // the only window, once it is known to be
+}
+
+// Reader returns the reader of the lane that has these blocks.
+func (p *Plan) Reader(ctx context.Context, blocks mr.Split[*graph.Block], footprint Footprint) *Reader {
+	return &Reader{ctx: ctx, plan: p, blocks: blocks, footprint: footprint}
+}
+
+// IsWhole reports whether an earlier call of Each found that the lane is one window.
+func (r *Reader) IsWhole() bool { return r.whole != nil }
+
+// Each calls visit on every window in turn. A lane of one window is read only once.
+func (r *Reader) Each(visit func(window *graph.Graph)) error {
+	if r.whole != nil {
+		visit(r.whole)
+		return r.ctx.Err()
+	}
+	var held []*graph.Block
+	var bytes int64
+	for i := range r.blocks.Len() {
+		b, err := r.blocks.At(i)
+		if err != nil {
+			return err
+		}
+		size := r.footprint.Of(graph.Shape{N: b.Len(), Arcs: int64(len(b.Targets)), Weighted: b.Weights != nil})
+		if len(held) > 0 && bytes+size > r.plan.WindowBytes {
+			visit(graph.Assemble(r.plan.Shape, held))
+			held, bytes = nil, 0
+		}
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
+		held, bytes = append(held, b), bytes+size
+	}
+	window := graph.Assemble(r.plan.Shape, held)
+	if len(held) == r.blocks.Len() {
+		r.whole = window
+	}
+	visit(window)
+	return r.ctx.Err()
+}

@@ -1,0 +1,32 @@
+// Package lists has the few operations on slices that the standard library lacks.
+package lists
+
+// Resized returns a slice of length n whose content is not defined, in buffer if
+// that is large enough. A buffer that had to grow once gets room to spare.
+func Resized[T any](buffer []T, n int) []T {
+	if cap(buffer) < n {
+		return make([]T, n, n+min(n, cap(buffer))/4)
+	}
+	return buffer[:n]
+}
+
+// Identity returns the numbers from 0 to n-1.
+func Identity[T int | int32 | uint32](n int) []T {
+	numbers := make([]T, n)
+	for i := range numbers {
+		numbers[i] = T(i)
+	}
+	return numbers
+}
+
+// Map returns what convert makes of each item. A nil list stays nil.
+func Map[From, To any](list []From, convert func(From) To) []To {
+	if list == nil {
+		return nil
+	}
+	converted := make([]To, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
+}

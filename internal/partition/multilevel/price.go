@@ -1,0 +1,66 @@
+package multilevel
+
+import (
+	"context"
+	"math"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/jobs"
+)
+
+// TotalWeight returns the sum of a level's edge weights.
+func TotalWeight(ctx context.Context, env *jobs.Env, level *jobs.Level) (int64, error) {
+	if !level.Shape.Weighted {
+		return level.Edges(), nil
+	}
+	measures, err := jobs.Measure(ctx, env, level, make([]int32, level.Shape.N), 1)
+	return measures.Total, err
+}
+
+// Price is a cost that each of Count vertices may incur, in a level's fixed point.
+type Price struct {
+	Each  float64
+	Count int
+}
+
+// Fix returns the price as a whole number, and the power of two by which edges
+// of that total weight must be scaled for it to be accurate and for no sum to
+// overflow. A price above the total is lowered to just above it, which changes no choice.
+func (p Price) Fix(total float64) (each int64, scale float64) {
+	price := min(p.Each, total+1)
+	room := func(scale float64) bool { return scale*(2*total+price*float64(p.Count)) <= graph.MaxTotalWeight/2 }
+	for scale = 1; math.Abs(price*scale-math.Round(price*scale)) > 0.01*price*scale && room(2*scale); {
+		scale *= 2
+	}
+	for scale*2*total > graph.MaxTotalWeight/4 {
+		scale /= 2
+	}
+	return int64(min(math.Round(price*scale), graph.MaxTotalWeight/4/float64(max(1, p.Count)))), scale
+}
+
+// WithPenalties returns a level in which a vertex outside its preferred part, if that
+// is not -1, costs as much as that many cut edges of mean weight. The edge
+// weights may be scaled. The caller calls release once it has used the level.
+func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, preferred []int32, edges float64) (penalised *jobs.Level, release func(), err error) {
+	total, err := TotalWeight(ctx, env, level)
+	if err != nil {
+		return nil, nil, err
+	}
+	price := Price{Each: edges * float64(max(1, total)) / float64(max(1, level.Edges()))}
+	for _, wanted := range preferred {
+		if wanted >= 0 {
+			price.Count++
+		}
+	}
+	penalty, scale := price.Fix(float64(total))
+	penalised, release = new(*level), func() {}
+	if scale != 1 {
+		if penalised, err = jobs.Join(ctx, env, level.Vertices, jobs.Source{Level: level, Names: lists.Identity[uint32](level.Shape.N), Scale: scale}); err != nil {
+			return nil, nil, err
+		}
+		release = penalised.Blocks.Release
+	}
+	penalised.Penalties = graph.NewMovePenalties(preferred, penalty)
+	return penalised, release, nil
+}

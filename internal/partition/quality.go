@@ -1,0 +1,47 @@
+package partition
+
+import (
+	"context"
+
+	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/jobs"
+)
+
+// Quality is runner.Quality.
+type Quality struct {
+	K                   int
+	Cut                 float64
+	CutEdges            int64
+	CutRatio            float64
+	Balance             []float64
+	PartSizes           []int
+	CommunicationVolume int64
+}
+
+// Measure measures a partition into k parts.
+func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32, k int) (Quality, error) {
+	measures, err := jobs.Measure(ctx, env, &g.Level, parts, k)
+	if err != nil {
+		return Quality{}, err
+	}
+	quality := Quality{
+		K:                   k,
+		Cut:                 ingest.Amount(measures.Cut, g.EdgeUnit),
+		CutEdges:            measures.CutEdges,
+		CutRatio:            float64(measures.Cut) / float64(max(1, measures.Total)),
+		PartSizes:           make([]int, k),
+		CommunicationVolume: measures.Volume,
+	}
+	for _, part := range parts {
+		quality.PartSizes[part]++
+	}
+	loads := g.Vertices.Loads(parts, k)
+	for c, total := range g.Vertices.Totals() {
+		balance := 1.0
+		for at := c; at < len(loads) && total > 0; at += g.Vertices.Constraints {
+			balance = max(balance, float64(loads[at])*float64(k)/float64(total))
+		}
+		quality.Balance = append(quality.Balance, balance)
+	}
+	return quality, nil
+}

@@ -1,0 +1,113 @@
+package split
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// The tables of a part, in their order.
+const (
+	Vertices = iota
+	Edges
+	Remote
+	Tables
+)
+
+const mostReducers = 256
+
+// Rows is a run of rows of one table of one part.
+type Rows struct {
+	Part, Table int
+	// Vertices are the part's own, the part's ends of its edges, or its remote neighbours.
+	Vertices []uint32
+	// Edges have another end, and in a weighted graph a weight.
+	Targets []uint32
+	Weights []int64
+}
+
+type params struct {
+	K     int
+	Parts []int32
+}
+
+var splitJob = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
+	Name: "split",
+	Map: func(_ *mr.Task, p *params, in mr.Split[*graph.Block], emit func(string, Rows)) error {
+		for b := range in.All() {
+			for _, tables := range p.cut(b) {
+				for _, rows := range tables {
+					if len(rows.Vertices) > 0 {
+						emit(mr.IndexKey(rows.Part)+mr.IndexKey(rows.Table), rows)
+					}
+				}
+			}
+		}
+		return nil
+	},
+	Reducers:  func(p *params) int { return min(p.K, mostReducers) },
+	Partition: func(p *params, key string, reducers int) int { return mr.KeyIndex(key) * reducers / p.K },
+	Reduce: func(_ *mr.Task, _ *params, key string, runs iter.Seq[Rows], emit func(Rows)) error {
+		remote, distinct := Rows{Part: mr.KeyIndex(key), Table: Remote}, 0
+		for rows := range runs {
+			if rows.Table != Remote {
+				emit(rows)
+			} else if remote.Vertices = append(remote.Vertices, rows.Vertices...); len(remote.Vertices) > 2*distinct {
+				remote.Vertices = sortedSet(remote.Vertices)
+				distinct = len(remote.Vertices)
+			}
+		}
+		if distinct > 0 {
+			remote.Vertices = sortedSet(remote.Vertices)
+			emit(remote)
+		}
+		return nil
+	},
+})
+
+func sortedSet(vertices []uint32) []uint32 {
+	slices.Sort(vertices)
+	return slices.Compact(vertices)
+}
+
+// cut returns a block's share of each part's tables.
+func (p *params) cut(b *graph.Block) [][Tables]Rows {
+	shares := make([][Tables]Rows, p.K)
+	for row := range b.Len() {
+		v := b.First + uint32(row)
+		part := p.Parts[v]
+		own, edges, remote := &shares[part][Vertices], &shares[part][Edges], &shares[part][Remote]
+		own.Vertices = append(own.Vertices, v)
+		neighbors, weights := b.Row(row)
+		for i, u := range neighbors {
+			if p.Parts[u] != part {
+				remote.Vertices = append(remote.Vertices, u)
+			} else if u < v {
+				continue
+			}
+			edges.Vertices, edges.Targets = append(edges.Vertices, v), append(edges.Targets, u)
+			if weights != nil {
+				edges.Weights = append(edges.Weights, weights[i])
+			}
+		}
+	}
+	for part := range shares {
+		for table := range Tables {
+			shares[part][table].Part, shares[part][table].Table = part, table
+		}
+		shares[part][Remote].Vertices = sortedSet(shares[part][Remote].Vertices)
+	}
+	return shares
+}
+
+// splitRows returns the rows of an undirected graph's parts, in order of part, table
+// and vertex. An edge inside a part is listed once, and a cut edge in both its
+// parts. The caller releases them.
+func splitRows(ctx context.Context, env *jobs.Env, level *jobs.Level, parts []int32, k int) (mr.Dataset[Rows], error) {
+	rows, _, err := splitJob.Run(ctx, env.Engine(level.Edges()), &params{K: k, Parts: parts}, level.Blocks)
+	return rows, err
+}

@@ -1,0 +1,89 @@
+package jobs
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/kerf/kerf/coarsen"
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/mr"
+)
+
+// CoarsenOptions are the options of Match and Cluster.
+type CoarsenOptions struct {
+	coarsen.Options
+	// LaneEdges is about how many edges one map task decides. Zero means 2^27.
+	LaneEdges int64
+}
+
+type coarsenParams struct {
+	coarsen.Options
+	Lanes   lane.Plan
+	Earlier *coarsen.Renaming // clusters to start from
+}
+
+type coarsenJob = mr.Job[coarsenParams, *graph.Block, coarsen.Renaming]
+
+var (
+	matchJob = registerCoarsening("match", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
+		return l.Match(ctx, p.Options)
+	})
+	clusterJob = registerCoarsening("cluster", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
+		return l.Cluster(ctx, p.Options, p.Earlier)
+	})
+)
+
+// registerCoarsening makes a job in which each map task decides a lane, and one
+// reducer, which sees no edges, settles the proposals and renames the vertices.
+func registerCoarsening(name string, decide func(context.Context, *coarsenParams, coarsen.Lane) (coarsen.Proposals, error)) *coarsenJob {
+	return mr.Register(mr.MapReduce[coarsenParams, *graph.Block, coarsen.Proposals, coarsen.Renaming]{
+		Name:           name,
+		RecordsPerTask: func(p *coarsenParams) int { return p.Lanes.BlocksPerLane },
+		Map: func(t *mr.Task, p *coarsenParams, in mr.Split[*graph.Block], emit func(string, coarsen.Proposals)) error {
+			own := coarsen.Lane{Windows: p.Lanes.Reader(t.Context(), in, lane.Footprint{PerVertex: 4}).Each, Workers: t.Workers()}
+			own.Lo, own.Hi = p.Lanes.Range(t.Index())
+			proposals, err := decide(t.Context(), p, own)
+			emit("", proposals)
+			return err
+		},
+		Reduce: func(_ *mr.Task, p *coarsenParams, _ string, lanes iter.Seq[coarsen.Proposals], emit func(coarsen.Renaming)) error {
+			emit(*coarsen.Rename(p.Options, slices.Collect(lanes)...))
+			return nil
+		},
+	})
+}
+
+func (o *CoarsenOptions) params(env *Env, level *Level) coarsenParams {
+	return coarsenParams{Options: o.Options, Lanes: lane.Divide(env.Memory, level.Shape, o.LaneEdges, memory.PartitionBytesPerVertex)}
+}
+
+func runCoarsening(ctx context.Context, env *Env, job *coarsenJob, level *Level, params coarsenParams) (*coarsen.Renaming, error) {
+	renamings, err := job.Collect(ctx, env.Engine(level.Edges()), &params, level.Blocks)
+	if err != nil {
+		return nil, err
+	}
+	return &renamings[0], nil
+}
+
+// Match is [coarsen.Match] as a job: it pairs the vertices of a level by EWM, or
+// if the rules have labels by modified EWM, and renames them.
+func Match(ctx context.Context, env *Env, level *Level, options CoarsenOptions) (*coarsen.Renaming, error) {
+	return runCoarsening(ctx, env, matchJob, level, options.params(env, level))
+}
+
+// Cluster is [coarsen.Cluster] as a job: it gathers the vertices of a level into
+// clusters, and renames them.
+func Cluster(ctx context.Context, env *Env, level *Level, options CoarsenOptions) (_ *coarsen.Renaming, err error) {
+	params := options.params(env, level)
+	if params.Lanes.Count() > 1 { // an extra job shows the lanes each other's clusters
+		first := params
+		first.TwoHopAbove = level.Shape.N
+		if params.Earlier, err = runCoarsening(ctx, env, clusterJob, level, first); err != nil {
+			return nil, err
+		}
+	}
+	return runCoarsening(ctx, env, clusterJob, level, params)
+}

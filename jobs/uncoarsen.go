@@ -1,0 +1,157 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/kerf/kerf/coarsen"
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/mr"
+)
+
+// RefineOptions are the options of Uncoarsen and Refine.
+type RefineOptions struct {
+	Limits graph.Limits
+	Seed   uint64
+	// LaneEdges is about how many edges one map task refines. Zero means 2^27.
+	LaneEdges int64
+	// Effort is how kerf's presets tune the search. Other callers leave it nil,
+	// which searches as the default preset does.
+	Effort *refine.Effort
+}
+
+// Uncoarsen gives each vertex of a level the part that its vertex of the coarser
+// level has, and then does as Refine.
+func Uncoarsen(ctx context.Context, env *Env, level *Level, renaming *coarsen.Renaming, coarseParts []int32, options RefineOptions) ([]int32, error) {
+	params := &refineParams{
+		Parts: coarseParts, Renaming: renaming,
+		Limits: options.Limits, Effort: *cmp.Or(options.Effort, &refine.DefaultEffort), Seed: options.Seed,
+		Vertices: level.Vertices, Penalties: level.Penalties,
+		Lanes: lane.Divide(env.Memory, level.Shape, options.LaneEdges, refineStateBytes),
+	}
+	if params.Lanes.Count() > 1 {
+		return refineInLanes(ctx, env, level, params)
+	}
+	return runRefine(ctx, env, level, params)
+}
+
+// Refine returns a partition of a level that is balanced and improved. It is no worse
+// than parts: no further past the limits, and if as far, of no larger cut.
+func Refine(ctx context.Context, env *Env, level *Level, parts []int32, options RefineOptions) ([]int32, error) {
+	return Uncoarsen(ctx, env, level, nil, parts, options)
+}
+
+type refineParams struct {
+	Parts []int32
+	// Renaming, if set, says that Parts is of the coarser level and must be projected first.
+	Renaming  *coarsen.Renaming
+	Limits    graph.Limits
+	Effort    refine.Effort
+	Seed      uint64
+	Vertices  graph.Vertices
+	Penalties *graph.MovePenalties `chain:"homes"`
+	Lanes     lane.Plan
+}
+
+func (p *refineParams) projected() []int32 {
+	if p.Renaming != nil {
+		return p.Renaming.Project(p.Parts)
+	}
+	return slices.Clone(p.Parts)
+}
+
+var (
+	// wholeFootprint is the refiner's own memory; a window is also copied.
+	wholeFootprint  = lane.Footprint{PerVertex: refine.BytesPerVertex, PerArc: refine.BytesPerArc}
+	windowFootprint = lane.Footprint{PerVertex: refine.BytesPerVertex + 24, PerArc: refine.BytesPerArc + 12}
+)
+
+// refineStateBytes is for the renamings, and the parts before and after.
+const refineStateBytes = 16
+
+// windowPasses is how often a lane that does not fit is read.
+const windowPasses = 2
+
+// Each map task projects the partition, refines its lane, and emits the lane's parts.
+var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
+	Name:           "refine",
+	RecordsPerTask: func(p *refineParams) int { return p.Lanes.BlocksPerLane },
+	Map: func(t *mr.Task, p *refineParams, in mr.Split[*graph.Block], emit func([]int32)) error {
+		problem := refine.Problem{Vertices: &p.Vertices, Limits: &p.Limits, Penalties: p.Penalties, Effort: p.Effort, Seed: p.Seed, Workers: t.Workers()}
+		parts := p.projected()
+		footprint, passes := windowFootprint, windowPasses
+		if p.Lanes.Count() > 1 {
+			problem.Limits = laneLimits(&p.Limits, p.Vertices.Loads(parts, p.Limits.K), t.Index(), p.Lanes.Count())
+		} else if wholeFootprint.Of(p.Lanes.Shape) <= p.Lanes.WindowBytes {
+			footprint, passes = wholeFootprint, 1
+		}
+		if len(p.Effort.Temperatures) == 0 && refine.Rate(&p.Vertices, problem.Limits, parts, 0).Valid() {
+			passes = 0 // it was only to be balanced
+		}
+		windows := p.Lanes.Reader(t.Context(), in, footprint)
+		for pass := 0; pass < passes && !windows.IsWhole(); pass++ {
+			err := windows.Each(func(window *graph.Graph) {
+				problem.Graph, problem.Seed = window, hash.Mix(problem.Seed, 0)
+				refine.Improve(t.Context(), problem, parts)
+			})
+			if err != nil {
+				return err
+			}
+		}
+		lo, hi := p.Lanes.Range(t.Index())
+		emit(parts[lo:hi])
+		return nil
+	},
+})
+
+// laneLimits gives one lane its share of the distance from each part's weight
+// to its limits, so that the lanes together stay within them.
+func laneLimits(limits *graph.Limits, loads []int64, lane, lanes int) *graph.Limits {
+	shareOf := func(bounds []int64) []int64 {
+		shares := slices.Clone(bounds)
+		for i, bound := range bounds {
+			each, odd := (bound-loads[i])/int64(lanes), (bound-loads[i])%int64(lanes)
+			if int64((lane+i)%lanes) < max(odd, -odd) {
+				each += max(-1, min(odd, 1))
+			}
+			shares[i] = loads[i] + each
+		}
+		return shares
+	}
+	share := *limits
+	share.Min, share.Max = shareOf(limits.Min), shareOf(limits.Max)
+	return &share
+}
+
+func runRefine(ctx context.Context, env *Env, level *Level, params *refineParams) ([]int32, error) {
+	lanes, err := refineJob.Collect(ctx, env.Engine(level.Edges()), params, level.Blocks)
+	if len(lanes) == 1 {
+		return lanes[0], nil
+	}
+	return slices.Concat(lanes...), err
+}
+
+// refineInLanes runs two rounds and keeps the best of them and the start.
+// Lanes do not see each other's moves, so a round can do harm.
+func refineInLanes(ctx context.Context, env *Env, level *Level, params *refineParams) ([]int32, error) {
+	candidates := [][]int32{params.projected()}
+	for range 2 {
+		parts, err := runRefine(ctx, env, level, params)
+		if err != nil {
+			return nil, err
+		}
+		candidates = append(candidates, parts)
+		next := *params
+		next.Parts, next.Renaming, next.Seed = parts, nil, hash.Mix(params.Seed, 1)
+		params = &next
+	}
+	best, err := Best(ctx, env, level, &params.Limits, candidates)
+	if err != nil {
+		return nil, err
+	}
+	return candidates[best], nil
+}
