@@ -16,20 +16,20 @@ type Area struct {
 }
 
 // usersIn returns the users in the area, in rising order.
-func (a *Area) usersIn(users *Users) ([]uint32, error) {
+func (a *Area) usersIn(users *userTable) ([]uint32, error) {
 	space := users.Space
 	if err := cmp.Or(space.Check(a.Center), space.Check(a.Low), space.Check(a.High)); err != nil {
 		return nil, fault.Inputf("--area: %w", err)
 	}
 	switch {
-	case space == Nowhere:
+	case space == nowhere:
 		return nil, fault.Inputf("--area needs to know where users are: give --users the columns lat and lon, or x and y")
 	case a.Radius < 0 || math.IsNaN(a.Radius):
 		return nil, fault.Inputf("--area has the radius %v: it must be above 0", a.Radius)
-	case a.Low[0] > a.High[0] || a.Low[1] > a.High[1] && space == Plane:
+	case a.Low[0] > a.High[0] || a.Low[1] > a.High[1] && space == plane:
 		return nil, fault.Inputf("--area runs from %v down to %v: give the lower corner first", a.Low, a.High)
 	}
-	places := &cost.Places{Weight: 1, Sphere: space == Sphere, Users: users.Points, Classes: []cost.Point{space.Point(a.Center)}}
+	places := &cost.Places{Weight: 1, Sphere: space == sphere, Users: users.Points, Classes: []cost.Point{space.Point(a.Center)}}
 	fromCenter := cost.Model{Classes: 1, Places: places}
 	var inside []uint32
 	for v, at := range users.Locations {

@@ -83,12 +83,12 @@ func (c *Command) playDecentralized(ctx context.Context, env *jobs.Env) (*Result
 		return nil, err
 	}
 	nobody := slices.Repeat([]int32{solver.None}, q.users.Len())
-	players := &Players{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
+	players := &playerTable{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
 	for i, start := range solver.OrClosest(earlier, q.survey.Closest) {
 		v := q.participants.user(i)
 		players.Closest[v], players.Start[v] = q.survey.Closest[i], start
 	}
-	outcome, err := Play(ctx, env, &g.Level, players, func(weight int64) solver.Scale { return q.scale(weight, weight) }, c.Seed)
+	outcome, err := playInJobs(ctx, env, &g.Level, players, func(weight int64) solver.Scale { return q.scale(weight, weight) }, c.Seed)
 	if err != nil {
 		return nil, err
 	}

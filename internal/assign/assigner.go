@@ -74,7 +74,7 @@ func (a *Assigner) answer(ctx context.Context, env *jobs.Env, request *Request) 
 	if err != nil {
 		return nil, err
 	}
-	problem, means, err := q.problem(env, a.net)
+	problem, resources, err := q.problem(env, a.net)
 	if err != nil {
 		return nil, err
 	}
@@ -83,14 +83,14 @@ func (a *Assigner) answer(ctx context.Context, env *jobs.Env, request *Request) 
 		return nil, err
 	}
 	env.Stage("assigning")
-	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, means)
+	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, resources)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("measuring")
 	var stability solver.Stability // the game ends only when it finds no move and no swap
 	if request.method() != solver.Game {
-		stability = solver.Audit(problem, found.Classes, found.Closed, means)
+		stability = solver.Audit(problem, found.Classes, found.Closed, resources)
 	}
 	result := q.result(found.Classes, found.Closed, problem.Network.Cut(found.Classes, env.Workers), stability)
 	result.Method, result.Rounds = string(request.method()), found.Rounds

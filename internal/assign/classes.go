@@ -16,27 +16,26 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Unlimited is the Max of a class that has none. It is more than there can be users.
-const Unlimited = math.MaxInt32 + 1
+// unlimited is the Max of a class that has none. It is more than there can be users.
+const unlimited = math.MaxInt32 + 1
 
-// Class is one class.
-type Class struct {
+type classRow struct {
 	ID       string
 	Location Location
 	Topics   map[string]float64
 	Min, Max int64
 }
 
-// Classes is the classes of one request.
-type Classes struct {
+// classTable holds the classes of one request.
+type classTable struct {
 	Source string // for messages
-	Space  Space
-	List   []Class
+	Space  coordinates
+	List   []classRow
 	ids    format.Dictionary
 }
 
 // Add appends a class, or says what is wrong with it.
-func (c *Classes) Add(class Class) error {
+func (c *classTable) Add(class classRow) error {
 	_, repeated := c.Lookup([]byte(class.ID))
 	switch {
 	case class.ID == "":
@@ -49,8 +48,8 @@ func (c *Classes) Add(class Class) error {
 		return fmt.Errorf("class %.60q has the min %d above its max %d: lower the one or raise the other", class.ID, class.Min, class.Max)
 	}
 	for topic, weight := range class.Topics {
-		if !(math.Abs(weight) <= Largest) {
-			return fmt.Errorf("class %.60q weighs the topic %.40q at %v: give a number up to %v", class.ID, topic, weight, Largest)
+		if !(math.Abs(weight) <= largest) {
+			return fmt.Errorf("class %.60q weighs the topic %.40q at %v: give a number up to %v", class.ID, topic, weight, largest)
 		}
 	}
 	if err := c.Space.Check(class.Location); err != nil {
@@ -61,14 +60,14 @@ func (c *Classes) Add(class Class) error {
 	return nil
 }
 
-// Lookup returns the place of the class with that id.
-func (c *Classes) Lookup(id []byte) (int32, bool) {
+// Lookup returns the number of the class with that id.
+func (c *classTable) Lookup(id []byte) (int32, bool) {
 	p, ok := find(&c.ids, id)
 	return int32(p), ok
 }
 
 // Limits returns each class's Min and Max.
-func (c *Classes) Limits() (least, most []int64) {
+func (c *classTable) Limits() (least, most []int64) {
 	for _, class := range c.List {
 		least, most = append(least, class.Min), append(most, class.Max)
 	}
@@ -76,7 +75,7 @@ func (c *Classes) Limits() (least, most []int64) {
 }
 
 // vectors numbers the classes' topics as the users' are. It returns nil if no class has any.
-func (c *Classes) vectors(users *Users) *cost.Vectors {
+func (c *classTable) vectors(users *userTable) *cost.Vectors {
 	var vectors cost.Vectors
 	var unknown format.Dictionary
 	for _, class := range c.List {
@@ -102,9 +101,8 @@ const (
 	maxColumn
 )
 
-// ReadClasses reads a table of classes.
-func ReadClasses(ctx context.Context, env *jobs.Env, path string) (*Classes, error) {
-	c := &Classes{Source: path}
+func readClassFile(ctx context.Context, env *jobs.Env, path string) (*classTable, error) {
+	c := &classTable{Source: path}
 	columns := columnsWith(slices.Concat([]string{"id"}, classNames, []string{"name"}),
 		optional("min", "minimum", "min size", "min capacity", "min users"),
 		optional("max", "maximum", "max size", "max capacity", "max users", "capacity", "seats"))
@@ -115,15 +113,15 @@ func ReadClasses(ctx context.Context, env *jobs.Env, path string) (*Classes, err
 	return c, err
 }
 
-func (c *Classes) read(row *format.Table) (err error) {
-	class := Class{ID: string(row.Cell(idColumn)), Topics: map[string]float64{}}
+func (c *classTable) read(row *format.Table) (err error) {
+	class := classRow{ID: string(row.Cell(idColumn)), Topics: map[string]float64{}}
 	if class.Location, err = locationOf(row, &c.Space, len(c.List) == 0); err != nil {
 		return err
 	}
 	if class.Min, err = capacity(row, minColumn, 0); err != nil {
 		return err
 	}
-	if class.Max, err = capacity(row, maxColumn, Unlimited); err != nil {
+	if class.Max, err = capacity(row, maxColumn, unlimited); err != nil {
 		return err
 	}
 	if err = parseTopics(row.Cell(topicsColumn), func(name []byte, weight float64) { class.Topics[string(name)] += weight }); err == nil {
@@ -143,17 +141,17 @@ func capacity(row *format.Table, column int, ifEmpty int64) (int64, error) {
 	if err == nil && (users < 0 || users != math.Trunc(users)) {
 		err = row.Errorf("the capacity %q is not a count of users: give a whole number from 0, or leave the cell empty", row.Cell(column))
 	}
-	return int64(min(users, Unlimited)), err
+	return int64(min(users, unlimited)), err
 }
 
-// ClassesOfCosts takes the classes from a table of costs, for want of a table of their own.
-func ClassesOfCosts(ctx context.Context, env *jobs.Env, path string, users *Users) (*Classes, error) {
-	c := &Classes{Source: path}
+// classesOfCosts takes the classes from a table of costs, if there is no table of their own.
+func classesOfCosts(ctx context.Context, env *jobs.Env, path string, users *userTable) (*classTable, error) {
+	c := &classTable{Source: path}
 	err := readCostRows(ctx, env, path, users.has, func(row *format.Table) error {
 		if _, known := c.Lookup(row.Cell(costClassColumn)); known {
 			return nil
 		}
-		return c.Add(Class{ID: string(row.Cell(costClassColumn)), Max: Unlimited})
+		return c.Add(classRow{ID: string(row.Cell(costClassColumn)), Max: unlimited})
 	})
 	if err == nil && len(c.List) == 0 {
 		err = fault.Inputf("%s has no costs: give it a row for each user and class", path)

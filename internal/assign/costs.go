@@ -12,53 +12,44 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Criteria says what the costs are made of.
-type Criteria struct {
-	// The weights. If all are 0, the first that the inputs have of the table,
-	// the distance and the topics is used alone.
-	Distance, Topics, Table float64
-	// TablePath names rows of user, class and cost.
-	TablePath string
-	// Missing, unless nil, is the cost of the pairs that the table lacks.
-	Missing *float64
-}
-
-// Costs returns the cost model of all users.
-func (c Criteria) Costs(ctx context.Context, env *jobs.Env, users *Users, classes *Classes) (*cost.Model, error) {
-	m, topics := &cost.Model{Users: users.Len(), Classes: len(classes.List)}, classes.vectors(users)
-	hasTopics, hasPlaces := topics != nil && users.Topics != nil, users.Space != Nowhere && classes.Space != Nowhere
+// readCosts returns the cost model of all users. If the Mix is all 0, the first that
+// the inputs have of the cost file, the distance and the topics is used alone.
+func (m *Model) readCosts(ctx context.Context, env *jobs.Env, users *userTable, classes *classTable) (*cost.Model, error) {
+	mix, costs, topics := m.Mix, &cost.Model{Users: users.Len(), Classes: len(classes.List)}, classes.vectors(users)
+	hasTopics, hasPlaces := topics != nil && users.Topics != nil, users.Space != nowhere && classes.Space != nowhere
 	switch {
-	case c.Distance+c.Topics+c.Table > 0:
-	case c.TablePath != "":
-		c.Table = 1
+	case mix.Distance+mix.Topics+mix.Table > 0:
+	case m.CostFile != "":
+		mix.Table = 1
 	case hasTopics && !hasPlaces:
-		c.Topics = 1
+		mix.Topics = 1
 	default:
-		if c.Distance = 1; hasTopics {
+		mix.Distance = 1
+		if hasTopics {
 			env.Warn("the costs are distances alone: give --mix to count the topics too")
 		}
 	}
-	if c.Distance > 0 {
+	if mix.Distance > 0 {
 		if !hasPlaces || users.Space != classes.Space {
 			return nil, fault.Inputf("%s has %s, and %s has %s: give both the columns lat and lon, or x and y; or use topics or --costs", users.Path, users.Space, classes.Source, classes.Space)
 		}
-		m.Places = &cost.Places{Weight: c.Distance, Sphere: users.Space == Sphere, Users: users.Points}
+		costs.Places = &cost.Places{Weight: mix.Distance, Sphere: users.Space == sphere, Users: users.Points}
 		for _, class := range classes.List {
-			m.Places.Classes = append(m.Places.Classes, classes.Space.Point(class.Location))
+			costs.Places.Classes = append(costs.Places.Classes, classes.Space.Point(class.Location))
 		}
 	}
-	if c.Topics > 0 {
+	if mix.Topics > 0 {
 		if !hasTopics {
 			return nil, fault.Inputf("--mix weighs the topics: give both %s and %s a column topics", users.Path, classes.Source)
 		}
-		m.Topics = &cost.Topics{Weight: c.Topics, Users: *users.Topics, Classes: *topics}
+		costs.Topics = &cost.Topics{Weight: mix.Topics, Users: *users.Topics, Classes: *topics}
 	}
-	if c.Table == 0 {
-		return m, nil
+	if mix.Table == 0 {
+		return costs, nil
 	}
-	table, err := c.readTable(ctx, env, users, classes)
-	m.Table = &cost.Table{Weight: c.Table, Costs: table}
-	return m, err
+	table, err := m.readCostFile(ctx, env, users, classes)
+	costs.Table = &cost.Table{Weight: mix.Table, Costs: table}
+	return costs, err
 }
 
 const (
@@ -77,22 +68,22 @@ func readCostRows(ctx context.Context, env *jobs.Env, path string, isUser func(s
 	})
 }
 
-func (c Criteria) readTable(ctx context.Context, env *jobs.Env, users *Users, classes *Classes) ([]float64, error) {
+func (m *Model) readCostFile(ctx context.Context, env *jobs.Env, users *userTable, classes *classTable) ([]float64, error) {
 	const unset = -1
 	k := len(classes.List)
 	if err := env.Memory.Require(16*int64(users.Len())*int64(k), fmt.Sprintf("the costs of %d users and %d classes", users.Len(), k)); err != nil {
 		return nil, err
 	}
 	table, skipped := slices.Repeat([]float64{unset}, users.Len()*k), 0
-	err := readCostRows(ctx, env, c.TablePath, users.has, func(row *format.Table) error {
+	err := readCostRows(ctx, env, m.CostFile, users.has, func(row *format.Table) error {
 		x, err := row.Number(costColumn)
 		v, isUser := users.Lookup(row.Cell(costUserColumn))
 		p, isClass := classes.Lookup(row.Cell(costClassColumn))
 		switch {
 		case err != nil:
 			return err
-		case x < 0 || x > Largest:
-			return row.Errorf("the cost %v is not from 0 to %v: add a constant to all costs, or use other units", x, Largest)
+		case x < 0 || x > largest:
+			return row.Errorf("the cost %v is not from 0 to %v: add a constant to all costs, or use other units", x, largest)
 		case !isUser || !isClass:
 			skipped++
 		case table[int(v)*k+int(p)] != unset:
@@ -106,13 +97,13 @@ func (c Criteria) readTable(ctx context.Context, env *jobs.Env, users *Users, cl
 		return nil, err
 	}
 	if skipped > 0 {
-		env.Warn(fmt.Sprintf("%s: rows that name an unknown user or class are ignored: %d", c.TablePath, skipped))
+		env.Warn(fmt.Sprintf("%s: rows that name an unknown user or class are ignored: %d", m.CostFile, skipped))
 	}
 	for at, x := range table {
-		if x == unset && c.Missing == nil {
-			return nil, fault.Inputf("%s gives user %.60q no cost for class %.60q: add the row, or give --missing-cost", c.TablePath, users.AppendID(nil, uint32(at/k)), classes.List[at%k].ID)
+		if x == unset && m.MissingCost == nil {
+			return nil, fault.Inputf("%s gives user %.60q no cost for class %.60q: add the row, or give --missing-cost", m.CostFile, users.AppendID(nil, uint32(at/k)), classes.List[at%k].ID)
 		} else if x == unset {
-			table[at] = *c.Missing
+			table[at] = *m.MissingCost
 		}
 	}
 	return table, nil

@@ -11,10 +11,10 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// ReadAssignment reads rows of user and class. It returns each user's class or
+// readAssignment reads rows of user and class. It returns each user's class or
 // None, and who has a row. Rows with an unknown user or class are refused if
 // strict, and else skipped, since both come and go between queries.
-func ReadAssignment(ctx context.Context, env *jobs.Env, path string, users *Users, classes *Classes, strict bool) (chosen []int32, listed []bool, err error) {
+func readAssignment(ctx context.Context, env *jobs.Env, path string, users *userTable, classes *classTable, strict bool) (chosen []int32, listed []bool, err error) {
 	chosen, listed = slices.Repeat([]int32{solver.None}, users.Len()), make([]bool, users.Len())
 	spec := format.TableSpec{
 		Columns:    []format.Column{{Names: userNames}, {Names: slices.Concat(classNames, []string{"part", "label"})}},

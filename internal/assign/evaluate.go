@@ -33,23 +33,19 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return q.evaluate(ctx, env, a.net, c.Assignment)
-}
-
-func (q *query) evaluate(ctx context.Context, env *jobs.Env, net *solver.Network, path string) (*Result, error) {
-	problem, means, err := q.problem(env, net)
+	problem, resources, err := q.problem(env, a.net)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("measuring the assignment")
-	classes, listed, err := ReadAssignment(ctx, env, path, q.users, q.participants.classes, true)
+	classes, listed, err := readAssignment(ctx, env, c.Assignment, q.users, q.participants.classes, true)
 	if err != nil {
 		return nil, err
 	}
 	if i := slices.Index(ofParticipants(&q.participants, listed), false); i >= 0 {
-		return nil, fault.Inputf("%s has no row for user %.60q: add one, with an empty class if the user is left out, or give the --area that was assigned", path, q.users.AppendID(nil, q.participants.user(i)))
+		return nil, fault.Inputf("%s has no row for user %.60q: add one, with an empty class if the user is left out, or give the --area that was assigned", c.Assignment, q.users.AppendID(nil, q.participants.user(i)))
 	}
 	classes = ofParticipants(&q.participants, classes)
 	closed := problem.Closed(classes)
-	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, means)), ctx.Err()
+	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, resources)), ctx.Err()
 }

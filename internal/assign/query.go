@@ -13,26 +13,26 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// The memory of a query beside the edges and the global table.
+// The memory of a query beside the edges and the cost table.
 const (
 	userBytes      = 160
 	classPairBytes = 128
-	// mostTableBytes is where filling the table takes as long as it saves.
+	// mostTableBytes is the size at which filling the cost table takes as long as it saves.
 	mostTableBytes = 2 << 30
 )
 
 // population is a graph's users, without the edges.
 type population struct {
-	users    *Users
+	users    *userTable
 	summary  ingest.Summary
 	edgeUnit float64
 }
 
 // loadPopulation reads a graph and its users. The caller releases the graph's Blocks.
 func loadPopulation(ctx context.Context, env *jobs.Env, in ingest.Input, userFile, costFile string) (*ingest.Graph, population, error) {
-	read, path := ReadUsers, userFile
+	read, path := readUsers, userFile
 	if userFile == "" {
-		if read, path = UsersOfCosts, costFile; path == "" || paths.IsStream(path) {
+		if read, path = usersOfCosts, costFile; path == "" || paths.IsStream(path) {
 			return nil, population{}, fault.Inputf("there are no users: give --users, or a file of --costs that names them")
 		}
 	}
@@ -57,7 +57,7 @@ type query struct {
 	*Model
 	participants participants
 	allCosts     *cost.Model // of all users
-	costs        *cost.Model // of those who take part
+	costs        *cost.Model // of the participants
 	survey       *cost.Survey
 	constant     float64 // set by scale
 }
@@ -68,11 +68,11 @@ func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model) (
 	if q.participants.classes, err = model.readClasses(ctx, env, p.users); err != nil {
 		return nil, err
 	}
-	criteria := Criteria{Distance: model.Mix.Distance, Topics: model.Mix.Topics, Table: model.Mix.Table, TablePath: model.CostFile, Missing: model.MissingCost}
-	if q.allCosts, err = criteria.Costs(ctx, env, p.users, q.participants.classes); err != nil {
+	if q.allCosts, err = model.readCosts(ctx, env, p.users, q.participants.classes); err != nil {
 		return nil, err
 	}
-	if q.costs = q.allCosts; model.Area != nil {
+	q.costs = q.allCosts
+	if model.Area != nil {
 		if q.participants.inArea, err = model.Area.usersIn(p.users); err != nil {
 			return nil, err
 		}
@@ -88,14 +88,14 @@ func (q *query) capped() bool {
 	return slices.Max(least) > 0 || slices.Min(most) < int64(q.costs.Users)
 }
 
-// scale normalises the costs to edges of that weight, of which one user has mostDegree at most.
+// scale normalises the costs for edges of that total weight and largest weighted degree.
 func (q *query) scale(weight, mostDegree int64) solver.Scale {
 	q.constant = q.normalization().Constant(q.survey, ingest.Amount(weight, q.edgeUnit))
 	return solver.NewScale(q.costs.Users, q.Alpha*q.constant, q.survey.Most, (1-q.Alpha)*q.edgeUnit, mostDegree)
 }
 
-// problem returns the query as the methods take it, and the means that the budget leaves them.
-func (q *query) problem(env *jobs.Env, net *solver.Network) (*solver.Problem, solver.Means, error) {
+// problem returns the query as the methods take it, and the resources that the budget leaves them.
+func (q *query) problem(env *jobs.Env, net *solver.Network) (*solver.Problem, solver.Resources, error) {
 	k, held := int64(q.costs.Classes), userBytes*int64(net.N())+net.Shape().Bytes()
 	if q.participants.inArea != nil {
 		net = net.Induced(q.participants.inArea)
@@ -108,22 +108,23 @@ func (q *query) problem(env *jobs.Env, net *solver.Network) (*solver.Problem, so
 		held += 16 * k * int64(q.users.Len())
 	}
 	if q.capped() {
-		if held += classPairBytes * k * k; k > solver.MaxCappedClasses {
-			return nil, solver.Means{}, fault.Inputf("%s has %d classes, but with capacities the limit is %d: split the query by area", q.participants.classes.Source, k, solver.MaxCappedClasses)
+		held += classPairBytes * k * k
+		if k > solver.MaxCappedClasses {
+			return nil, solver.Resources{}, fault.Inputf("%s has %d classes, but with capacities the limit is %d: split the query by area", q.participants.classes.Source, k, solver.MaxCappedClasses)
 		}
 	}
 	p := &solver.Problem{Network: net, Costs: q.costs, Closest: q.survey.Closest, Scale: q.scale(net.Weight, net.MostDegree), Groups: ofParticipants(&q.participants, q.users.Groups)}
 	p.Min, p.Max = q.participants.classes.Limits()
-	means := solver.Means{Workers: env.Workers, TableBytes: min(mostTableBytes, (env.Memory.Working()-held)/2)}
-	return p, means, env.Memory.Require(held, fmt.Sprintf("%d users, their edges and %d classes", net.N(), k))
+	resources := solver.Resources{Workers: env.Workers, TableBytes: min(mostTableBytes, (env.Memory.Working()-held)/2)}
+	return p, resources, env.Memory.Require(held, fmt.Sprintf("%d users, their edges and %d classes", net.N(), k))
 }
 
-// earlier returns the class that each user who takes part starts from, or nil.
+// earlier returns the class that each participant starts from, or nil.
 func (q *query) earlier(ctx context.Context, env *jobs.Env, request *Request) (classes []int32, err error) {
 	if request.Start != nil {
 		classes = request.Start.carriedTo(&q.participants)
 	} else if request.StartFile != "" {
-		classes, _, err = ReadAssignment(ctx, env, request.StartFile, q.users, q.participants.classes, false)
+		classes, _, err = readAssignment(ctx, env, request.StartFile, q.users, q.participants.classes, false)
 	}
 	return ofParticipants(&q.participants, classes), err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/report"
 	"github.com/kerf/kerf/jobs"
@@ -21,10 +22,7 @@ const (
 
 func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in ingest.Input) error {
 	return output.Report(ctx, env, path, "Assignment", in.Name(), func() ([]report.Section, error) {
-		bySize := make([]int, len(r.Classes))
-		for p := range bySize {
-			bySize[p] = p
-		}
+		bySize := lists.Identity[int](len(r.Classes))
 		slices.SortStableFunc(bySize, func(p, q int) int { return r.Classes[q].Size - r.Classes[p].Size })
 		return []report.Section{{
 			Facts: []report.Fact{
@@ -42,11 +40,11 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in inge
 func (r *Result) mapFigure(bySize []int) report.Figure {
 	figure := report.Figure{Title: "Map of users and classes", Wide: true, Caption: "There is no map, since the users have no coordinates."}
 	space := r.participants.users.Space
-	if space == Nowhere || r.Users == 0 {
+	if space == nowhere || r.Users == 0 {
 		return figure
 	}
 	place := func(at Location, name, color string) report.Place {
-		if space == Sphere {
+		if space == sphere {
 			at[0], at[1] = at[1], at[0]
 		}
 		return report.Place{X: at[0], Y: at[1], Name: name, Color: color}
@@ -73,7 +71,7 @@ func (r *Result) mapFigure(bySize []int) report.Figure {
 	if len(users) < r.Users {
 		figure.Caption += fmt.Sprintf(" The users are a sample of %s.", report.Number(len(users)))
 	}
-	figure.Drawing = report.Map(users, classes, space == Sphere)
+	figure.Drawing = report.Map(users, classes, space == sphere)
 	return figure
 }
 
@@ -95,7 +93,8 @@ func (r *Result) classFigure(bySize []int) report.Figure {
 			most = report.NumberCell(*class.Max)
 		}
 		name, size := report.Cell{Text: report.Clip(class.ID), Color: report.ClassColor(p), Swatch: true}, report.CountBar(class.Size, r.Classes[bySize[0]].Size)
-		if size.Color = name.Color; class.Closed {
+		size.Color = name.Color
+		if class.Closed {
 			size.Text = "closed"
 		}
 		table.Rows = append(table.Rows, []report.Cell{name, size, report.NumberCell(class.Min), most})

@@ -60,7 +60,7 @@ func (q *Request) Validate() error {
 
 // Validate checks what can be checked before the graph is read.
 func (m *Model) Validate() error {
-	isAmount := func(x float64) bool { return 0 <= x && x <= Largest }
+	isAmount := func(x float64) bool { return 0 <= x && x <= largest }
 	switch {
 	case !(0 <= m.Alpha && m.Alpha <= 1):
 		return fault.Inputf("--alpha is %v: it must be from 0 to 1", m.Alpha)
@@ -71,27 +71,27 @@ func (m *Model) Validate() error {
 	case m.ClassFile == "" && len(m.Classes) == 0 && (m.CostFile == "" || paths.IsStream(m.CostFile)):
 		return fault.Inputf("there are no classes: give --classes, or a file of --costs that names them")
 	case !isAmount(m.Mix.Distance) || !isAmount(m.Mix.Topics) || !isAmount(m.Mix.Table):
-		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", Largest)
+		return fault.Inputf("--mix has a weight that is not from 0 to %v: write it like distance=1,topics=20", largest)
 	case m.Mix != CostMix{} && (m.Mix.Table > 0) != (m.CostFile != ""):
 		return fault.Inputf("--costs and a table weight in --mix go together: give both, such as --mix distance=1,table=2, or neither")
 	case m.MissingCost != nil && m.CostFile == "":
 		return fault.Inputf("--missing-cost has no effect without --costs: add that, or leave it out")
 	case m.MissingCost != nil && !isAmount(*m.MissingCost):
-		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, Largest)
+		return fault.Inputf("--missing-cost is %v: it must be from 0 to %v", *m.MissingCost, largest)
 	}
 	return nil
 }
 
-func (m *Model) readClasses(ctx context.Context, env *jobs.Env, users *Users) (*Classes, error) {
+func (m *Model) readClasses(ctx context.Context, env *jobs.Env, users *userTable) (*classTable, error) {
 	switch {
 	case m.ClassFile != "":
-		return ReadClasses(ctx, env, m.ClassFile)
+		return readClassFile(ctx, env, m.ClassFile)
 	case len(m.Classes) == 0:
-		return ClassesOfCosts(ctx, env, m.CostFile, users)
+		return classesOfCosts(ctx, env, m.CostFile, users)
 	}
-	classes := &Classes{Source: "the query", Space: users.Space}
+	classes := &classTable{Source: "the query", Space: users.Space}
 	for i, c := range m.Classes {
-		class := Class{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), Unlimited), Max: min(cmp.Or(int64(c.Max), Unlimited), Unlimited)}
+		class := classRow{ID: c.ID, Location: c.Location, Topics: c.Topics, Min: min(int64(c.Min), unlimited), Max: min(cmp.Or(int64(c.Max), unlimited), unlimited)}
 		if err := classes.Add(class); err != nil {
 			return nil, fault.Inputf("Classes[%d]: %w", i, err)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/jobs"
 )
@@ -34,14 +35,14 @@ type ClassSummary struct {
 	Closed bool
 }
 
-// participants is who takes part in a request. The users and the classes have their locations.
+// participants holds the users who take part in a request, and its classes.
 type participants struct {
-	users   *Users
-	classes *Classes
+	users   *userTable
+	classes *classTable
 	inArea  []uint32 // nil if all users take part
 }
 
-// user returns the number in users of the one who is i-th to take part.
+// user returns the number, among all users, of the i-th participant.
 func (c *participants) user(i int) uint32 {
 	if c.inArea == nil {
 		return uint32(i)
@@ -49,16 +50,12 @@ func (c *participants) user(i int) uint32 {
 	return c.inArea[i]
 }
 
-// ofParticipants returns, of a value for each user, those of the users who take part.
+// ofParticipants takes a value for each user, and returns those of the participants.
 func ofParticipants[T any](c *participants, values []T) []T {
 	if c.inArea == nil || values == nil {
 		return values
 	}
-	chosen := make([]T, len(c.inArea))
-	for i, v := range c.inArea {
-		chosen[i] = values[v]
-	}
-	return chosen
+	return lists.Map(c.inArea, func(v uint32) T { return values[v] })
 }
 
 // ID returns the id of the user of Assignment[i].
@@ -79,7 +76,7 @@ func (r *Result) Class(user string) (class string, ok bool) {
 	return r.Classes[r.Assignment[i]].ID, true
 }
 
-// carriedTo returns the class of each user of another query, or None.
+// carriedTo returns, for each user of another query, the class that it has here, or None.
 func (r *Result) carriedTo(c *participants) []int32 {
 	classes := slices.Repeat([]int32{solver.None}, c.users.Len())
 	for i, p := range r.Assignment {
@@ -100,7 +97,7 @@ func (r *Result) carriedTo(c *participants) []int32 {
 func (r *Result) count(closed []bool) {
 	for p, class := range r.participants.classes.List {
 		summary := ClassSummary{ID: class.ID, Min: int(class.Min), Closed: closed != nil && closed[p]}
-		if class.Max < Unlimited {
+		if class.Max < unlimited {
 			summary.Max = new(int(class.Max))
 		}
 		r.Classes = append(r.Classes, summary)

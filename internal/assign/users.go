@@ -14,12 +14,12 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Users is the table of users. The graph's vertices keep their numbers, and
-// users without friends follow in the order of the file. It is not changed once read.
-type Users struct {
+// userTable holds the users. The graph's vertices keep their numbers, and users
+// without friends follow in the order of the file. It is not changed once read.
+type userTable struct {
 	Path      string
-	Space     Space
-	Locations []Location // nil if the Space is Nowhere, as are the Points
+	Space     coordinates
+	Locations []Location // nil if the Space is nowhere, as are the Points
 	Points    []cost.Point
 	Topics    *cost.Vectors // nil without that column
 	Groups    []int32       // nil if nobody has one
@@ -30,11 +30,10 @@ type Users struct {
 	topicNames format.Dictionary
 }
 
-// Len returns the number of users.
-func (u *Users) Len() int { return u.vertices + u.friendless.Len() }
+func (u *userTable) Len() int { return u.vertices + u.friendless.Len() }
 
 // AppendID adds the id of user v to out.
-func (u *Users) AppendID(out []byte, v uint32) []byte {
+func (u *userTable) AppendID(out []byte, v uint32) []byte {
 	if int(v) < u.vertices {
 		return u.ids.Append(out, v)
 	}
@@ -42,7 +41,7 @@ func (u *Users) AppendID(out []byte, v uint32) []byte {
 }
 
 // Lookup returns the user with that id.
-func (u *Users) Lookup(id []byte) (uint32, bool) {
+func (u *userTable) Lookup(id []byte) (uint32, bool) {
 	if v, ok := u.ids.Lookup(string(id)); ok {
 		return v, true
 	}
@@ -50,12 +49,12 @@ func (u *Users) Lookup(id []byte) (uint32, bool) {
 	return uint32(u.vertices) + v, ok
 }
 
-func (u *Users) has(id string) bool {
+func (u *userTable) has(id string) bool {
 	_, ok := u.Lookup([]byte(id))
 	return ok
 }
 
-// find is Number for a name that may be absent.
+// find returns the number of a name, and whether the dictionary has it.
 func find(names *format.Dictionary, name []byte) (uint32, bool) {
 	if names.Len() == 0 {
 		return 0, false
@@ -65,7 +64,7 @@ func find(names *format.Dictionary, name []byte) (uint32, bool) {
 }
 
 // add returns the user with that id, who is new if need be.
-func (u *Users) add(id []byte) uint32 {
+func (u *userTable) add(id []byte) uint32 {
 	if v, ok := u.ids.Lookup(string(id)); ok {
 		return v
 	}
@@ -76,7 +75,7 @@ const groupColumn = ownColumns
 
 // usersReader gathers the rows of a table in the order of the users.
 type usersReader struct {
-	*Users
+	*userTable
 	lines   []int64 // where each user's row is, or 0
 	rows    []uint32
 	groups  format.Dictionary
@@ -84,10 +83,10 @@ type usersReader struct {
 	entries []cost.Entry
 }
 
-// ReadUsers reads a table with a row for each vertex of the graph at graphPath, and perhaps more.
-func ReadUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*Users, error) {
+// readUsers reads a table with a row for each vertex of the graph at graphPath, and perhaps more.
+func readUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*userTable, error) {
 	n := g.Shape.N
-	r := usersReader{Users: &Users{Path: path, vertices: n, ids: &g.IDs, Locations: make([]Location, n)}, lines: make([]int64, n)}
+	r := usersReader{userTable: &userTable{Path: path, vertices: n, ids: &g.IDs, Locations: make([]Location, n)}, lines: make([]int64, n)}
 	columns := columnsWith(slices.Concat([]string{"id"}, userNames), optional("group", "group id", "party", "team", "household"))
 	if err := ingest.ReadTable(ctx, env, path, format.TableSpec{Columns: columns, IsData: r.has}, r.read); err != nil {
 		return nil, err
@@ -95,7 +94,7 @@ func ReadUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph,
 	if err := r.requireAll(ctx, env, graphPath); err != nil {
 		return nil, err
 	}
-	if r.Space == Nowhere {
+	if r.Space == nowhere {
 		r.Locations = nil
 	}
 	r.Points = make([]cost.Point, len(r.Locations))
@@ -113,7 +112,7 @@ func ReadUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph,
 		}
 		r.Topics = r.topics.Select(rowOf)
 	}
-	return r.Users, nil
+	return r.userTable, nil
 }
 
 // grown pads values to at least n.
@@ -187,9 +186,9 @@ func friendError(ctx context.Context, env *jobs.Env, graphPath, id, cause string
 	return fault.Inputf("%s: %s", graphPath, message)
 }
 
-// UsersOfCosts takes the users from a table of costs, for want of a table of their own.
-func UsersOfCosts(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*Users, error) {
-	u, listed := &Users{Path: path, vertices: g.Shape.N, ids: &g.IDs}, make([]bool, g.Shape.N)
+// usersOfCosts takes the users from a table of costs, if there is no table of their own.
+func usersOfCosts(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*userTable, error) {
+	u, listed := &userTable{Path: path, vertices: g.Shape.N, ids: &g.IDs}, make([]bool, g.Shape.N)
 	err := readCostRows(ctx, env, path, u.has, func(row *format.Table) error {
 		if v := u.add(row.Cell(costUserColumn)); int(v) < len(listed) {
 			listed[v] = true

@@ -13,7 +13,7 @@ type Model struct {
 	Table  *Table
 }
 
-// Table lists every cost, a user's classes in turn.
+// Table lists every cost: all classes of the first user, then of the next.
 type Table struct {
 	Weight float64
 	Costs  []float64

@@ -20,7 +20,7 @@ func TestGreatCircleAgreesWithTheHaversine(t *testing.T) {
 		const radians = math.Pi / 18000
 		north, east := math.Sin(float64(lat[0]-lat[1])*radians/2), math.Sin(float64(lon[0]-lon[1])*radians/2)
 		h := north*north + math.Cos(float64(lat[0])*radians)*math.Cos(float64(lat[1])*radians)*east*east
-		want, tolerance := 2*EarthRadius*math.Asin(math.Sqrt(min(1, h))), 1e-6
+		want, tolerance := 2*earthRadius*math.Asin(math.Sqrt(min(1, h))), 1e-6
 		if h > 0.999 { // both formulas lose digits at the antipode
 			tolerance = 1e-3
 		}

@@ -2,8 +2,8 @@ package cost
 
 import "math"
 
-// EarthRadius is the mean radius in kilometres.
-const EarthRadius = 6371.0088
+// earthRadius is the mean radius in kilometres.
+const earthRadius = 6371.0088
 
 // Point is a place in the plane, where Z is 0, or on the unit sphere.
 type Point struct{ X, Y, Z float64 }
@@ -15,7 +15,7 @@ func OnSphere(lat, lon float64) Point {
 	return Point{cosLat * cosLon, cosLat * sinLon, sinLat}
 }
 
-// Places costs the distance: Euclidean, or on a Sphere great-circle kilometres.
+// Places makes the distance a cost: Euclidean, or on a Sphere in great-circle kilometres.
 type Places struct {
 	Weight         float64
 	Sphere         bool
@@ -31,7 +31,7 @@ func (pl *Places) fill(v, first int, row []float64) {
 		}
 		return
 	}
-	diameter := pl.Weight * 2 * EarthRadius
+	diameter := pl.Weight * 2 * earthRadius
 	for i, class := range classes {
 		x, y, z := user.X-class.X, user.Y-class.Y, user.Z-class.Z
 		if haversine := (x*x + y*y + z*z) / 4; haversine <= 0.5 {

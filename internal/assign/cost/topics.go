@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Topics costs the cosine distance, from 0 to 2. An empty vector is at 1 from all.
+// Topics makes the cosine distance, from 0 to 2, a cost. An empty vector is at 1 from all.
 type Topics struct {
 	Weight         float64
 	Users, Classes Vectors
@@ -32,7 +32,7 @@ func (vs *Vectors) At(i int) []Entry {
 	return vs.Entries[vs.Ends[i-1]:vs.Ends[i]]
 }
 
-// Append adds the direction of a vector, which it overwrites. Entries of one topic add up.
+// Append adds a vector, scaled to length 1. Entries of one topic add up. It overwrites entries.
 func (vs *Vectors) Append(entries []Entry) {
 	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Topic, b.Topic) })
 	merged := entries[:0]

@@ -21,7 +21,7 @@ type Network struct {
 
 type arc struct {
 	head, reverse int32
-	room          int64
+	residual      int64
 }
 
 // Reset starts a network whose nodes will have exactly the given numbers of links.
@@ -70,14 +70,15 @@ func (n *Network) OnSourceSide(v int) bool { return int(n.height[v]) >= len(n.he
 func (n *Network) relabelAll(active []int32) []int32 {
 	far, queue := int32(len(n.height)), n.queue[:0]
 	for v, supply := range n.Supply {
-		if n.height[v] = far; supply < 0 {
+		n.height[v] = far
+		if supply < 0 {
 			n.height[v], queue = 0, append(queue, int32(v))
 		}
 	}
 	for at := 0; at < len(queue) && len(queue) < len(n.height); at++ {
 		v := queue[at]
 		for _, a := range n.arcs[n.ends[v]:n.ends[v+1]] {
-			if n.height[a.head] == far && n.arcs[a.reverse].room > 0 {
+			if n.height[a.head] == far && n.arcs[a.reverse].residual > 0 {
 				n.height[a.head], queue = n.height[v]+1, append(queue, a.head)
 			}
 		}
@@ -97,24 +98,26 @@ func (n *Network) discharge(v int32, active []int32) []int32 {
 	lowest, arcs := far, n.arcs[n.ends[v]:n.ends[v+1]]
 	for i := range arcs {
 		a := &arcs[i]
-		if a.room == 0 {
+		if a.residual == 0 {
 			continue
 		}
 		if n.height[a.head] >= n.height[v] {
 			lowest = min(lowest, n.height[a.head]+1)
 			continue
 		}
-		flow, before := min(a.room, n.Supply[v]), n.Supply[a.head]
-		a.room -= flow
-		n.arcs[a.reverse].room += flow
-		if n.Supply[a.head] += flow; before <= 0 && before+flow > 0 {
+		flow, before := min(a.residual, n.Supply[v]), n.Supply[a.head]
+		a.residual -= flow
+		n.arcs[a.reverse].residual += flow
+		n.Supply[a.head] += flow
+		if before <= 0 && before+flow > 0 {
 			active = append(active, a.head)
 		}
 		if n.Supply[v] -= flow; n.Supply[v] == 0 {
 			return active
 		}
 	}
-	if n.height[v] = lowest; lowest < far {
+	n.height[v] = lowest
+	if lowest < far {
 		active = append(active, v)
 	}
 	return active

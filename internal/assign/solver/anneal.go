@@ -10,8 +10,8 @@ import (
 	"github.com/kerf/kerf/internal/parallel"
 )
 
-// annealer lets nodes, and clusters of friends, choose classes with a noise that
-// dies away. Capacities are prices to it, not walls.
+// annealer is simulated annealing on nodes and on clusters of friends. It may
+// exceed a capacity, at a price.
 type annealer struct {
 	prices
 	out         int32
@@ -23,55 +23,57 @@ type annealer struct {
 	sweeps      int
 }
 
-// improve anneals a board that keeps its limits, and keeps the outcome if it is better.
-func (b *board) improve(ctx context.Context, random *hash.Stream) (rounds int) {
-	const mostSettling = 20 // after these rounds, swaps only creep
-	if newMarket(b, false).settle(ctx, mostSettling); ctx.Err() != nil {
+// improve anneals an assignment that keeps its limits, and keeps the outcome if it is better.
+func (t *costTable) improve(ctx context.Context, random *hash.Stream) (rounds int) {
+	const mostSettling = 20 // later rounds of swaps gain little
+	newSwapFinder(t, false).settle(ctx, mostSettling)
+	if ctx.Err() != nil {
 		return 0
 	}
-	settled, cost := slices.Clone(b.class), b.potential()
-	annealed, rounds := anneal(ctx, b, random.Uint64())
-	b.moveAll(annealed)
-	b.release()
-	if b.seatAll(ctx, random, false) && b.feasible() {
-		if rounds += newMarket(b, false).settle(ctx, mostSettling); b.potential() < cost {
+	settled, cost := slices.Clone(t.class), t.potential()
+	annealed, rounds := anneal(ctx, t, random.Uint64())
+	t.moveAll(annealed)
+	t.unassignExcess()
+	if t.assignAll(ctx, random, false) && t.feasible() {
+		rounds += newSwapFinder(t, false).settle(ctx, mostSettling)
+		if t.potential() < cost {
 			return rounds
 		}
 	}
-	b.moveAll(settled)
+	t.moveAll(settled)
 	return rounds
 }
 
 // anneal returns classes that are within a few users of their limits. Which
-// class the densest crowd takes is decided early and by chance, so if the
-// instance is small a few quick runs compete for the slow one.
-func anneal(ctx context.Context, b *board, seed uint64) (classes []int32, cycles int) {
+// class the densest cluster takes is decided early and at random, so if the
+// instance is small the best of a few short runs is continued.
+func anneal(ctx context.Context, t *costTable, seed uint64) (classes []int32, cycles int) {
 	const effort, fewestCycles, mostCycles = 15e6, 12, 100
-	finest := finestLevel(b)
-	cycles = min(mostCycles, effort/(len(finest.links)+b.n*(16+b.k/8)))
-	rivals := make([]*annealer, 1)
+	finest := finestLevel(t)
+	cycles = min(mostCycles, effort/(len(finest.links)+t.n*(16+t.k/8)))
+	runs := make([]*annealer, 1)
 	if cycles >= fewestCycles {
-		rivals = make([]*annealer, 4)
+		runs = make([]*annealer, 4)
 	}
-	for i := range rivals {
-		rivals[i] = newAnnealer(b, finest, hash.Mix(seed, uint64(i)))
+	for i := range runs {
+		runs[i] = newAnnealer(t, finest, hash.Mix(seed, uint64(i)))
 	}
-	winner, start := rivals[0], 0.0
-	if len(rivals) > 1 {
-		parallel.For(b.Workers, len(rivals), 1, func(_, i, _ int) { rivals[i].run(ctx, 0, cycles/3) })
-		winner, start = slices.MinFunc(rivals, func(x, y *annealer) int { return cmp.Compare(x.energy(), y.energy()) }), 0.3
+	winner, start := runs[0], 0.0
+	if len(runs) > 1 {
+		parallel.For(t.Workers, len(runs), 1, func(_, i, _ int) { runs[i].run(ctx, 0, cycles/3) })
+		winner, start = slices.MinFunc(runs, func(x, y *annealer) int { return cmp.Compare(x.energy(), y.energy()) }), 0.3
 	}
 	cycles = max(cycles, fewestCycles)
 	winner.run(ctx, start, cycles)
 	return winner.levels[0].class, cycles
 }
 
-func newAnnealer(b *board, finest *level, seed uint64) *annealer {
+func newAnnealer(t *costTable, finest *level, seed uint64) *annealer {
 	own := *finest
 	own.class = slices.Clone(finest.class)
 	return &annealer{
-		prices: newPrices(b), out: b.out, meanLoad: float64(b.users) / float64(b.k), random: hash.Stream(seed),
-		ties: newTieSums(max(b.n, b.k)), levels: []*level{&own, {}, {}, {}, {}, {}},
+		prices: newPrices(t), out: t.out, meanLoad: float64(t.users) / float64(t.k), random: hash.Stream(seed),
+		ties: newTieSums(max(t.n, t.k)), levels: []*level{&own, {}, {}, {}, {}, {}},
 	}
 }
 
@@ -92,9 +94,9 @@ func (a *annealer) run(ctx context.Context, start float64, cycles int) {
 // clusterGrowth is how much larger the clusters of each level may be than those of the last.
 const clusterGrowth = 8
 
-// cycle sweeps a level after its clusters, and theirs, have had their turn.
+// cycle is a V-cycle: it anneals the coarser levels, projects their classes, and sweeps this one.
 func (a *annealer) cycle(depth int, limit float64) {
-	const sweeps, tollStep = 3, 0.7
+	const sweeps, multiplierStep = 3, 0.7
 	l := a.levels[depth]
 	if l.base != nil && depth+1 < len(a.levels) && limit < max(4, a.meanLoad)*clusterGrowth {
 		coarse := a.levels[depth+1]
@@ -106,11 +108,11 @@ func (a *annealer) cycle(depth int, limit float64) {
 	}
 	for range sweeps {
 		a.sweep(l)
-		a.learn(tollStep)
+		a.learn(multiplierStep)
 	}
 }
 
-// energy is the objective, and about what it will cost to keep the limits.
+// energy returns the objective plus an estimate of the cost of restoring the limits.
 func (a *annealer) energy() (sum float64) {
 	l := a.levels[0]
 	for v, p := range l.class {
@@ -122,7 +124,90 @@ func (a *annealer) energy() (sum float64) {
 		}
 	}
 	for p, load := range a.load {
-		sum += math.Abs(a.toll[p]) * float64(max(0, load-a.max[p], a.min[p]-load))
+		sum += math.Abs(a.multiplier[p]) * float64(max(0, load-a.max[p], a.min[p]-load))
 	}
 	return sum
+}
+
+const noiseBits = 10
+
+// gumbel has the quantiles of the Gumbel distribution. The cheapest choice under this noise is a heat-bath draw.
+var gumbel = func() (quantiles [1 << noiseBits]float32) {
+	for i := range quantiles {
+		quantiles[i] = float32(-math.Log(-math.Log((float64(i) + 0.5) / (1 << noiseBits))))
+	}
+	return quantiles
+}()
+
+func (a *annealer) sweep(l *level) {
+	a.sweeps++
+	every := (l.k + 15) / 16 // a look at all columns costs more than one at all friends, so nodes take turns
+	for v := range uint32(l.n()) {
+		count := a.ties.add(0, l.linksOf(v), l.class)
+		if (int(v)+a.sweeps)%every == 0 {
+			if p := a.cheapest(l, v); a.ties.sums[p] == 0 {
+				a.ties.seen[count] = p
+				count++
+			}
+		}
+		if own := l.class[v]; count == 1 && a.ties.seen[0] == own {
+			a.ties.sums[own] = 0
+		} else if to := a.choose(l, v, a.ties.seen[:count]); to != own {
+			l.class[v] = to
+			a.shift(l.size[v], own, to)
+		}
+	}
+}
+
+// cheapest returns the column that v would take at the current prices if it had no friends.
+func (a *annealer) cheapest(l *level, v uint32) (best int32) {
+	size, lowest := float32(l.size[v]), float32(math.MaxFloat32)
+	if l.base == nil {
+		for p, price := range a.price {
+			if cost := l.compute(v, int32(p)) + size*price; cost < lowest {
+				best, lowest = int32(p), cost
+			}
+		}
+		return best
+	}
+	price := a.price
+	for p, cost := range l.base[int(v)*l.k:][:len(price)] {
+		if cost += size * price[p]; cost < lowest {
+			best, lowest = int32(p), cost
+		}
+	}
+	return best
+}
+
+// choose draws v's own column or one of the others, and zeroes their ties.
+func (a *annealer) choose(l *level, v uint32, others []int32) int32 {
+	own, size, sums := l.class[v], l.size[v], a.ties.sums
+	if a.out != None { // a node that is left out cuts no edge
+		sums[a.out] = 0
+		var assigned float32
+		for _, p := range others {
+			assigned += sums[p]
+		}
+		sums[a.out] = assigned
+	}
+	bits := a.random.Uint64()
+	draw := func() float32 {
+		bits = bits*6364136223846793005 + 1442695040888963407
+		return a.temperature * gumbel[bits>>(64-noiseBits)]
+	}
+	best, lowest := own, l.cost(v, own)-sums[own]+a.charge(own, -size)-draw()
+	for _, p := range others {
+		cost := l.cost(v, p) - sums[p] - draw()
+		// The price of the first user is a lower bound, since prices rise with the load.
+		sums[p] = 0
+		if cost+float32(size)*a.price[p] < lowest && p != own {
+			if cost += a.charge(p, size); cost < lowest {
+				best, lowest = p, cost
+			}
+		}
+	}
+	if a.out != None {
+		sums[a.out] = 0
+	}
+	return best
 }

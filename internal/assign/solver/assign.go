@@ -16,7 +16,7 @@ import (
 // None stands for no class, or no group.
 const None = -1
 
-// Swaps take memory for each pair of classes.
+// The search for swaps takes memory for each pair of classes.
 const (
 	// MaxCappedClasses is the most classes if any has a capacity.
 	MaxCappedClasses = 4096
@@ -37,10 +37,10 @@ type Problem struct {
 	Groups []int32
 }
 
-// Means is what may be spent on a problem. It never changes the answer.
-type Means struct {
+// Resources is what Solve may use. It never changes the answer.
+type Resources struct {
 	Workers int
-	// TableBytes is the most memory for the global table.
+	// TableBytes is the most memory for storing the cost table.
 	TableBytes int64
 }
 
@@ -67,29 +67,30 @@ type Solution struct {
 }
 
 // Solve starts from the earlier classes, if they are not nil. Those may be None, and may break limits.
-func Solve(ctx context.Context, p *Problem, method Method, earlier []int32, seed uint64, means Means) (*Solution, error) {
-	in := newInstance(p, means)
+func Solve(ctx context.Context, p *Problem, method Method, earlier []int32, seed uint64, resources Resources) (*Solution, error) {
+	in := newInstance(p, resources)
 	if method != Game {
 		in.scale = in.scale.whole()
 	}
 	random := hash.Stream(hash.Mix(seed, 0))
-	var b *board
+	var t *costTable
 	var rounds int
 	if in.constrained() {
 		in.closeClasses()
-		b = in.start(ctx, earlier, &random)
+		t = in.start(ctx, earlier, &random)
 		if method == Best {
-			rounds = b.improve(ctx, &random)
+			rounds = t.improve(ctx, &random)
 		}
-		rounds += newMarket(b, method == Game).settle(ctx, math.MaxInt)
+		rounds += newSwapFinder(t, method == Game).settle(ctx, math.MaxInt)
 	} else {
-		b = newBoard(in, in.toNodes(OrClosest(earlier, p.Closest)))
-		if rounds = b.playFree(ctx); method == Best {
-			b.table = nil // expansion moves many nodes and reads no rows
-			rounds += b.expand(ctx) + b.playFree(ctx)
+		t = newCostTable(in, in.toNodes(OrClosest(earlier, p.Closest)))
+		rounds = t.playFree(ctx)
+		if method == Best {
+			t.table = nil // expansion moves many nodes and reads no rows
+			rounds += t.expand(ctx) + t.playFree(ctx)
 		}
 	}
-	solution := &Solution{Classes: in.toUsers(b.class), Rounds: rounds, Closed: make([]bool, len(p.Min))}
+	solution := &Solution{Classes: in.toUsers(t.class), Rounds: rounds, Closed: make([]bool, len(p.Min))}
 	for class, least := range p.Min {
 		solution.Closed[class] = least > in.min[class]
 	}
@@ -107,40 +108,40 @@ func OrClosest(earlier, closest []int32) []int32 {
 	return classes
 }
 
-// start returns a board that keeps all limits. Only groups can make that hard:
-// they are then packed tightly, and if a class still falls short it closes.
-func (in *instance) start(ctx context.Context, earlier []int32, random *hash.Stream) *board {
-	seats := sum(in.max)
-	if seats < int64(in.users) {
+// start returns a first assignment that keeps all limits. Only groups can prevent
+// that: they are then packed tightly, and a class that is still short is closed.
+func (in *instance) start(ctx context.Context, earlier []int32, random *hash.Stream) *costTable {
+	capacity := sum(in.max)
+	if capacity < int64(in.users) {
 		in.withOut()
 	}
 	if earlier != nil {
 		earlier = in.toNodes(earlier)
 	}
 	for tight := false; ; earlier, tight = nil, true {
-		b := newBoard(in, earlier)
+		t := newCostTable(in, earlier)
 		if earlier != nil {
-			b.release()
+			t.unassignExcess()
 		}
-		fits := b.seatAll(ctx, random, tight)
-		full := in.out == None || int64(in.users)-b.load[in.out] == seats
+		fits := t.assignAll(ctx, random, tight)
+		full := in.out == None || int64(in.users)-t.load[in.out] == capacity
 		switch {
-		case ctx.Err() != nil, fits && b.feasible() && (full || tight):
-			return b
+		case ctx.Err() != nil, fits && t.feasible() && (full || tight):
+			return t
 		case !tight:
-		case !b.feasible():
-			in.close(b.shortest())
+		case !t.feasible():
+			in.close(t.furthestBelowMin())
 		default:
 			in.withOut()
 		}
 	}
 }
 
-// shortest returns the class that has the least share of its minimum.
-func (b *board) shortest() (class int) {
+// furthestBelowMin returns the class that has the least share of its minimum.
+func (t *costTable) furthestBelowMin() (class int) {
 	lowest := 1.0
-	for p, load := range b.load {
-		if share := float64(load) / float64(b.min[p]); load < b.min[p] && share < lowest {
+	for p, load := range t.load {
+		if share := float64(load) / float64(t.min[p]); load < t.min[p] && share < lowest {
 			class, lowest = p, share
 		}
 	}

@@ -16,8 +16,8 @@ import (
 )
 
 var (
-	roomy   = solver.Means{Workers: 1, TableBytes: 1 << 30}
-	cramped = solver.Means{Workers: 3}
+	roomy   = solver.Resources{Workers: 1, TableBytes: 1 << 30}
+	cramped = solver.Resources{Workers: 3}
 	shares  = map[solver.Method]float64{solver.Game: 0.5, solver.Local: 1, solver.Best: 1}
 	kinds   = map[string]func(*world, *rapid.T){
 		"free":              func(*world, *rapid.T) {},
@@ -94,7 +94,7 @@ func TestSwapsLookPastFriends(t *testing.T) {
 	}
 }
 
-func TestSeatsAsManyAsAnyChoiceOfClasses(t *testing.T) {
+func TestAssignsAsManyAsAnyChoiceOfClasses(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		w := drawWorld(t, 20, 7)
 		w.drawLimits(t)
@@ -103,17 +103,17 @@ func TestSeatsAsManyAsAnyChoiceOfClasses(t *testing.T) {
 		}
 		var most int64
 		for open := range 1 << w.k {
-			var needed, seats int64
+			var needed, capacity int64
 			for p := range w.k {
-				needed, seats = needed+w.min[p]*int64(open>>p&1), seats+w.max[p]*int64(open>>p&1)
+				needed, capacity = needed+w.min[p]*int64(open>>p&1), capacity+w.max[p]*int64(open>>p&1)
 			}
 			if needed <= int64(w.N) {
-				most = max(most, min(seats, int64(w.N)))
+				most = max(most, min(capacity, int64(w.N)))
 			}
 		}
 		s := w.solve(t, solver.Game, nil, roomy)
-		if seated := len(slices.DeleteFunc(s.Classes, func(p int32) bool { return p == solver.None })); int64(seated) != most {
-			t.Fatalf("%d are seated, but %d could be", seated, most)
+		if assigned := len(slices.DeleteFunc(s.Classes, func(p int32) bool { return p == solver.None })); int64(assigned) != most {
+			t.Fatalf("%d are assigned, but %d could be", assigned, most)
 		}
 	})
 }

@@ -10,8 +10,8 @@ type Stability struct {
 
 // Audit tests any assignment. Closed classes take nobody. A group counts as
 // being in the class of its first user who has one.
-func Audit(p *Problem, classes []int32, closed []bool, means Means) (s Stability) {
-	in := newInstance(p, means)
+func Audit(p *Problem, classes []int32, closed []bool, resources Resources) (s Stability) {
+	in := newInstance(p, resources)
 	for class := range closed {
 		if closed[class] {
 			in.close(class)
@@ -25,10 +25,10 @@ func Audit(p *Problem, classes []int32, closed []bool, means Means) (s Stability
 		}
 	}
 	in.TableBytes = 0 // each row is read about once
-	b, moving := newBoard(in, columns), make([]int64, in.n)
-	b.each(func(pad *pad, v uint32) {
-		if b.response(pad, v) != None {
-			moving[v] = b.size(v)
+	t, moving := newCostTable(in, columns), make([]int64, in.n)
+	t.each(func(scratch *scratch, v uint32) {
+		if t.response(scratch, v) != None {
+			moving[v] = t.size(v)
 		}
 	})
 	s.WouldMove = int(sum(moving))
@@ -37,11 +37,11 @@ func Audit(p *Problem, classes []int32, closed []bool, means Means) (s Stability
 		s.WouldSwap = s.WouldMove > 0
 		return s
 	}
-	m := newMarket(b, true)
-	m.onlySwaps = true
+	f := newSwapFinder(t, true)
+	f.onlySwaps = true
 	for unsure := true; unsure && !s.WouldSwap; {
 		var swaps int
-		swaps, unsure = m.round()
+		swaps, unsure = f.round()
 		s.WouldSwap = swaps > 0
 	}
 	return s

@@ -2,9 +2,9 @@ package solver
 
 import "slices"
 
-// closeClasses closes classes until there are users enough for the minimums of
-// the rest. It closes those that users would miss least for each seat of their
-// minimum, and keeps seats for everyone if any choice does.
+// closeClasses closes classes until there are enough users for the minimums of the
+// rest. It closes those whose loss to the users, divided by their minimum, is
+// least, and keeps capacity for everyone if any choice of classes does.
 func (in *instance) closeClasses() {
 	users := int64(in.users)
 	if sum(in.min) <= users {
@@ -16,9 +16,9 @@ func (in *instance) closeClasses() {
 			in.close(p)
 		}
 	}
-	poll := newPoll(in)
+	sample := newNodeSample(in)
 	for sum(in.min) > users {
-		losses, spare := poll.losses(), sum(in.max)-users
+		losses, spare := sample.losses(), sum(in.max)-users
 		worst, worstRank := None, [2]float64{}
 		for p, loss := range losses {
 			rank := [2]float64{float64(max(0, in.max[p]-spare)), loss / float64(in.min[p])}
@@ -28,8 +28,8 @@ func (in *instance) closeClasses() {
 		}
 		in.close(worst)
 	}
-	if seats := sum(in.max); seats < users {
-		if open := mostSeats(least, most, users, seats); open != nil {
+	if capacity := sum(in.max); capacity < users {
+		if open := mostCapacity(least, most, users, capacity); open != nil {
 			in.min, in.max = least, most
 			for p := range open {
 				if !open[p] {
@@ -49,8 +49,8 @@ func sum(values []int64) (total int64) {
 	return total
 }
 
-// poll knows the two closest open classes of an even sample of the nodes.
-type poll struct {
+// nodeSample has the two cheapest open classes of evenly spaced nodes.
+type nodeSample struct {
 	*instance
 	step    int
 	choices [][2]option
@@ -58,17 +58,17 @@ type poll struct {
 	raw     []float64
 }
 
-func newPoll(in *instance) *poll {
-	const mostAsked = 1 << 15
-	step := (in.n + mostAsked - 1) / mostAsked
-	p := &poll{in, step, make([][2]option, in.n/step), make([]int64, in.k), make([]float64, in.classes)}
+func newNodeSample(in *instance) *nodeSample {
+	const mostSampled = 1 << 15
+	step := (in.n + mostSampled - 1) / mostSampled
+	p := &nodeSample{in, step, make([][2]option, in.n/step), make([]int64, in.k), make([]float64, in.classes)}
 	for i := range p.choices {
-		p.ask(i)
+		p.refresh(i)
 	}
 	return p
 }
 
-func (p *poll) ask(i int) {
+func (p *nodeSample) refresh(i int) {
 	p.baseRow(uint32(i*p.step), p.row, p.raw)
 	first, second := noOption, noOption
 	for class, cost := range p.row {
@@ -84,12 +84,12 @@ func (p *poll) ask(i int) {
 }
 
 // losses returns what the sample would pay more if each class closed.
-func (p *poll) losses() []float64 {
+func (p *nodeSample) losses() []float64 {
 	losses := make([]float64, p.k)
 	closed := func(o option) bool { return o.class != None && p.max[o.class] == 0 }
 	for i := range p.choices {
 		if closed(p.choices[i][0]) || closed(p.choices[i][1]) {
-			p.ask(i)
+			p.refresh(i)
 		}
 		if first, second := p.choices[i][0], p.choices[i][1]; first.class != None {
 			losses[first.class] += float64(second.cost - first.cost)
@@ -98,24 +98,24 @@ func (p *poll) losses() []float64 {
 	return losses
 }
 
-// mostSeats solves the knapsack of which classes to open so that their minimums
-// can be met and the most users are seated. It returns nil if that seats no more
-// than toBeat, or if users times classes are too many to try.
-func mostSeats(least, most []int64, users, toBeat int64) (open []bool) {
+// mostCapacity chooses, as a knapsack, the classes to open so that their minimums can be
+// met and their capacity is largest. It returns nil if that is no more than
+// toBeat, or if users times classes are too many to try.
+func mostCapacity(least, most []int64, users, toBeat int64) (open []bool) {
 	const mostCells = 1 << 27
 	if users*int64(len(least)) > mostCells {
 		return nil
 	}
-	seats, taken := make([]int64, users+1), make([][]bool, len(least)) // by the users that minimums may take
+	capacity, taken := make([]int64, users+1), make([][]bool, len(least)) // by the users that minimums may take
 	for p := range least {
 		taken[p] = make([]bool, users+1)
 		for have := users; have >= least[p]; have-- {
-			if with := seats[have-least[p]] + most[p]; with >= seats[have] {
-				seats[have], taken[p][have] = with, true
+			if with := capacity[have-least[p]] + most[p]; with >= capacity[have] {
+				capacity[have], taken[p][have] = with, true
 			}
 		}
 	}
-	if seats[users] <= toBeat {
+	if capacity[users] <= toBeat {
 		return nil
 	}
 	open = make([]bool, len(least))
@@ -128,7 +128,7 @@ func mostSeats(least, most []int64, users, toBeat int64) (open []bool) {
 }
 
 // Closed tells which classes of an assignment may stay below their minimum: the
-// empty ones, if the users are too few for all minimums or come in groups.
+// reset ones, if the users are too few for all minimums or come in groups.
 func (p *Problem) Closed(classes []int32) []bool {
 	closed := make([]bool, len(p.Min))
 	for class, least := range p.Min {

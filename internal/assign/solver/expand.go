@@ -9,9 +9,9 @@ import (
 // expander is alpha-expansion (Boykov, Veksler and Zabih, "Fast Approximate Energy
 // Minimization via Graph Cuts"): a minimum cut finds the best set of nodes to join a class.
 type expander struct {
-	*board
+	*costTable
 	own, ties   []int64 // of each node: its base cost, and all its ties
-	gain, bound []int64 // of joining: in base cost, and in all at most
+	gain, bound []int64 // of joining the class: the gain in base cost, and an upper bound on the whole gain
 	index       []int32 // among the candidates, or None
 	candidates  []uint32
 	dropped     []uint32
@@ -19,26 +19,26 @@ type expander struct {
 	network     mincut.Network
 }
 
-// expand offers each class in turn, until a round of them gains next to nothing.
-func (b *board) expand(ctx context.Context) (rounds int) {
+// expand expands each class in turn, until a round of them gains next to nothing.
+func (t *costTable) expand(ctx context.Context) (rounds int) {
 	const (
 		negligible = 500     // a round that gains less than one part in this is the last
 		effort     = 1 << 30 // and so is one that passes this many visits to nodes and arcs
 	)
-	e := &expander{board: b, index: make([]int32, b.n)}
+	e := &expander{costTable: t, index: make([]int32, t.n)}
 	for _, column := range []*[]int64{&e.own, &e.ties, &e.gain, &e.bound} {
-		*column = make([]int64, b.n)
+		*column = make([]int64, t.n)
 	}
-	for v := range uint32(b.n) {
-		e.own[v], e.ties[v] = b.base(v, b.class[v]), b.scale.Half(b.degreeWeight(v))
+	for v := range uint32(t.n) {
+		e.own[v], e.ties[v] = t.base(v, t.class[v]), t.scale.Half(t.degreeWeight(v))
 	}
-	for cost, work := b.potential(), int64(0); work < effort; {
+	for cost, work := t.potential(), int64(0); work < effort; {
 		gained := int64(0)
-		for p := int32(0); int(p) < b.k && ctx.Err() == nil; p++ {
-			gained += e.offer(p)
-			work += int64(b.n)
+		for p := int32(0); int(p) < t.k && ctx.Err() == nil; p++ {
+			gained += e.expandClass(p)
+			work += int64(t.n)
 			for _, v := range e.candidates {
-				work += int64(b.Degree(v))
+				work += int64(t.Degree(v))
 			}
 		}
 		if rounds, cost = rounds+1, cost-gained; gained <= cost/negligible {
@@ -48,8 +48,8 @@ func (b *board) expand(ctx context.Context) (rounds int) {
 	return rounds
 }
 
-// offer moves the best set of nodes to class p, and returns the gain.
-func (e *expander) offer(p int32) (gained int64) {
+// expandClass moves the best set of nodes to class p, and returns the gain.
+func (e *expander) expandClass(p int32) (gained int64) {
 	e.findCandidates(p)
 	e.network.Reset(e.degrees)
 	// The network is in half units, so that an edge between two classes can be shared evenly.
@@ -65,7 +65,8 @@ func (e *expander) offer(p int32) (gained int64) {
 				supply += 2 * tie
 			case other == None:
 			case !same:
-				if supply += tie; friend < v {
+				supply += tie
+				if friend < v {
 					e.network.Link(int32(i), other, tie)
 				}
 			case friend < v:
@@ -87,15 +88,16 @@ func (e *expander) offer(p int32) (gained int64) {
 }
 
 // findCandidates rules out the nodes that would not gain by joining p even if
-// all other candidates did. Each that goes may take its friends with it.
+// all other candidates did. Ruling out one may rule out its friends.
 func (e *expander) findCandidates(p int32) {
-	e.each(func(_ *pad, v uint32) {
+	e.each(func(_ *scratch, v uint32) {
 		e.gain[v] = e.own[v] - e.base(v, p)
-		if e.index[v] = None; e.class[v] != p && e.gain[v]+e.ties[v] > 0 {
+		e.index[v] = None
+		if e.class[v] != p && e.gain[v]+e.ties[v] > 0 {
 			e.index[v] = 0
 		}
 	})
-	e.each(func(_ *pad, v uint32) {
+	e.each(func(_ *scratch, v uint32) {
 		if e.index[v] != None {
 			e.bound[v] = e.mostGain(v, p)
 		}

@@ -6,8 +6,8 @@ import (
 	"github.com/kerf/kerf/internal/assign/cost"
 )
 
-// instance is a Problem as the methods see it. A node is a user or a whole
-// group. A column is a class, or the place of those who are left out.
+// instance is a Problem as the methods see it. A node is a user or a whole group.
+// A column is a class, or the extra column of the users who are left out.
 type instance struct {
 	*Network
 	n, k           int // nodes and columns
@@ -18,17 +18,17 @@ type instance struct {
 	members        buckets // of each node, if there are groups
 	closest        []int32 // each user's class
 	min, max       []int64
-	// out is the last column if users may be left out, and else None. It costs
-	// more than any class, so that seats fill first, and its edges cost nothing.
+	// out is the last column if users may be left out, and else None. It costs more
+	// than any class, so that the classes fill first, and its edges cost nothing.
 	out int32
-	Means
+	Resources
 }
 
-func newInstance(p *Problem, means Means) *instance {
+func newInstance(p *Problem, resources Resources) *instance {
 	in := &instance{
 		Network: p.Network, users: p.Network.N(), k: p.Costs.Classes, classes: p.Costs.Classes,
 		costs: p.Costs, scale: p.Scale, closest: p.Closest,
-		min: slices.Clone(p.Min), max: slices.Clone(p.Max), out: None, Means: means,
+		min: slices.Clone(p.Min), max: slices.Clone(p.Max), out: None, Resources: resources,
 	}
 	for class, most := range in.max {
 		in.max[class] = min(most, int64(in.users))
@@ -50,7 +50,8 @@ func numberGroups(groups []int32) ([]int32, buckets) {
 			node[v] = ofGroup[group]
 			continue
 		}
-		if node[v] = count; group != None {
+		node[v] = count
+		if group != None {
 			ofGroup[group] = count
 		}
 		count++
@@ -132,7 +133,8 @@ func (in *instance) toUsers(columns []int32) []int32 {
 		if in.node != nil {
 			v = int(in.node[user])
 		}
-		if classes[user] = columns[v]; columns[v] == in.out {
+		classes[user] = columns[v]
+		if columns[v] == in.out {
 			classes[user] = None
 		}
 	}

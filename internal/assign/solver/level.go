@@ -30,34 +30,34 @@ type link struct {
 // mostLevelCells bounds the nodes times columns whose costs a level keeps.
 const mostLevelCells = 1 << 26
 
-// finestLevel copies a board. Being left out costs nothing here, since the annealer holds that column's load.
-func finestLevel(b *board) *level {
-	unit := float64(max(1, b.scale.Half(b.Weight))) / float64(max(1, b.Shape().Arcs/2))
-	if b.scale.Half(b.Weight) == 0 {
-		unit = float64(b.scale.Ceiling) / 64
+// finestLevel copies a cost table. Being left out costs nothing here, since the annealer keeps that column's load fixed.
+func finestLevel(t *costTable) *level {
+	unit := float64(max(1, t.scale.Half(t.Weight))) / float64(max(1, t.Shape().Arcs/2))
+	if t.scale.Half(t.Weight) == 0 {
+		unit = float64(t.scale.Ceiling) / 64
 	}
-	l := &level{k: b.k, ends: make([]uint32, 1, b.n+1), links: make([]link, 0, b.Shape().Arcs), class: slices.Clone(b.class)}
-	for v := range uint32(b.n) {
-		friends, weights := b.Edges(v)
+	l := &level{k: t.k, ends: make([]uint32, 1, t.n+1), links: make([]link, 0, t.Shape().Arcs), class: slices.Clone(t.class)}
+	for v := range uint32(t.n) {
+		friends, weights := t.Edges(v)
 		for i, friend := range friends {
-			if tie := float32(float64(b.scale.Half(weights[i])) / unit); tie > 0 {
+			if tie := float32(float64(t.scale.Half(weights[i])) / unit); tie > 0 {
 				l.links = append(l.links, link{friend, tie})
 			}
 		}
-		l.ends, l.size = append(l.ends, uint32(len(l.links))), append(l.size, int32(b.size(v)))
+		l.ends, l.size = append(l.ends, uint32(len(l.links))), append(l.size, int32(t.size(v)))
 	}
 	l.compute = func(v uint32, p int32) float32 {
-		if p == b.out {
+		if p == t.out {
 			return 0
 		}
-		return float32(float64(b.base(v, p)) / unit)
+		return float32(float64(t.base(v, p)) / unit)
 	}
-	if b.n*b.k <= mostLevelCells {
-		l.base = makeScattered[float32](b.n * b.k)
-		b.each(func(pad *pad, v uint32) {
-			b.baseRow(v, pad.row, pad.raw)
-			for p, cost := range pad.row[:b.classes] {
-				l.base[int(v)*b.k+p] = float32(float64(cost) / unit)
+	if t.n*t.k <= mostLevelCells {
+		l.base = makeScattered[float32](t.n * t.k)
+		t.each(func(scratch *scratch, v uint32) {
+			t.baseRow(v, scratch.row, scratch.raw)
+			for p, cost := range scratch.row[:t.classes] {
+				l.base[int(v)*t.k+p] = float32(float64(cost) / unit)
 			}
 		})
 	}
@@ -90,7 +90,8 @@ func (t *tieSums) add(count int, links []link, labels []int32) int {
 	for _, link := range links {
 		label := labels[link.node]
 		sum := sums[label]
-		if seen[count] = label; sum == 0 {
+		seen[count] = label
+		if sum == 0 {
 			count++
 		}
 		sums[label] = sum + link.tie
@@ -114,9 +115,10 @@ func (l *level) findClusters(limit int32, t *tieSums, random *hash.Stream) int {
 		best, most := label[v], float32(0)
 		sizes[best] -= size
 		for _, other := range t.seen[:t.add(0, l.linksOf(uint32(v)), label)] {
-			pull := t.sums[other] * (1 + float32(uint32(other+1)*salt)*jitter)
-			if t.sums[other] = 0; pull > most && l.class[other] == own && sizes[other]+size <= limit {
-				best, most = other, pull
+			rating := t.sums[other] * (1 + float32(uint32(other+1)*salt)*jitter)
+			t.sums[other] = 0
+			if rating > most && l.class[other] == own && sizes[other]+size <= limit {
+				best, most = other, rating
 			}
 		}
 		label[v] = best
@@ -135,7 +137,7 @@ func (l *level) findClusters(limit int32, t *tieSums, random *hash.Stream) int {
 	return int(count)
 }
 
-// jitter turns 32 random bits into up to half of a tie, so that clusters differ from cycle to cycle.
+// jitter scales 32 random bits to at most 0.5: the noise that makes clusters differ from cycle to cycle.
 const jitter = 0.5 / (1 << 32)
 
 // contract makes coarse the level of l's clusters, and reuses its memory.

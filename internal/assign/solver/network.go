@@ -17,7 +17,7 @@ const MaxEdges = graph.MaxBlockArcs / 2
 // It is safe for concurrent use.
 type Network struct {
 	*graph.Graph
-	// Weight is that of all edges, and MostDegree that of one user's at most.
+	// Weight is the total weight of the edges, and MostDegree the largest weighted degree.
 	Weight, MostDegree int64
 
 	colors func() [][]uint32
@@ -119,7 +119,8 @@ func (net *Network) merged(node []int32, members buckets) *Network {
 			}
 		}
 		for _, entry := range sums.End() {
-			if b.Targets = append(b.Targets, entry.Label); weighted {
+			b.Targets = append(b.Targets, entry.Label)
+			if weighted {
 				b.Weights = append(b.Weights, entry.Sum)
 			}
 		}
@@ -160,10 +161,10 @@ func (net *Network) color() [][]uint32 {
 	return sets
 }
 
-// buckets lists, for each label, the places that have it, in rising order.
+// buckets lists, for each label, the indexes that have it, in rising order.
 type buckets struct{ ends, items []uint32 }
 
-// bucketsOf leaves out the places whose label is None.
+// bucketsOf leaves out the indexes whose label is None.
 func bucketsOf(labels []int32, count int) buckets {
 	ends := make([]uint32, count+2)
 	for _, label := range labels {

@@ -2,23 +2,23 @@ package solver
 
 import "slices"
 
-// prices stands in for the capacities, as in an augmented Lagrangian. A column's
+// prices replaces the capacities by penalties, as in an augmented Lagrangian. A column's
 // price rises while it is too full, and falls below zero while it is short.
 type prices struct {
 	load, min, max []int64
 	slope          float64   // how a price moves with each user beyond a limit
-	toll           []float64 // the part of a price that outlasts the excess
+	multiplier     []float64 // the Lagrange multiplier: the price at the limit
 	price          []float32 // of one more user
 	last           []float32 // of the last one
 }
 
-// closedPrice keeps everyone from a column without seats.
+// closedPrice keeps everyone out of a column whose capacity is 0.
 const closedPrice = 1e20
 
-func newPrices(b *board) prices {
+func newPrices(b *costTable) prices {
 	pr := prices{
 		load: slices.Clone(b.load), min: slices.Clone(b.min), max: slices.Clone(b.max),
-		toll: make([]float64, b.k), price: make([]float32, b.k), last: make([]float32, b.k),
+		multiplier: make([]float64, b.k), price: make([]float32, b.k), last: make([]float32, b.k),
 	}
 	if b.out != None {
 		pr.min[b.out], pr.max[b.out] = b.load[b.out], b.load[b.out]
@@ -28,16 +28,16 @@ func newPrices(b *board) prices {
 
 // at returns the price of a column at some load.
 func (pr *prices) at(p int32, load float64) float64 {
-	if over := pr.toll[p] + pr.slope*(load-float64(pr.max[p])); over > 0 {
+	if over := pr.multiplier[p] + pr.slope*(load-float64(pr.max[p])); over > 0 {
 		return over
 	}
-	if under := pr.toll[p] + pr.slope*(load-float64(pr.min[p])); under < 0 {
+	if under := pr.multiplier[p] + pr.slope*(load-float64(pr.min[p])); under < 0 {
 		return under
 	}
 	return 0
 }
 
-// charge returns what that many more users pay together or, if negative, what as many of the present ones do.
+// charge returns the total price of adding that many users or, if negative, that of the last so many.
 func (pr *prices) charge(p, users int32) float32 {
 	switch users {
 	case 1:
@@ -68,10 +68,10 @@ func (pr *prices) setSlope(slope float64) {
 	pr.learn(0)
 }
 
-// learn moves each toll a step towards its price.
+// learn moves each multiplier a step towards its price.
 func (pr *prices) learn(step float64) {
-	for p := range int32(len(pr.toll)) {
-		pr.toll[p] += step * (pr.at(p, float64(pr.load[p])) - pr.toll[p])
+	for p := range int32(len(pr.multiplier)) {
+		pr.multiplier[p] += step * (pr.at(p, float64(pr.load[p])) - pr.multiplier[p])
 		pr.update(p)
 	}
 }

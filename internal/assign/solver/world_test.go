@@ -34,7 +34,7 @@ func drawWorld(t *rapid.T, maxN, maxK int) *world {
 	return w
 }
 
-// drawLimits may leave too few seats, or too few users.
+// drawLimits may leave too little capacity, or too few users.
 func (w *world) drawLimits(t *rapid.T) {
 	random, slack := hash.Stream(rapid.Uint64().Draw(t, "limits")), rapid.IntRange(2, 4).Draw(t, "slack")
 	for p := range w.k {
@@ -59,8 +59,8 @@ func (w *world) problem() *solver.Problem {
 	return &solver.Problem{Network: net, Costs: costs, Closest: survey.Closest, Scale: scale, Min: w.min, Max: w.max, Groups: w.groups}
 }
 
-func (w *world) solve(t *rapid.T, method solver.Method, earlier []int32, means solver.Means) *solver.Solution {
-	s, err := solver.Solve(context.Background(), w.problem(), method, earlier, 1, means)
+func (w *world) solve(t *rapid.T, method solver.Method, earlier []int32, resources solver.Resources) *solver.Solution {
+	s, err := solver.Solve(context.Background(), w.problem(), method, earlier, 1, resources)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,7 +126,7 @@ func moved(classes []int32, party []int, to int32) []int32 {
 	return classes
 }
 
-// movers counts the users who gain by a legal move. A seat is always a gain.
+// movers counts the users who gain by a legal move. Getting a class is always a gain.
 func (w *world) movers(classes []int32, closed []bool, share float64) (users int) {
 	for _, party := range w.parties() {
 		for p := range int32(w.k) {
@@ -151,14 +151,14 @@ func (w *world) swappers(classes []int32, closed []bool, share float64) [][]int 
 				continue
 			}
 			mine, theirs := w.paid(after, share, one...)-w.paid(classes, share, one...), w.paid(after, share, other...)-w.paid(classes, share, other...)
-			seated := 0
+			assigned := 0
 			if p == solver.None {
-				seated = len(one) - len(other)
+				assigned = len(one) - len(other)
 			} else if q == solver.None {
-				seated = len(other) - len(one)
+				assigned = len(other) - len(one)
 			}
 			selfish := share < 1 && min(p, q) != solver.None
-			if seated > 0 || seated == 0 && mine+theirs < 0 && (!selfish || max(mine, theirs) <= 0) {
+			if assigned > 0 || assigned == 0 && mine+theirs < 0 && (!selfish || max(mine, theirs) <= 0) {
 				return [][]int{one, other}
 			}
 		}
@@ -166,7 +166,7 @@ func (w *world) swappers(classes []int32, closed []bool, share float64) [][]int 
 	return nil
 }
 
-// optimum tries every assignment that seats everyone.
+// optimum tries every assignment that leaves nobody out.
 func (w *world) optimum() float64 {
 	classes, closed, best := make([]int32, w.N), make([]bool, w.k), 1e18
 	for {

@@ -9,9 +9,9 @@ import (
 	"github.com/kerf/kerf/internal/tally"
 )
 
-// Shard is all that one task of the decentralised game keeps: a block of users,
-// their costs, and the classes in which they and their friends started.
-type Shard struct {
+// PlayerBlock is all that one task of the decentralised game keeps: a block of
+// users, their costs, and the classes in which they and their friends started.
+type PlayerBlock struct {
 	Block   *graph.Block
 	Costs   *cost.Model
 	Closest []int32
@@ -19,21 +19,21 @@ type Shard struct {
 	Seen    []int32 // the same for each of the block's Targets
 }
 
-// NewShard takes a block's share of what is known of all users.
-func NewShard(b *graph.Block, costs *cost.Model, closest, start []int32) *Shard {
+// NewPlayerBlock copies what concerns one block from the data of all users.
+func NewPlayerBlock(b *graph.Block, costs *cost.Model, closest, start []int32) *PlayerBlock {
 	users := make([]uint32, b.Len())
 	for i := range users {
 		users[i] = b.First + uint32(i)
 	}
-	s := &Shard{Block: b, Costs: costs.Select(users), Closest: closest[b.First:][:b.Len()], Start: start[b.First:][:b.Len()], Seen: make([]int32, len(b.Targets))}
+	s := &PlayerBlock{Block: b, Costs: costs.Select(users), Closest: closest[b.First:][:b.Len()], Start: start[b.First:][:b.Len()], Seen: make([]int32, len(b.Targets))}
 	for i, friend := range b.Targets {
 		s.Seen[i] = start[friend]
 	}
 	return s
 }
 
-// Weight returns that of the arcs between players.
-func (s *Shard) Weight() (sum int64) {
+// Weight returns the weight of the block's arcs between players.
+func (s *PlayerBlock) Weight() (sum int64) {
 	for i, start := range s.Start {
 		for arc := s.Block.Offsets[i]; arc < s.Block.Offsets[i+1] && start != None; arc++ {
 			if s.Seen[arc] != None {
@@ -44,14 +44,14 @@ func (s *Shard) Weight() (sum int64) {
 	return sum
 }
 
-func (s *Shard) weight(arc uint32) int64 {
+func (s *PlayerBlock) weight(arc uint32) int64 {
 	if s.Block.Weights == nil {
 		return 1
 	}
 	return s.Block.Weights[arc]
 }
 
-// Strategies gives some users a class each, in under two bits for each of the others.
+// Strategies is a sparse map from users to classes. An absent user takes under two bits.
 type Strategies struct {
 	Present []uint64
 	Before  []uint32 // how many are present in the words before
@@ -83,12 +83,13 @@ func (s *Strategies) or(v uint32, other int32) int32 {
 	return s.Classes[int(s.Before[v/64])+bits.OnesCount64(word&(bit-1))]
 }
 
-// Round is what all shards are told.
+// Round is the broadcast of one round.
 type Round struct {
 	Scale Scale
 	Seed  uint64 // ranks the users for this round
-	// Changed is how the classes differ from the start. Wishes are the moves announced in the last round.
-	Changed, Wishes Strategies
+	// Changed is how the classes differ from the start. Announced has the last round's intended moves.
+	Changed   Strategies
+	Announced Strategies `chain:"wishes"`
 }
 
 // Moves lists users and where they go.
@@ -101,17 +102,18 @@ func (m *Moves) add(v uint32, class int32) {
 	m.Users, m.Classes = append(m.Users, v), append(m.Classes, class)
 }
 
-// Reply is what a shard answers.
+// Reply is one block's result of a round.
 type Reply struct {
-	Moves, Wishes Moves
-	Cut           int64 // the weight of the shard's arcs between classes, before the moves
+	Moves     Moves
+	Announced Moves `chain:"wishes"`
+	Cut       int64 // the weight of the block's arcs between classes, before the moves
 }
 
 // Play plays one round. A user makes the move that it announced if that is a gain
 // whichever of its higher-ranked friends make theirs. So all moves of a round
 // lower the potential together, as those of one color would. Then it announces
 // its best response to the classes that its friends are heading for.
-func (s *Shard) Play(r *Round) (reply Reply) {
+func (s *PlayerBlock) Play(r *Round) (reply Reply) {
 	var ties tally.Tally
 	var heading []uint32
 	var shares []int64
@@ -121,8 +123,8 @@ func (s *Shard) Play(r *Round) (reply Reply) {
 		}
 		v := s.Block.First + uint32(i)
 		own := r.Changed.or(v, start)
-		wish, rank := r.Wishes.or(v, own), hash.Mix(r.Seed, uint64(v))
-		gain := r.Scale.Cost(s.Costs.At(i, int(own))) - r.Scale.Cost(s.Costs.At(i, int(wish)))
+		target, rank := r.Announced.or(v, own), hash.Mix(r.Seed, uint64(v))
+		gain := r.Scale.Cost(s.Costs.At(i, int(own))) - r.Scale.Cost(s.Costs.At(i, int(target)))
 		heading, shares = heading[:0], shares[:0]
 		for arc := s.Block.Offsets[i]; arc < s.Block.Offsets[i+1]; arc++ {
 			if s.Seen[arc] == None {
@@ -130,31 +132,32 @@ func (s *Shard) Play(r *Round) (reply Reply) {
 			}
 			friend, share := s.Block.Targets[arc], r.Scale.Half(s.weight(arc))
 			now := r.Changed.or(friend, s.Seen[arc])
-			next := r.Wishes.or(friend, now)
-			pull := pullOf(now, own, wish)
+			next := r.Announced.or(friend, now)
+			favour := support(now, own, target)
 			if next != now && hash.Mix(r.Seed, uint64(friend)) > rank {
-				pull = min(pull, pullOf(next, own, wish))
+				favour = min(favour, support(next, own, target))
 			}
-			if gain += pull * share; now != own {
+			gain += favour * share
+			if now != own {
 				reply.Cut += s.weight(arc)
 			}
 			heading, shares = append(heading, uint32(next)), append(shares, share)
 		}
-		if wish != own && gain > 0 {
-			own = wish
+		if target != own && gain > 0 {
+			own = target
 			reply.Moves.add(v, own)
 		}
 		ties.Begin(len(heading))
 		ties.Add(heading, shares)
 		if best := s.respond(i, own, ties.End(), r.Scale); best != own {
-			reply.Wishes.add(v, best)
+			reply.Announced.add(v, best)
 		}
 	}
 	return reply
 }
 
-// pullOf says whether a friend in that class is for a move or against it.
-func pullOf(class, from, to int32) int64 {
+// support returns 1 if a friend in that class favours a move, -1 if it opposes it, and else 0.
+func support(class, from, to int32) int64 {
 	switch class {
 	case to:
 		return 1
@@ -165,7 +168,7 @@ func pullOf(class, from, to int32) int64 {
 }
 
 // respond returns the best of user i's own class, its closest, and its friends'.
-func (s *Shard) respond(i int, own int32, ties []tally.Entry, scale Scale) int32 {
+func (s *PlayerBlock) respond(i int, own int32, ties []tally.Entry, scale Scale) int32 {
 	floor, stay := scale.Cost(s.Costs.At(i, int(s.Closest[i]))), scale.Cost(s.Costs.At(i, int(own)))
 	best := option{floor, s.Closest[i]}
 	for _, tie := range ties {

@@ -14,37 +14,38 @@ import (
 // Location is a latitude and a longitude in degrees, or an x and a y.
 type Location = [2]float64
 
-// Space says what the locations of a table are.
-type Space int
+// coordinates says what kind of locations a table has.
+type coordinates int
 
-// The spaces.
 const (
-	Nowhere Space = iota
-	Sphere
-	Plane
+	nowhere coordinates = iota
+	sphere
+	plane
 )
 
-func (s Space) String() string { return [...]string{"no coordinates", "lat and lon", "x and y"}[s] }
+func (s coordinates) String() string {
+	return [...]string{"no coordinates", "lat and lon", "x and y"}[s]
+}
 
-// Largest bounds coordinates, costs and weights, so that their squares and sums are finite.
-const Largest = 1e100
+// largest bounds coordinates, costs and weights, so that their squares and sums are finite.
+const largest = 1e100
 
 // Check says why a location is not in the space.
-func (s Space) Check(at Location) error {
+func (s coordinates) Check(at Location) error {
 	switch {
-	case s == Sphere && !(math.Abs(at[0]) <= 90):
+	case s == sphere && !(math.Abs(at[0]) <= 90):
 		return fmt.Errorf("the latitude %v is not from -90 to 90: check that lat and lon are not exchanged, or name plane coordinates x and y", at[0])
-	case s == Sphere && !(math.Abs(at[1]) <= 180):
+	case s == sphere && !(math.Abs(at[1]) <= 180):
 		return fmt.Errorf("the longitude %v is not from -180 to 180: give degrees east, and negative ones for west", at[1])
-	case !(max(math.Abs(at[0]), math.Abs(at[1])) <= Largest):
-		return fmt.Errorf("the coordinates %v are not from %v to %v: use larger units", at, -Largest, Largest)
+	case !(max(math.Abs(at[0]), math.Abs(at[1])) <= largest):
+		return fmt.Errorf("the coordinates %v are not from %v to %v: use larger units", at, -largest, largest)
 	}
 	return nil
 }
 
 // Point returns a location as the costs take it.
-func (s Space) Point(at Location) cost.Point {
-	if s == Sphere {
+func (s coordinates) Point(at Location) cost.Point {
+	if s == sphere {
 		return cost.OnSphere(at[0], at[1])
 	}
 	return cost.Point{X: at[0], Y: at[1]}
@@ -80,20 +81,21 @@ var (
 )
 
 // locationOf reads a row's location. The space is that of the earlier rows, unless it is the first.
-func locationOf(row *format.Table, space *Space, first bool) (at Location, err error) {
-	found, column := Nowhere, latColumn
+func locationOf(row *format.Table, space *coordinates, first bool) (at Location, err error) {
+	found, column := nowhere, latColumn
 	switch {
 	case row.Has(latColumn) && row.Has(lonColumn):
-		found = Sphere
+		found = sphere
 	case row.Has(xColumn) && row.Has(yColumn):
-		found, column = Plane, xColumn
+		found, column = plane, xColumn
 	case row.Has(latColumn) || row.Has(lonColumn) || row.Has(xColumn) || row.Has(yColumn):
 		return at, row.Errorf("the header names only one coordinate: name both lat and lon, or both x and y")
 	}
 	if !first && found != *space {
 		return at, row.Errorf("this file has %s, but an earlier one has %s: give all the same columns", found, *space)
 	}
-	if *space = found; found == Nowhere {
+	*space = found
+	if found == nowhere {
 		return at, nil
 	}
 	for i := range at {
@@ -102,7 +104,7 @@ func locationOf(row *format.Table, space *Space, first bool) (at Location, err e
 			return at, row.Errorf("%.60q lacks a coordinate, and so has no cost: give it %s", row.Cell(idColumn), found)
 		}
 		// Degrees have no thousands, so either mark is a decimal one.
-		if at[i], err = decimal(cell); err != nil || found == Plane || math.IsNaN(at[i]) {
+		if at[i], err = decimal(cell); err != nil || found == plane || math.IsNaN(at[i]) {
 			if at[i], err = row.Number(column + i); err != nil {
 				return at, err
 			}
@@ -139,7 +141,7 @@ func parseTopics(cell []byte, add func(name []byte, weight float64)) error {
 			name, text = strconv.AppendInt(nil, int64(place+1), 10), word
 		}
 		weight, err := decimal(text)
-		if err != nil || len(name) == 0 || !(math.Abs(weight) <= Largest) {
+		if err != nil || len(name) == 0 || !(math.Abs(weight) <= largest) {
 			return fmt.Errorf("the topic %.40q is not a name, a number or name:number: write the cell like jazz:0.8 rock:0.2", word)
 		}
 		add(bytes.ToLower(name), weight)

@@ -24,8 +24,8 @@ func TestDecentralizedGameEndsInAnEquilibrium(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		g, k := graphtest.Draw(t, 2, 150), rapid.IntRange(1, 6).Draw(t, "k")
 		players := drawPlayers(t, g.N+rapid.IntRange(0, 3).Draw(t, "friendless"), k)
-		play := func(shift uint8) (outcome *Outcome, weight int64) {
-			outcome, err := Play(context.Background(), env, jobs.NewLevel(g.Block(), graph.Unweighted(g.N), shift), players, func(w int64) solver.Scale {
+		play := func(shift uint8) (outcome *gameOutcome, weight int64) {
+			outcome, err := playInJobs(context.Background(), env, jobs.NewLevel(g.Block(), graph.Unweighted(g.N), shift), players, func(w int64) solver.Scale {
 				weight = w
 				return solver.Scale{PerCost: 2, Multiple: 1}
 			}, 1)
@@ -56,9 +56,9 @@ func TestDecentralizedGameEndsInAnEquilibrium(t *testing.T) {
 	})
 }
 
-func drawPlayers(t *rapid.T, n, k int) *Players {
+func drawPlayers(t *rapid.T, n, k int) *playerTable {
 	random := hash.Stream(rapid.Uint64().Draw(t, "players"))
-	p := &Players{Costs: &cost.Model{Users: n, Classes: k, Table: &cost.Table{Weight: 1}}}
+	p := &playerTable{Costs: &cost.Model{Users: n, Classes: k, Table: &cost.Table{Weight: 1}}}
 	for range n * k {
 		p.Costs.Table.Costs = append(p.Costs.Table.Costs, float64(random.Below(6)))
 	}

@@ -43,7 +43,7 @@ func FuzzParseTopics(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, cell []byte) {
 		_ = parseTopics(cell, func(name []byte, weight float64) {
-			if len(name) == 0 || !(math.Abs(weight) <= Largest) {
+			if len(name) == 0 || !(math.Abs(weight) <= largest) {
 				t.Fatalf("%q gives the topic %q the weight %v", cell, name, weight)
 			}
 		})

@@ -1,0 +1,113 @@
+package assign
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/assign/cost"
+	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+// playerTable is what is known of the users at the start. It is broadcast once.
+// The graph's vertices come first, and then users without friends.
+type playerTable struct {
+	Costs   *cost.Model
+	Closest []int32
+	Start   []int32 // None for a user who does not play
+}
+
+var distributeJob = mr.RegisterMap(mr.MapOnly[playerTable, *graph.Block, *solver.PlayerBlock]{
+	Name: "assign-deal",
+	Map: func(t *mr.Task, p *playerTable, in mr.Split[*graph.Block], emit func(*solver.PlayerBlock)) error {
+		for b := range in.All() {
+			block := solver.NewPlayerBlock(b, p.Costs, p.Closest, p.Start)
+			t.Count(arcWeight, block.Weight())
+			emit(block)
+		}
+		return nil
+	},
+})
+
+const arcWeight = "arc weight"
+
+var roundJob = mr.RegisterMap(mr.MapOnly[solver.Round, *solver.PlayerBlock, solver.Reply]{
+	Name: "assign-round",
+	Map: func(_ *mr.Task, round *solver.Round, in mr.Split[*solver.PlayerBlock], emit func(solver.Reply)) error {
+		for block := range in.All() {
+			emit(block.Play(round))
+		}
+		return nil
+	},
+})
+
+// gameOutcome is an equilibrium of the game.
+type gameOutcome struct {
+	Classes []int32
+	Cut     int64
+	Rounds  int
+}
+
+// playInJobs is the decentralised game: one job builds the player blocks, and then each round
+// is a job over them. The driver holds no edges. It calls scaleFor once, with
+// the weight of the edges between players.
+func playInJobs(ctx context.Context, env *jobs.Env, level *jobs.Level, players *playerTable, scaleFor func(weight int64) solver.Scale, seed uint64) (*gameOutcome, error) {
+	engine := env.Engine(level.Edges())
+	env.Stage("distributing the players")
+	blocks, counters, err := distributeJob.Run(ctx, engine, players, level.Blocks)
+	if err != nil {
+		return nil, err
+	}
+	defer blocks.Release()
+	scale := scaleFor(counters[arcWeight] / 2)
+	outcome := &gameOutcome{Classes: slices.Clone(players.Start)}
+	classes := outcome.Classes[:level.Shape.N]
+	for announced := slices.Clone(classes); ; {
+		outcome.Rounds++
+		env.Stage(fmt.Sprintf("round %d", outcome.Rounds))
+		round := &solver.Round{
+			Scale: scale, Seed: hash.Mix(seed, uint64(outcome.Rounds)),
+			Changed: solver.Differences(classes, players.Start), Announced: solver.Differences(announced, classes),
+		}
+		replies, err := roundJob.Collect(ctx, engine, round, blocks)
+		if err != nil {
+			return nil, err
+		}
+		moved := apply(classes, replies, func(r solver.Reply) solver.Moves { return r.Moves })
+		copy(announced, classes)
+		if !moved && len(round.Announced.Classes) > 0 {
+			continue // the new announcements assumed moves that were not made: ask again
+		}
+		if anyAnnounced := apply(announced, replies, func(r solver.Reply) solver.Moves { return r.Announced }); !moved && !anyAnnounced {
+			return outcome.finish(players, level.Shape.N, replies), nil
+		}
+	}
+}
+
+func apply(classes []int32, replies []solver.Reply, which func(solver.Reply) solver.Moves) (changed bool) {
+	for _, reply := range replies {
+		moves := which(reply)
+		for i, v := range moves.Users {
+			classes[v], changed = moves.Classes[i], true
+		}
+	}
+	return changed
+}
+
+// finish sums the cut, and assigns the users without friends, who are in no block.
+func (o *gameOutcome) finish(players *playerTable, vertices int, last []solver.Reply) *gameOutcome {
+	for _, reply := range last {
+		o.Cut += reply.Cut
+	}
+	o.Cut /= 2
+	for v := vertices; v < len(o.Classes); v++ {
+		if o.Classes[v] != solver.None {
+			o.Classes[v] = players.Closest[v]
+		}
+	}
+	return o
+}
