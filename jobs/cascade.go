@@ -16,7 +16,7 @@ type Frequencies = frequency.Table
 // the followers of a vertex. Content passes along an arc with the probability of
 // its weight times unit, which must not be above 1.
 func NewFrequencies(ctx context.Context, env *Env, level *Level, unit float64) (*Frequencies, error) {
-	rule := frequency.Chances{Origin: frequency.Constant, Value: unit, Unit: unit}
+	rule := frequency.ProbabilityRule{Origin: frequency.Constant, Value: unit, Unit: unit}
 	if level.Shape.Weighted {
 		rule.Origin = frequency.Column
 	}

@@ -70,7 +70,7 @@ func sampleRun(t *mr.Task, p *countParams, run *spread.Run, emit func(string, *f
 func compareHalves(t *mr.Task, c *frequency.Counts, tries bool) {
 	first, second := c.Group(0), c.Group(1)
 	var uses, gap float64
-	for arc, chance := range c.Arcs.Weights {
+	for arc, probability := range c.Arcs.Weights {
 		var a, b float64
 		if first != nil {
 			a = float64(first[arc])
@@ -79,7 +79,7 @@ func compareHalves(t *mr.Task, c *frequency.Counts, tries bool) {
 			b = float64(second[arc])
 		}
 		if tries {
-			a, b = a*frequency.Probability(chance), b*frequency.Probability(chance)
+			a, b = a*frequency.Probability(probability), b*frequency.Probability(probability)
 		}
 		uses, gap = uses+a+b, gap+math.Abs(a-b)
 	}

@@ -11,21 +11,21 @@ import (
 
 // The rules by which sampling stops when no count is given.
 const (
-	// settledError is the relative error of the frequencies at which exact ones
-	// would save about a hundredth of the messages, as much as seeds differ by.
+	// settledError is the relative error of the frequencies at which exact ones would
+	// save about 1% of the messages, which is as much as two seeds differ by.
 	settledError = 0.12
-	// wantedMargin is the width to which estimateMessages narrows an interval, either way, as a share of its mean.
+	// wantedMargin is the half-width, over the mean, to which estimateMessages narrows its interval.
 	wantedMargin = 0.02
 	// Sampling gives up at this many visits for each arc, or leastVisits if that is more.
 	mostVisitsPerArc, leastVisits = 1000, 1 << 27
 )
 
-// estimateFrequencies takes count samples, or if that is 0, as many as a partition gains by.
+// estimateFrequencies takes count samples, or if that is 0, enough to reach settledError.
 func (s *sampler) estimateFrequencies(ctx context.Context, count int64) error {
 	if count > 0 {
 		return s.sampleExactly(ctx, count)
 	}
-	// Until each half has started from every vertex, the halves can agree by having seen nothing.
+	// Until each group has started from every vertex, the two can agree by having seen nothing.
 	least := int64(2 / s.Model.SourceRate(s.table.Shape.N))
 	settled, err := s.sampleUntil(ctx, 2*s.step(), func() (float64, error) {
 		if s.gap == 0 && s.uses == 0 && s.table.Count() < least {
@@ -39,8 +39,8 @@ func (s *sampler) estimateFrequencies(ctx context.Context, count int64) error {
 	return err
 }
 
-// relativeError rests on half of the difference between two halves being
-// distributed like the error of their mean.
+// relativeError estimates the frequencies' error from the two groups of samples:
+// half of their difference is distributed like the error of their mean.
 func (s *sampler) relativeError() float64 { return s.gap / max(s.uses, 1.0/usesScale) }
 
 // estimateMessages takes count samples, or if that is 0, as many as tell the

@@ -7,6 +7,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -16,7 +17,7 @@ type sampler struct {
 	env     *Env
 	table   *frequency.Table
 	network *spread.Network // nil if the graph is streamed
-	tasks   int64           // the most that fit in memory at once
+	tasks   int64           // the most tasks that fit in memory at once
 
 	visits int64
 	// uses is the number of arcs that the samples of groups 0 and 1 used, and
@@ -38,10 +39,7 @@ func newSampler(ctx context.Context, env *Env, table *frequency.Table, sampling 
 	if err != nil {
 		return nil, err
 	}
-	blocks := make([]*graph.Block, len(records))
-	for i, r := range records {
-		blocks[i] = r.Counts.Arcs
-	}
+	blocks := lists.Map(records, func(r frequency.Record) *graph.Block { return r.Counts.Arcs })
 	s.network = spread.NewNetwork(sampling.Model, table.Shape, blocks)
 	return s, nil
 }
@@ -73,8 +71,8 @@ func (s *sampler) sampleTo(ctx context.Context, total int64) error {
 	return s.add(ctx, countParams{Network: s.network}, mr.FromValues(records...))
 }
 
-// tasksFor divides a round. A task's hits go through the shuffle, so it should
-// visit each arc many times over, and only long rounds get many tasks.
+// tasksFor returns the number of tasks for a round. A task's hits go through the shuffle,
+// so it should visit each arc many times over, and only long rounds get many tasks.
 func (s *sampler) tasksFor(total int64) int64 {
 	const visitsPerArc, usualTasks, longTask, mostTasks = 12, 32, 1 << 31, 1024
 	work := s.workFor(total)

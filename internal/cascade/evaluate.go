@@ -21,7 +21,7 @@ type Evaluate struct {
 	Seed     uint64
 }
 
-// Evaluation is the traffic of the mean cascade.
+// Evaluation has the messages and transfers of the mean cascade.
 type Evaluation struct {
 	Graph               ingest.Summary
 	K                   int

@@ -17,7 +17,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// findFrequencies fills the table with hits, and returns the weighing to partition by.
+// findFrequencies counts the uses of the arcs, and returns the weighing to partition by.
 func (r *run) findFrequencies(ctx context.Context) (frequency.Weighing, error) {
 	r.result.Workload = r.g.summary(0)
 	switch {
@@ -42,7 +42,8 @@ func (r *run) sample(ctx context.Context) (w frequency.Weighing, err error) {
 	if err != nil {
 		return w, err
 	}
-	if r.result.Workload.Cascades = r.table.Count(); r.table.Count() > 1 {
+	r.result.Workload.Cascades = r.table.Count()
+	if r.table.Count() > 1 {
 		r.result.FrequencyError = &relativeError
 	}
 	if r.Preset == "paper" {
@@ -107,7 +108,8 @@ func (r *run) update(ctx context.Context) (w frequency.Weighing, err error) {
 	numbers := make([]uint32, earlier.Shape.N)
 	for v := range numbers {
 		number, stays := r.g.IDs.Lookup(earlier.IDs.Name(uint32(v)))
-		if numbers[v] = number; !stays {
+		numbers[v] = number
+		if !stays {
 			numbers[v] = frequency.Gone
 		}
 	}
@@ -117,7 +119,7 @@ func (r *run) update(ctx context.Context) (w frequency.Weighing, err error) {
 	r.result.NewEdges = &newArcs
 	w = r.table.Pooled()
 	if !update.Literal { // an arc that was never seen is used at least when its tail is a source
-		w.Chance = update.SourceRate / 2
+		w.Probability = update.SourceRate / 2
 	}
 	return w, err
 }

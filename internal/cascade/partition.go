@@ -55,7 +55,7 @@ func (r *run) costGraph(ctx context.Context, baseline string, frequencies freque
 	weighing, base := frequencies, 0.0
 	switch {
 	case baseline == byProbability:
-		weighing = frequency.Weighing{Chance: 1}
+		weighing = frequency.Weighing{Probability: 1}
 	case baseline != "":
 		weighing, base = frequency.Weighing{}, 1
 	case r.Blend > 0:

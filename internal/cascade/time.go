@@ -9,7 +9,7 @@ import (
 	"github.com/kerf/kerf/internal/format"
 )
 
-// mostSeconds is in the year 5138. In milliseconds it is in 1973.
+// mostSeconds is in the year 5138. Times in milliseconds have exceeded it since 1973.
 const mostSeconds = 1e11
 
 // timeOf returns a row's time in microseconds since 1970.

@@ -44,7 +44,7 @@ const (
 )
 
 func (w Workload) validate() error {
-	_, err := w.chances()
+	_, err := w.probabilityRule()
 	switch modelled := w.Model != "" || w.Probability != "" || w.MaxSources != 0 || w.Samples != 0; {
 	case w.Log != "" && modelled:
 		return fault.Inputf("--log replaces the model: leave out --model, --probability, --sources and --samples")
@@ -62,20 +62,20 @@ func (w Workload) validate() error {
 	return err
 }
 
-func (w Workload) chances() (frequency.Chances, error) {
+func (w Workload) probabilityRule() (frequency.ProbabilityRule, error) {
 	switch w.Probability {
 	case "", "column":
-		return frequency.Chances{Origin: frequency.Column}, nil
+		return frequency.ProbabilityRule{Origin: frequency.Column}, nil
 	case "in-degree":
-		return frequency.Chances{Origin: frequency.InDegree}, nil
+		return frequency.ProbabilityRule{Origin: frequency.InDegree}, nil
 	case "uniform":
-		return frequency.Chances{Origin: frequency.Uniform}, nil
+		return frequency.ProbabilityRule{Origin: frequency.Uniform}, nil
 	}
 	value, err := strconv.ParseFloat(w.Probability, 64)
 	if err != nil || !(0 <= value && value <= 1) {
-		return frequency.Chances{}, fault.Inputf("--probability is %q: it must be column, in-degree, uniform or a number from 0 to 1", w.Probability)
+		return frequency.ProbabilityRule{}, fault.Inputf("--probability is %q: it must be column, in-degree, uniform or a number from 0 to 1", w.Probability)
 	}
-	return frequency.Chances{Origin: frequency.Constant, Value: value}, nil
+	return frequency.ProbabilityRule{Origin: frequency.Constant, Value: value}, nil
 }
 
 // workloadGraph is a graph that has been read for a Workload.
@@ -103,7 +103,7 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 		c.workload.Model, c.workload.Window = "log", cmp.Or(w.Window, defaultWindow)
 		c.log, err = readLog(ctx, env, w.Log, g, seed)
 	} else {
-		err = c.settleModel(env, in.Path)
+		err = c.fillModelDefaults(env, in.Path)
 	}
 	if err != nil {
 		g.Blocks.Release()
@@ -112,7 +112,7 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 	return c, nil
 }
 
-func (c *workloadGraph) settleModel(env *jobs.Env, path string) error {
+func (c *workloadGraph) fillModelDefaults(env *jobs.Env, path string) error {
 	w, n := &c.workload, c.Shape.N
 	switch {
 	case c.Shape.Weighted:
@@ -134,14 +134,14 @@ func (c *workloadGraph) sampling(seed uint64, samples int64) jobs.CascadeOptions
 	return jobs.CascadeOptions{Threshold: c.workload.Model == "lt", MinSources: c.workload.MinSources, MaxSources: c.workload.MaxSources, Samples: samples, Seed: seed}
 }
 
-// newTable returns the arcs with their chances, which under a log are all 1.
+// newTable returns the arcs with their probabilities, which under a log are all 1.
 func (c *workloadGraph) newTable(ctx context.Context, env *jobs.Env) (*frequency.Table, error) {
-	rule, err := c.workload.chances()
+	rule, err := c.workload.probabilityRule()
 	if err != nil {
 		return nil, err
 	}
 	if c.log != nil {
-		rule = frequency.Chances{Origin: frequency.Constant, Value: 1}
+		rule = frequency.ProbabilityRule{Origin: frequency.Constant, Value: 1}
 	}
 	rule.Unit = c.EdgeUnit
 	table, err := frequency.NewTable(ctx, env, c.Shape, c.Blocks, rule)

@@ -15,42 +15,43 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-// turned is what one block of the reversed graph is sent.
-type turned struct {
+// reversedArcs is what one block of the reversed graph is sent.
+type reversedArcs struct {
 	Arcs arcs.Batch   // in rising order of their heads
 	Own  *graph.Block // instead of those, the block's arcs as they were
 }
 
-type turnParams struct {
+type reverseParams struct {
 	Shape    graph.Shape
 	Weighing Weighing
 	Base     int64 // added to the cost of each edge
-	// Keep sends each block to itself, and Turn sends each arc to its other end.
-	Keep, Turn bool
+	// Keep sends each block to itself, and Reverse sends each arc to its other end.
+	Keep    bool
+	Reverse bool `chain:"turn"`
 }
 
-func (p *turnParams) route(_ *mr.Task, in mr.Split[Record], emit func(string, turned)) error {
+func routeArcs(_ *mr.Task, p *reverseParams, in mr.Split[Record], emit func(string, reversedArcs)) error {
 	for r := range in.All() {
 		b := *r.Counts.Arcs
 		b.Weights = make([]int64, len(b.Targets))
 		for arc, value := range p.Weighing.values(r.Counts) {
 			b.Weights[arc] = int64(math.Floor(value + 0.5))
 		}
-		var own turned // sent even if empty, since a block without arcs must be built too
+		var own reversedArcs // sent even if empty, since a block without arcs must be built too
 		if p.Keep {
 			own.Own = &b
 		}
 		emit(mr.IndexKey(r.Counts.Block), own)
-		if p.Turn {
-			arcs.Route(p.Shape, arcs.Of(&b).Reversed(), false, func(block int, batch arcs.Batch) { emit(mr.IndexKey(block), turned{Arcs: batch}) })
+		if p.Reverse {
+			arcs.Route(p.Shape, arcs.Of(&b).Reversed(), false, func(block int, batch arcs.Batch) { emit(mr.IndexKey(block), reversedArcs{Arcs: batch}) })
 		}
 	}
 	return nil
 }
 
-// gather builds a block of turned arcs. Batches come in the order of their
+// gather builds a block of reversed arcs. Batches come in the order of their
 // blocks, so every row is sorted.
-func gather(shape graph.Shape, block int, values iter.Seq[turned]) (b, own *graph.Block, err error) {
+func gather(shape graph.Shape, block int, values iter.Seq[reversedArcs]) (b, own *graph.Block, err error) {
 	var batches []arcs.Batch
 	for value := range values {
 		batches, own = append(batches, value.Arcs), cmp.Or(value.Own, own)
@@ -61,16 +62,14 @@ func gather(shape graph.Shape, block int, values iter.Seq[turned]) (b, own *grap
 	return b, own, err
 }
 
-// registerTurn makes a job that gives finish each block's turned arcs, and its own if they are kept.
-func registerTurn[Out any](name string, finish func(t *mr.Task, p *turnParams, b, own *graph.Block) Out) *mr.Job[turnParams, Record, Out] {
-	return mr.Register(mr.MapReduce[turnParams, Record, turned, Out]{
-		Name: name,
-		Map: func(t *mr.Task, p *turnParams, in mr.Split[Record], emit func(string, turned)) error {
-			return p.route(t, in, emit)
-		},
-		Reducers:  func(p *turnParams) int { return p.Shape.Blocks() },
-		Partition: mr.ByIndex[turnParams],
-		Reduce: func(t *mr.Task, p *turnParams, key string, values iter.Seq[turned], emit func(Out)) error {
+// registerReverse makes a job that gives finish each block's reversed arcs, and its own if they are kept.
+func registerReverse[Out any](name string, finish func(t *mr.Task, p *reverseParams, b, own *graph.Block) Out) *mr.Job[reverseParams, Record, Out] {
+	return mr.Register(mr.MapReduce[reverseParams, Record, reversedArcs, Out]{
+		Name:      name,
+		Map:       routeArcs,
+		Reducers:  func(p *reverseParams) int { return p.Shape.Blocks() },
+		Partition: mr.ByIndex[reverseParams],
+		Reduce: func(t *mr.Task, p *reverseParams, key string, values iter.Seq[reversedArcs], emit func(Out)) error {
 			b, own, err := gather(p.Shape, mr.KeyIndex(key), values)
 			if err == nil {
 				emit(finish(t, p, b, own))
@@ -83,10 +82,10 @@ func registerTurn[Out any](name string, finish func(t *mr.Task, p *turnParams, b
 const arcsCounter = "arcs"
 
 var (
-	reverseJob = registerTurn("reverse-arcs", func(_ *mr.Task, p *turnParams, b, _ *graph.Block) Record {
+	reverseJob = registerReverse("reverse-arcs", func(_ *mr.Task, p *reverseParams, b, _ *graph.Block) Record {
 		return Record{Counts: &Counts{Block: int(b.First >> p.Shape.Shift), Arcs: b}}
 	})
-	inflowJob = registerTurn("inflow", func(_ *mr.Task, _ *turnParams, b, own *graph.Block) []int64 {
+	inflowJob = registerReverse("inflow", func(_ *mr.Task, _ *reverseParams, b, own *graph.Block) []int64 {
 		if own != nil {
 			b = own
 		}
@@ -97,7 +96,7 @@ var (
 		}
 		return sums
 	})
-	costsJob = registerTurn("edge-costs", func(t *mr.Task, p *turnParams, b, own *graph.Block) *graph.Block {
+	costsJob = registerReverse("edge-costs", func(t *mr.Task, p *reverseParams, b, own *graph.Block) *graph.Block {
 		merged := mergeRows(b, own, p.Base)
 		t.Count(arcsCounter, int64(len(merged.Targets)))
 		return merged
@@ -140,7 +139,7 @@ func (table *Table) Reverse(ctx context.Context, env *runenv.Env) error {
 	if table.reversed {
 		return nil
 	}
-	blocks, _, err := reverseJob.Run(ctx, table.Engine(env), &turnParams{Shape: table.Shape, Weighing: Weighing{Chance: spread.Certain}, Turn: true}, table.Blocks)
+	blocks, _, err := reverseJob.Run(ctx, table.Engine(env), &reverseParams{Shape: table.Shape, Weighing: Weighing{Probability: spread.Certain}, Reverse: true}, table.Blocks)
 	if err == nil {
 		table.Replace(blocks)
 		table.reversed = true
@@ -150,7 +149,7 @@ func (table *Table) Reverse(ctx context.Context, env *runenv.Env) error {
 
 // inflow sums, for each vertex, the rounded values of the arcs that lead to it.
 func (table *Table) inflow(ctx context.Context, env *runenv.Env, w Weighing) ([]int64, error) {
-	params := &turnParams{Shape: table.Shape, Weighing: w, Keep: table.reversed, Turn: !table.reversed}
+	params := &reverseParams{Shape: table.Shape, Weighing: w, Keep: table.reversed, Reverse: !table.reversed}
 	blocks, err := inflowJob.Collect(ctx, table.Engine(env), params, table.Blocks)
 	return slices.Concat(blocks...), err
 }
@@ -158,7 +157,7 @@ func (table *Table) inflow(ctx context.Context, env *runenv.Env, w Weighing) ([]
 // fixedTotal is about what all the costs, or all the loads, sum to in fixed point.
 const fixedTotal = 1 << 46
 
-// scaleFor returns what a value of 1 is in fixed point, if the arcs' values and extra make up the whole.
+// scaleFor returns the factor that brings the sum of the arcs' values and extra to fixedTotal.
 func (table *Table) scaleFor(ctx context.Context, env *runenv.Env, w Weighing, extra float64) (float64, error) {
 	scores, err := table.Score(ctx, env, []Weighing{w})
 	if err != nil || scores[0][0]+extra == 0 {
@@ -167,8 +166,8 @@ func (table *Table) scaleFor(ctx context.Context, env *runenv.Env, w Weighing, e
 	return fixedTotal / (scores[0][0] + extra), nil
 }
 
-// Loads returns, for each vertex, the value of the arcs that lead to it (equation 22
-// of the paper). They are in fixed point, with a power of ten as unit.
+// Loads returns, for each vertex, the summed value of the arcs into it, in fixed point
+// with a power of ten as unit. It is equation 22 of Demirci et al.
 func (table *Table) Loads(ctx context.Context, env *runenv.Env, w Weighing) (loads []int64, unit float64, err error) {
 	scale, err := table.scaleFor(ctx, env, w, 0)
 	if err != nil {
@@ -179,14 +178,14 @@ func (table *Table) Loads(ctx context.Context, env *runenv.Env, w Weighing) (loa
 	return loads, math.Pow10(-places), err
 }
 
-// Costs returns the undirected graph in which an edge costs base and the values
-// of its one or two arcs, all in some scale (equation 13 of the paper).
+// Costs returns the undirected graph in which an edge weighs base plus the values of its
+// one or two arcs, scaled to fixed point. It is equation 13 of Demirci et al.
 func (table *Table) Costs(ctx context.Context, env *runenv.Env, w Weighing, base float64) (shape graph.Shape, blocks mr.Dataset[*graph.Block], err error) {
 	scale, err := table.scaleFor(ctx, env, w, base*float64(table.Shape.Arcs))
 	if err != nil {
 		return shape, blocks, err
 	}
-	params := &turnParams{Shape: table.Shape, Weighing: w.times(scale), Base: max(1, int64(base*scale)), Keep: true, Turn: true}
+	params := &reverseParams{Shape: table.Shape, Weighing: w.times(scale), Base: max(1, int64(base*scale)), Keep: true, Reverse: true}
 	blocks, counters, err := costsJob.Run(ctx, table.Engine(env), params, table.Blocks)
 	shape = table.Shape
 	shape.Arcs = counters[arcsCounter]

@@ -28,13 +28,13 @@ func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
 			costs[[2]int{a.head, a.tail}] += a.p
 			inflow[a.head] += a.p
 		}
-		shape, blocks, err := table.Costs(t.Context(), env, frequency.Weighing{Chance: 1}, base)
+		shape, blocks, err := table.Costs(t.Context(), env, frequency.Weighing{Probability: 1}, base)
 		if err != nil {
 			rt.Fatal(err)
 		}
 		level := jobs.Level{Shape: shape, Blocks: blocks}
-		g, scale := must(level.Load()), must(table.ScaleFor(t.Context(), env, frequency.Weighing{Chance: 1}, base*float64(len(arcs))))
-		loads, unit, err := table.Loads(t.Context(), env, frequency.Weighing{Chance: 1})
+		g, scale := must(level.Load()), must(table.ScaleFor(t.Context(), env, frequency.Weighing{Probability: 1}, base*float64(len(arcs))))
+		loads, unit, err := table.Loads(t.Context(), env, frequency.Weighing{Probability: 1})
 		if err != nil || level.Shape.Arcs != int64(len(costs)) {
 			rt.Fatalf("%d arcs, want %d: %v", level.Shape.Arcs, len(costs), err)
 		}
@@ -54,23 +54,24 @@ func TestCostsAndLoadsFollowTheArcs(t *testing.T) {
 
 func TestChances(t *testing.T) {
 	env, arcs := newEnv(t, 2, 0), randomArcs(1, 100, 2000, false)
-	chances := func(rule frequency.Chances) map[[2]int]float64 {
+	probabilities := func(rule frequency.ProbabilityRule) map[[2]int]float64 {
 		g := newGraph(100, arcs, 4)
-		return valuesOf(t, must(frequency.NewTable(t.Context(), env, g.Shape, g.Blocks, rule)), frequency.Weighing{Chance: 1})
+		return valuesOf(t, must(frequency.NewTable(t.Context(), env, g.Shape, g.Blocks, rule)), frequency.Weighing{Probability: 1})
 	}
 	degrees, quarters := map[int]float64{}, [4]int{}
 	for _, a := range arcs {
 		degrees[a.head]++
 	}
-	constant, uniform := chances(frequency.Chances{Origin: frequency.Constant, Value: 0.25}), chances(frequency.Chances{Origin: frequency.Uniform})
-	for ends, chance := range chances(frequency.Chances{Origin: frequency.InDegree}) {
-		if quarters[int(4*uniform[ends])]++; math.Abs(chance*degrees[ends[1]]-1) > 1e-6 || constant[ends] != 0.25 {
-			t.Fatalf("arc %v has chances %v and %v", ends, chance, constant[ends])
+	constant, uniform := probabilities(frequency.ProbabilityRule{Origin: frequency.Constant, Value: 0.25}), probabilities(frequency.ProbabilityRule{Origin: frequency.Uniform})
+	for ends, probability := range probabilities(frequency.ProbabilityRule{Origin: frequency.InDegree}) {
+		quarters[int(4*uniform[ends])]++
+		if math.Abs(probability*degrees[ends[1]]-1) > 1e-6 || constant[ends] != 0.25 {
+			t.Fatalf("arc %v has probabilities %v and %v", ends, probability, constant[ends])
 		}
 	}
 	for _, count := range quarters {
 		if count < 430 || count > 570 {
-			t.Errorf("uniform chances fall into quarters as %v", quarters)
+			t.Errorf("uniform probabilities fall into quarters as %v", quarters)
 		}
 	}
 }
@@ -91,7 +92,7 @@ func update(t *testing.T, n int, arcs []arc, old int, model spread.Model, litera
 }
 
 func TestUpdateIsExactOnATree(t *testing.T) {
-	// The new arcs join two trees, and hang a new chain on a vertex that nothing leads to.
+	// The new arcs join two trees, and hang a new path on a vertex that nothing leads to.
 	arcs := []arc{{0, 1, 0.5}, {2, 3, 0.7}, {3, 4, 0.4}, {1, 2, 0.9}, {0, 5, 0.3}, {5, 6, 0.8}}
 	model := spread.Model{LeastSources: 1, MostSources: 1}
 	got := update(t, 7, arcs, 3, model, false)

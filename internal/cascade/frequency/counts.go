@@ -13,7 +13,7 @@ import (
 type Record struct {
 	Counts  *Counts
 	Run     *spread.Run  // batches to sample
-	Fresh   [][]uint64   // a block's newly reached lanes, for each wave
+	Fresh   [][]uint64   // a block's newly reached vertices, as masks of samples, for each wave
 	Earlier *graph.Block // frequencies from before the graph changed
 	Reach   []float64    // the probability that each vertex of a block gets the content
 }
@@ -21,7 +21,7 @@ type Record struct {
 // Counts is a block with its hits, or some hits on their way to it.
 type Counts struct {
 	Block  int
-	Arcs   *graph.Block // its weights are chances
+	Arcs   *graph.Block // its weights are probabilities
 	Hits   [][]uint32   // for each group, nil or a number for each arc
 	Sparse []SparseHits // hits that are too few for a whole column
 }
@@ -90,5 +90,5 @@ func Sum(key string, shares iter.Seq[*Counts]) *Counts {
 	return total
 }
 
-// Probability turns an arc's chance from fixed point to a fraction.
-func Probability(chance int64) float64 { return float64(chance) / spread.Certain }
+// Probability turns a probability in fixed point into a fraction.
+func Probability(probability int64) float64 { return float64(probability) / spread.Certain }

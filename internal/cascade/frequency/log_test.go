@@ -13,7 +13,7 @@ import (
 	"github.com/kerf/kerf/internal/seeded"
 )
 
-// loggedFrequencies is algorithm 2 done plainly.
+// loggedFrequencies finds each item's forest by a plain search.
 func loggedFrequencies(arcs []arc, events []spread.Event, items int, window int64) []float64 {
 	frequencies := make([]float64, len(arcs))
 	for item := range uint32(items) {

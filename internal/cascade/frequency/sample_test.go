@@ -106,7 +106,8 @@ func (w way) model() spread.Model {
 // sample returns the reported error. It streams by leaving too little memory for the graph.
 func (w way) sample(t *testing.T, env *jobs.Env, table *frequency.Table, samples int64) float64 {
 	tight := *env
-	if w.Samples = samples; w.streamed {
+	w.Samples = samples
+	if w.streamed {
 		tight.Memory = memory.Least/2 + memory.Budget(100*table.Shape.N+30*int(table.Shape.Arcs))
 	}
 	watcher := &jobWatcher{Engine: env.Engine(0)}
@@ -155,7 +156,8 @@ func TestFrequenciesMatchEnumeration(t *testing.T) {
 			got, off, total := valuesOf(t, table, table.Pooled()), 0.0, 0.0
 			for i, want := range exactFrequencies(n, arcs, s.model()) {
 				miss := math.Abs(got[[2]int{arcs[i].tail, arcs[i].head}] - want)
-				if off, total = off+miss, total+want; miss > 0.008 {
+				off, total = off+miss, total+want
+				if miss > 0.008 {
 					t.Errorf("sources %v: arc %v is %v off its frequency of %v", sources, arcs[i], miss, want)
 				}
 			}

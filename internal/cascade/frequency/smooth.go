@@ -11,10 +11,10 @@ import (
 // sampledPrior is how many tries an arc is taken to have had beyond those that were sampled.
 const sampledPrior = 2
 
-// Smoothed is Pooled for samples, with a prior that ranks the arcs that were never seen by their chance.
+// Smoothed is like Pooled, with a prior that ranks the arcs that no sample used by their probability.
 func (table *Table) Smoothed() Weighing {
 	w := table.Pooled()
-	w.Chance = sampledPrior / float64(table.Count())
+	w.Probability = sampledPrior / float64(table.Count())
 	return w
 }
 
@@ -35,7 +35,7 @@ var (
 	smoothingExponents = []float64{0, 0.25, 0.5, 0.75, 1}
 )
 
-// prior weighs arcs by how many of the items from firstItem on their ends shared.
+// prior weighs an arc by how many items each of its ends shared, counting from firstItem.
 func (l *Log) prior(exponent float64, firstItem int) Weighing {
 	w := Weighing{Prior: 1, Activity: make([]float32, len(l.Shares.Starts)-1)}
 	for user := range w.Activity {

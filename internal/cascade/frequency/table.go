@@ -12,7 +12,7 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-// Table is a directed graph with the chance of each arc and its hits so far.
+// Table is a directed graph with each arc's probability and hits (see spread.Model).
 // Samples, or logged items, fall into independent groups, which are counted
 // apart so that their differences tell the error. The caller releases it.
 type Table struct {
@@ -20,7 +20,7 @@ type Table struct {
 	Blocks mr.Dataset[Record] // record i has the Counts of block i
 	// Samples has the number of samples or items in each group.
 	Samples []int64
-	// Tries says that a hit is a try at an arc, which is worth the arc's chance, and not a use.
+	// Tries says that a hit is a try at an arc, which is worth the arc's probability, and not a use.
 	Tries bool
 
 	reversed   bool    // arcs are listed at their heads

@@ -31,7 +31,7 @@ type joinParams struct {
 }
 
 type joined struct {
-	Earlier arcs.Batch // reversed, with frequencies as chances
+	Earlier arcs.Batch // reversed, with frequencies as probabilities
 	Arcs    *graph.Block
 }
 

@@ -10,12 +10,12 @@ import (
 
 // Weighing gives each arc a value: the sum of the terms below.
 type Weighing struct {
-	Hits     []float64 // for each group, the worth of a hit
-	Tries    bool      // that worth is multiplied by the arc's chance
-	Chance   float64   // times the arc's chance
-	Flat     float64
-	Prior    float64 // times the Activity of both ends
-	Activity []float32
+	Hits        []float64 // for each group, the worth of a hit
+	Tries       bool      // that worth is multiplied by the arc's probability
+	Probability float64   `chain:"chance"` // times the arc's probability
+	Flat        float64
+	Prior       float64 // times the Activity of both ends
+	Activity    []float32
 }
 
 func (w Weighing) times(factor float64) Weighing {
@@ -23,7 +23,7 @@ func (w Weighing) times(factor float64) Weighing {
 	for group := range w.Hits {
 		w.Hits[group] *= factor
 	}
-	w.Chance, w.Flat, w.Prior = w.Chance*factor, w.Flat*factor, w.Prior*factor
+	w.Probability, w.Flat, w.Prior = w.Probability*factor, w.Flat*factor, w.Prior*factor
 	return w
 }
 
@@ -38,11 +38,11 @@ func (w *Weighing) values(c *Counts) []float64 {
 			}
 		}
 	}
-	for arc, chance := range b.Weights {
+	for arc, probability := range b.Weights {
 		if w.Tries {
-			values[arc] *= Probability(chance)
+			values[arc] *= Probability(probability)
 		}
-		values[arc] += w.Chance*Probability(chance) + w.Flat
+		values[arc] += w.Probability*Probability(probability) + w.Flat
 	}
 	for row := 0; w.Prior != 0 && row < b.Len(); row++ {
 		own := w.Prior * float64(w.Activity[int(b.First)+row])
@@ -63,7 +63,7 @@ func (table *Table) Frequency(lo, hi int) Weighing {
 	return w
 }
 
-// Pooled is the Frequency in all groups.
+// Pooled is the Frequency over all groups.
 func (table *Table) Pooled() Weighing { return table.Frequency(0, len(table.Samples)) }
 
 // Count returns the number of samples or items in all groups.

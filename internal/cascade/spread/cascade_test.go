@@ -9,37 +9,37 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 )
 
-func TestCoinsGiveEveryLaneItsChance(t *testing.T) {
+func TestEveryBitOfAMaskHasTheProbability(t *testing.T) {
 	const tosses = 40_000
 	random := hash.Stream(1)
 	for _, p := range []float64{0, 0.002, 0.3, 0.999, 1} {
-		var heads [Lanes]float64
+		var heads [batchWidth]float64
 		for range tosses {
-			won := coins(random.Uint64(), uint32(p*Certain))
-			for lane := range heads {
-				heads[lane] += float64(won >> lane & 1)
+			won := bernoulliMask(random.Uint64(), uint32(p*Certain))
+			for bit := range heads {
+				heads[bit] += float64(won >> bit & 1)
 			}
 		}
-		for lane, count := range heads {
+		for bit, count := range heads {
 			if math.Abs(count-p*tosses) > 4.5*math.Sqrt(tosses*p*(1-p)) {
-				t.Errorf("at chance %v, lane %d won %v of %d tosses", p, lane, count, tosses)
+				t.Errorf("at probability %v, bit %d won %v of %d tosses", p, bit, count, tosses)
 			}
 		}
 	}
 }
 
 func TestSourcesAreDistinctAndEven(t *testing.T) {
-	const samples = 200 * Lanes
+	const samples = 200 * batchWidth
 	for _, n := range []int{5, 7, 70, 701} {
 		model := Model{LeastSources: 2, MostSources: 5}
 		starts, sizes := make([]int, n), map[int]int{}
-		for first := int64(0); first < samples; first += Lanes {
+		for first := int64(0); first < samples; first += batchWidth {
 			sets := map[uint64][]uint32{}
-			model.eachSource(n, Batch{Series: 1, First: first, Size: Lanes}, func(v uint32, lane uint64) {
-				if slices.Contains(sets[lane], v) {
+			model.eachSource(n, Batch{Series: 1, First: first, Size: batchWidth}, func(v uint32, bit uint64) {
+				if slices.Contains(sets[bit], v) {
 					t.Fatalf("vertex %d of %d is a source twice", v, n)
 				}
-				sets[lane] = append(sets[lane], v)
+				sets[bit] = append(sets[bit], v)
 				starts[v]++
 			})
 			for _, set := range sets {
@@ -91,11 +91,11 @@ func skewed(model Model, uniform bool) *Network {
 		b.Offsets = append(b.Offsets, uint32(len(b.Targets)))
 	}
 	for _, head := range b.Targets {
-		chance := Certain / degrees[head]
+		probability := Certain / degrees[head]
 		if uniform {
-			chance = int64(random.Below(Certain))
+			probability = int64(random.Below(Certain))
 		}
-		b.Weights = append(b.Weights, chance)
+		b.Weights = append(b.Weights, probability)
 	}
 	return NewNetwork(model, graph.Shape{N: n, Arcs: arcs}, []*graph.Block{b})
 }
@@ -108,8 +108,8 @@ func BenchmarkSampler(b *testing.B) {
 	}{{"ic/uniform", false, true}, {"ic/in-degree", false, false}, {"lt/in-degree", true, false}} {
 		b.Run(c.name, func(b *testing.B) {
 			s := NewSampler(skewed(Model{Threshold: c.threshold, LeastSources: 1, MostSources: 50}, c.uniform))
-			batch := Batch{Size: Lanes}
-			for ; b.Loop(); batch.First += Lanes {
+			batch := Batch{Size: batchWidth}
+			for ; b.Loop(); batch.First += batchWidth {
 				s.Run(batch)
 			}
 			b.ReportMetric(float64(s.Sampled)/b.Elapsed().Seconds()/1e6, "Medges/s")

@@ -6,7 +6,7 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 )
 
-// Credit is one use of an arc in a logged forest. Up to eight parents share it exactly.
+// Credit is one use of an arc in fixed point. Every number up to 8 divides it.
 const Credit = 840
 
 // Influence says that an item may have passed along an arc: the head shared it
@@ -24,10 +24,10 @@ type Forest struct {
 	dealt          []int32
 }
 
-// Share is algorithm 2 of the paper for one item, whose influences are sorted by
-// tail. A search starts from the users whom nobody influenced, and each other
-// user's Credit is shared among the parents that are nearest to those. That is
-// the mean over all orders of search.
+// Share credits the arcs that one item took, given its influences sorted by tail. A
+// breadth-first search starts from the users whom nobody influenced, and each other
+// user's Credit is shared among its parents in the level before. That is the mean,
+// over all orders of search, of algorithm 2 of Demirci et al.
 func (f *Forest) Share(influences []Influence, credit func(in Influence, amount uint32)) {
 	heads := f.number(influences)
 	f.search(heads)
@@ -45,7 +45,7 @@ func (f *Forest) Share(influences []Influence, credit func(in Influence, amount 
 	eachTreeArc(func(i int, head uint32) {
 		in, parents, rank := influences[i], uint64(f.parents[head]), uint64(f.dealt[head])
 		f.dealt[head]++
-		// The offset deals what does not divide at random.
+		// The offset hands out the remainder at random.
 		offset := hash.Mix(uint64(in.Item), uint64(in.Head)) % parents
 		credit(in, uint32((Credit*(rank+1)+offset)/parents-(Credit*rank+offset)/parents))
 	})
@@ -96,7 +96,8 @@ func (f *Forest) search(heads []uint32) {
 			if f.depth[head] != unseen {
 				continue
 			}
-			if f.depth[head] = f.depth[tail] + 1; int(head) < len(f.tails) {
+			f.depth[head] = f.depth[tail] + 1
+			if int(head) < len(f.tails) {
 				f.queue = append(f.queue, head)
 			}
 		}

@@ -68,8 +68,8 @@ func (l *Log) Influences(b *graph.Block, window int64, found func(Influence)) {
 	}
 }
 
-// seek moves on from an entry that is below item. It leaps, so that a busy user
-// costs a quiet neighbour little.
+// seek gallops on from an entry that is below item, so that a long list is cheap
+// to intersect with a short one.
 func (l *Log) seek(at, end int64, item uint32) int64 {
 	for leap := int64(1); at+leap < end && l.Items[at+leap] < item; leap *= 2 {
 		at += leap

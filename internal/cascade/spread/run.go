@@ -10,16 +10,16 @@ const MaxSamples = 1 << 31
 type Sampling struct {
 	Model Model
 	Seed  uint64
-	// Bounded makes batches so narrow and independent that the bound of SamplesFor holds.
+	// Bounded makes the batches narrow and independent, so that the bound of SamplesFor holds.
 	Bounded bool
 }
 
 // Width returns how many samples a batch has.
 func (s Sampling) Width() int64 {
 	if s.Bounded {
-		return BoundLanes
+		return boundedWidth
 	}
-	return Lanes
+	return batchWidth
 }
 
 // Run is the samples From to To-1 of a group. From is a multiple of the Width of a batch.

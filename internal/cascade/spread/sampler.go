@@ -11,34 +11,35 @@ import (
 // Network is a whole graph in memory, with each arc at its tail.
 type Network struct {
 	Model
-	Offsets, Heads, Chances []uint32
-	// Floors, under Linear Threshold, sums the chances of the earlier arcs to the same head.
+	Offsets, Heads []uint32
+	Probabilities  []uint32 `chain:"chances"`
+	// Floors, under Linear Threshold, sums the probabilities of the earlier arcs to the same head.
 	Floors []uint32
 }
 
-// NewNetwork joins all the blocks of a graph whose weights are chances, and
+// NewNetwork joins all the blocks of a graph whose weights are probabilities, and
 // which has fewer than 2^32 arcs.
 func NewNetwork(model Model, shape graph.Shape, blocks []*graph.Block) *Network {
 	net := &Network{
-		Model:   model,
-		Offsets: make([]uint32, 1, shape.N+1),
-		Heads:   make([]uint32, 0, shape.Arcs),
-		Chances: make([]uint32, 0, shape.Arcs),
+		Model:         model,
+		Offsets:       make([]uint32, 1, shape.N+1),
+		Heads:         make([]uint32, 0, shape.Arcs),
+		Probabilities: make([]uint32, 0, shape.Arcs),
 	}
 	for _, b := range blocks {
 		for _, end := range b.Offsets[1:] {
 			net.Offsets = append(net.Offsets, uint32(len(net.Heads))+end)
 		}
 		net.Heads = append(net.Heads, b.Targets...)
-		for _, chance := range b.Weights {
-			net.Chances = append(net.Chances, uint32(chance))
+		for _, probability := range b.Weights {
+			net.Probabilities = append(net.Probabilities, uint32(probability))
 		}
 	}
 	if model.Threshold {
 		net.Floors = make([]uint32, len(net.Heads))
 		sums := make([]uint32, shape.N)
 		for arc, head := range net.Heads {
-			net.Floors[arc], sums[head] = sums[head], stack(sums[head], net.Chances[arc])
+			net.Floors[arc], sums[head] = sums[head], addCapped(sums[head], net.Probabilities[arc])
 		}
 	}
 	return net
@@ -51,25 +52,25 @@ const SamplerBytesPerVertex = 48
 type Sampler struct {
 	// Hits has the sum for each arc over the batches so far.
 	Hits []uint32
-	// Visits counts the arcs that were looked at, for any number of lanes at
-	// once, and Sampled counts them for each lane.
+	// Visits counts the arcs that were looked at, for any number of samples at
+	// once, and Sampled counts them for each sample.
 	Visits, Sampled int64
 
-	net      *Network
-	states   []state
-	next     []uint32 // its first size entries are the vertices with fresh lanes
-	size     int
-	touched  []uint32 // the vertices with reached lanes
-	frontier []front
-	warmed   uint32 // keeps the compiler from dropping the reads in warm
+	net        *Network
+	states     []state
+	next       []uint32 // its first size entries are the vertices that this step reached
+	size       int
+	touched    []uint32 // the vertices that this batch reached
+	frontier   []front
+	prefetched uint32 // keeps the compiler from dropping the reads in prefetch
 }
 
-// state is the lanes in which a vertex has the content, and those in which it got it in this step.
+// state is the samples in which a vertex has the content, and those in which it got it in this step.
 type state struct{ reached, fresh uint64 }
 
 type front struct {
-	lanes  uint64
-	lo, hi uint32 // the vertex's arcs
+	samples uint64
+	lo, hi  uint32 // the vertex's arcs
 }
 
 // NewSampler returns a sampler with no hits.
@@ -89,12 +90,12 @@ func (s *Sampler) Run(b Batch) {
 			hash.Shuffle(&random, s.frontier)
 		}
 		for fronts := range slices.Chunk(s.frontier, 32) {
-			s.warm(fronts)
+			s.prefetch(fronts)
 			for _, f := range fronts {
 				if s.net.Threshold {
-					s.offer(f, seed)
+					s.spreadThreshold(f, seed)
 				} else {
-					s.try(f, random.Uint64())
+					s.spreadIndependent(f, random.Uint64())
 				}
 			}
 		}
@@ -105,20 +106,20 @@ func (s *Sampler) Run(b Batch) {
 	s.touched = s.touched[:0]
 }
 
-// warm reads the start of several rows, so that their cache misses overlap. Go has no prefetch.
-func (s *Sampler) warm(fronts []front) {
+// prefetch reads the start of several rows, so that their cache misses overlap. Go has no prefetch.
+func (s *Sampler) prefetch(fronts []front) {
 	for _, f := range fronts {
-		s.warmed += s.net.Heads[f.lo] + s.net.Chances[f.lo] + s.Hits[f.lo]
+		s.prefetched += s.net.Heads[f.lo] + s.net.Probabilities[f.lo] + s.Hits[f.lo]
 	}
 }
 
-func (s *Sampler) reach(v uint32, lanes uint64) {
+func (s *Sampler) reach(v uint32, samples uint64) {
 	if s.states[v].fresh == 0 {
 		s.next[s.size] = v
 		s.size++
 	}
-	s.states[v].fresh |= lanes
-	s.states[v].reached |= lanes
+	s.states[v].fresh |= samples
+	s.states[v].reached |= samples
 }
 
 // advance makes the vertices that the last step reached the frontier.
@@ -126,7 +127,7 @@ func (s *Sampler) advance() {
 	s.frontier = s.frontier[:0]
 	for _, v := range s.next[:s.size] {
 		f := front{s.states[v].fresh, s.net.Offsets[v], s.net.Offsets[v+1]}
-		if f.lanes == s.states[v].reached {
+		if f.samples == s.states[v].reached {
 			s.touched = append(s.touched, v)
 		}
 		if f.lo < f.hi {
@@ -134,33 +135,33 @@ func (s *Sampler) advance() {
 		}
 		s.states[v].fresh = 0
 		s.Visits += int64(f.hi - f.lo)
-		s.Sampled += int64(f.hi-f.lo) * int64(bits.OnesCount64(f.lanes))
+		s.Sampled += int64(f.hi-f.lo) * int64(bits.OnesCount64(f.samples))
 	}
 	s.size = 0
 }
 
-// try gives a vertex its one chance at each follower, under Independent Cascade.
-// It has no branch on a coin, which could not be predicted.
-func (s *Sampler) try(f front, seed uint64) {
+// spreadIndependent lets a vertex try each follower once, under Independent Cascade.
+// It has no branch on a random bit, which could not be predicted.
+func (s *Sampler) spreadIndependent(f front, seed uint64) {
 	heads, states, next, size := s.net.Heads[f.lo:f.hi], s.states, s.next, s.size
-	chances, hits := s.net.Chances[f.lo:][:len(heads)], s.Hits[f.lo:][:len(heads)]
+	probabilities, hits := s.net.Probabilities[f.lo:][:len(heads)], s.Hits[f.lo:][:len(heads)]
 	for i, head := range heads {
 		was := states[head]
-		open := f.lanes &^ was.reached
+		open := f.samples &^ was.reached
 		hits[i] += uint32(bits.OnesCount64(open))
-		won := open & coins(hash.Mix(seed, uint64(i)), chances[i])
+		won := open & bernoulliMask(hash.Mix(seed, uint64(i)), probabilities[i])
 		states[head] = state{was.reached | won, was.fresh | won}
 		next[size] = head
-		size += int((won | -won) &^ (was.fresh | -was.fresh) >> 63) // 1 if these are the first fresh lanes
+		size += int((won | -won) &^ (was.fresh | -was.fresh) >> 63) // 1 if these are its first fresh samples
 	}
 	s.size = size
 }
 
-// offer passes the content to the followers that listen to a vertex, under Linear Threshold.
-func (s *Sampler) offer(f front, seed uint64) {
+// spreadThreshold passes the content along a vertex's live arcs, under Linear Threshold.
+func (s *Sampler) spreadThreshold(f front, seed uint64) {
 	for arc := f.lo; arc < f.hi; arc++ {
 		head := s.net.Heads[arc]
-		offered := f.lanes & chosen(seed, head, s.net.Floors[arc], s.net.Chances[arc])
+		offered := f.samples & liveMask(seed, head, s.net.Floors[arc], s.net.Probabilities[arc])
 		if offered == 0 { // as it mostly is, which saves a look at the head
 			continue
 		}

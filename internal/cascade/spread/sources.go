@@ -8,29 +8,29 @@ import (
 
 // eachSource calls start for each source of each sample of a batch.
 //
-// A series deals its sources from shuffled decks of all n vertices, so that each
+// A series takes its sources from random permutations of all n vertices, so that each
 // starts about equally often. That removes most of the noise of small cascades.
 // Samples are paired, one with as many more sources than the mean as the other
-// has fewer, which tells each its place in the deck.
-func (m Model) eachSource(n int, b Batch, start func(v uint32, lane uint64)) {
+// has fewer, so each can compute its place in the permutation.
+func (m Model) eachSource(n int, b Batch, start func(v uint32, bit uint64)) {
 	both := m.LeastSources + m.MostSources
-	pairsInDeck := int64(n / both)
-	for lane := range b.Size {
-		sample := b.First + int64(lane)
+	pairsPerPermutation := int64(n / both)
+	for bit := range b.Size {
+		sample := b.First + int64(bit)
 		pair := sample / 2
 		random := hash.Stream(hash.Mix(hash.Mix(b.Series, 1), uint64(pair)))
-		count, place, deck := m.LeastSources+random.Below(m.MostSources-m.LeastSources+1), 0, sample
+		count, place, permutation := m.LeastSources+random.Below(m.MostSources-m.LeastSources+1), 0, sample
 		if sample%2 == 1 {
 			count, place = both-count, count
 		}
-		if pairsInDeck == 0 {
+		if pairsPerPermutation == 0 {
 			place = 0
 		} else {
-			place, deck = place+int(pair%pairsInDeck)*both, pair/pairsInDeck
+			place, permutation = place+int(pair%pairsPerPermutation)*both, pair/pairsPerPermutation
 		}
-		seed := hash.Mix(hash.Mix(b.Series, 2), uint64(deck))
+		seed := hash.Mix(hash.Mix(b.Series, 2), uint64(permutation))
 		for i := range count {
-			start(shuffled(seed, place+i, n), 1<<lane)
+			start(shuffled(seed, place+i, n), 1<<bit)
 		}
 	}
 }

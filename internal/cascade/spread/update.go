@@ -9,9 +9,9 @@ import (
 // Unknown marks the frequency of an arc that the earlier graph lacked.
 const Unknown = math.MaxUint32
 
-// Update is one sweep of equation 24: a new arc's frequency is its chance times
-// the probability that its tail gets the content, which is the tail's reach.
-// Old arcs grow with the reach of their tails.
+// Update is one sweep of estimating frequencies after arcs were added. A vertex's reach
+// is the probability that it gets the content. A new arc's frequency is its probability times
+// its tail's reach (equation 24 of Demirci et al.), and old arcs grow with their tails' reach.
 type Update struct {
 	// SourceRate is the probability that a vertex is a source, which the paper leaves out of its reach.
 	SourceRate float64
@@ -30,14 +30,15 @@ func (u *Update) Block(b *graph.Block, earlier []uint32) (frequencies []uint32, 
 	frequencies, reach = make([]uint32, len(earlier)), make([]float64, b.Len())
 	var values []float64
 	for row := range reach {
-		tails, chances := b.Row(row)
-		values = u.row(values[:0], tails, chances, earlier[b.Offsets[row]:])
+		tails, probabilities := b.Row(row)
+		values = u.row(values[:0], tails, probabilities, earlier[b.Offsets[row]:])
 		sum, missed := 0.0, 1-u.SourceRate
 		for _, value := range values {
 			sum, missed = sum+value, missed*(1-value)
 		}
 		scale := 1.0
-		if reach[row] = min(1, u.SourceRate+sum); u.Literal {
+		reach[row] = min(1, u.SourceRate+sum)
+		if u.Literal {
 			reach[row] = 1 - missed
 		} else if u.Reach != nil && sum > max(1-u.SourceRate, u.EarlierReach[int(b.First)+row]) {
 			scale = (1 - u.SourceRate) / sum
@@ -50,12 +51,12 @@ func (u *Update) Block(b *graph.Block, earlier []uint32) (frequencies []uint32, 
 }
 
 // row appends the frequencies of the arcs to one head.
-func (u *Update) row(values []float64, tails []uint32, chances []int64, earlier []uint32) []float64 {
-	// Of what the old arcs offered, the head took a share, and it takes the same of a new arc's offer.
+func (u *Update) row(values []float64, tails []uint32, probabilities []int64, earlier []uint32) []float64 {
+	// share is the part of the old arcs' successful tries that were uses. New arcs get the same.
 	taken, offered := 0.0, 0.0
 	for i, tail := range tails {
 		if earlier[i] != Unknown && u.Reach != nil && !u.Literal {
-			taken, offered = taken+float64(earlier[i]), offered+float64(chances[i])*u.EarlierReach[tail]
+			taken, offered = taken+float64(earlier[i]), offered+float64(probabilities[i])*u.EarlierReach[tail]
 		}
 	}
 	share := 1.0
@@ -63,14 +64,14 @@ func (u *Update) row(values []float64, tails []uint32, chances []int64, earlier 
 		share = taken / offered
 	}
 	for i, tail := range tails {
-		chance, value := float64(chances[i])/Certain, float64(earlier[i])/Certain
+		probability, value := float64(probabilities[i])/Certain, float64(earlier[i])/Certain
 		switch isNew := earlier[i] == Unknown; {
 		case u.Reach == nil && isNew:
 			value = 0
 		case isNew:
-			value = chance * u.Reach[tail] * share
+			value = probability * u.Reach[tail] * share
 		case u.Reach != nil:
-			value += chance * (u.Reach[tail] - u.EarlierReach[tail]) * share
+			value += probability * (u.Reach[tail] - u.EarlierReach[tail]) * share
 		}
 		values = append(values, max(0, min(1, value)))
 	}

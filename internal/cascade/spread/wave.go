@@ -10,24 +10,24 @@ import (
 // WaveBytesPerVertex is the memory that a Wave and the result of its step take.
 const WaveBytesPerVertex = 24
 
-// Wave is a batch that crosses a graph which is seen a block at a time. The
-// blocks list each arc at its head, so all that may reach a vertex are in one row.
+// Wave is a batch of samples on a graph that is read a block at a time. The blocks
+// list each arc at its head, so all arcs into a vertex are in one row.
 type Wave struct {
 	Threshold bool
 	Seed      uint64 // of the batch under Linear Threshold, and of the step otherwise
-	// For each vertex, the lanes in which it has the content, and in which it has just got it.
+	// For each vertex, the samples in which it has the content, and in which it has just got it.
 	Reached, Frontier []uint64
 }
 
 // NewWave starts a batch on n vertices.
 func NewWave(model Model, n int, b Batch) *Wave {
 	w := &Wave{Threshold: model.Threshold, Seed: b.seed(), Reached: make([]uint64, n), Frontier: make([]uint64, n)}
-	model.eachSource(n, b, func(v uint32, lane uint64) { w.Frontier[v] |= lane })
+	model.eachSource(n, b, func(v uint32, bit uint64) { w.Frontier[v] |= bit })
 	copy(w.Reached, w.Frontier)
 	return w
 }
 
-// Step adds one step's hits on a block's arcs to hits. It returns the lanes in
+// Step adds one step's hits on a block's arcs to hits. It returns the samples in
 // which each of the block's vertices is newly reached, or nil if none is.
 func (w *Wave) Step(b *graph.Block, hits []uint32) (fresh []uint64) {
 	random := hash.Stream(hash.Mix(w.Seed, uint64(b.First)))
@@ -39,7 +39,7 @@ func (w *Wave) Step(b *graph.Block, hits []uint32) (fresh []uint64) {
 			continue
 		}
 		if w.Threshold {
-			won = w.listen(b, head, hits)
+			won = w.stepThreshold(b, head, hits)
 		} else {
 			parents = parents[:0]
 			for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
@@ -51,7 +51,7 @@ func (w *Wave) Step(b *graph.Block, hits []uint32) (fresh []uint64) {
 			for _, arc := range parents {
 				tries := w.Frontier[b.Targets[arc]] & open &^ won
 				hits[arc] += uint32(bits.OnesCount64(tries))
-				won |= tries & coins(random.Uint64(), uint32(b.Weights[arc]))
+				won |= tries & bernoulliMask(random.Uint64(), uint32(b.Weights[arc]))
 			}
 		}
 		if won != 0 {
@@ -64,17 +64,17 @@ func (w *Wave) Step(b *graph.Block, hits []uint32) (fresh []uint64) {
 	return fresh
 }
 
-// listen returns the lanes in which head's one live arc comes from the frontier.
-func (w *Wave) listen(b *graph.Block, head uint32, hits []uint32) (won uint64) {
+// stepThreshold returns the samples in which head's one live arc comes from the frontier.
+func (w *Wave) stepThreshold(b *graph.Block, head uint32, hits []uint32) (won uint64) {
 	floor, row := uint32(0), head-b.First
 	for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
-		chance := uint32(b.Weights[arc])
+		probability := uint32(b.Weights[arc])
 		if offered := w.Frontier[b.Targets[arc]] &^ w.Reached[head]; offered != 0 {
-			offered &= chosen(w.Seed, head, floor, chance)
+			offered &= liveMask(w.Seed, head, floor, probability)
 			hits[arc] += uint32(bits.OnesCount64(offered))
 			won |= offered
 		}
-		floor = stack(floor, chance)
+		floor = addCapped(floor, probability)
 	}
 	return won
 }
@@ -89,8 +89,8 @@ func (w *Wave) Advance() {
 
 // Absorb adds to the frontier what Step returned for the block that starts at first.
 func (w *Wave) Absorb(first int, fresh []uint64) {
-	for row, lanes := range fresh {
-		w.Frontier[first+row] = lanes
-		w.Reached[first+row] |= lanes
+	for row, samples := range fresh {
+		w.Frontier[first+row] = samples
+		w.Reached[first+row] |= samples
 	}
 }

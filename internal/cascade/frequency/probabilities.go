@@ -22,20 +22,20 @@ const (
 	InDegree               // 1 over the number of arcs to the head
 )
 
-// Chances is a rule for the probabilities of arcs.
-type Chances struct {
+// ProbabilityRule says where the probabilities of arcs come from.
+type ProbabilityRule struct {
 	Origin Origin
 	Value  float64 // of a Constant
 	Unit   float64 // of the weights of a Column
 }
 
-type chanceParams struct {
-	Chances
+type probabilityParams struct {
+	ProbabilityRule
 	Shift     uint8
 	InDegrees []int64
 }
 
-func (p *chanceParams) of(b *graph.Block, tail, arc uint32) float64 {
+func (p *probabilityParams) of(b *graph.Block, tail, arc uint32) float64 {
 	switch head := b.Targets[arc]; p.Origin {
 	case Column:
 		return float64(b.Weights[arc]) * p.Unit
@@ -48,9 +48,9 @@ func (p *chanceParams) of(b *graph.Block, tail, arc uint32) float64 {
 	return p.Value
 }
 
-var chancesJob = mr.RegisterMap(mr.MapOnly[chanceParams, *graph.Block, Record]{
+var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block, Record]{
 	Name: "chances",
-	Map: func(_ *mr.Task, p *chanceParams, in mr.Split[*graph.Block], emit func(Record)) error {
+	Map: func(_ *mr.Task, p *probabilityParams, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
 			arcs := *b
 			arcs.Weights = make([]int64, len(b.Targets))
@@ -66,11 +66,11 @@ var chancesJob = mr.RegisterMap(mr.MapOnly[chanceParams, *graph.Block, Record]{
 	},
 })
 
-// NewTable gives each arc of a directed graph its chance, and no hits.
-func NewTable(ctx context.Context, env *runenv.Env, shape graph.Shape, blocks mr.Dataset[*graph.Block], rule Chances) (_ *Table, err error) {
-	params := &chanceParams{Chances: rule, Shift: shape.Shift}
+// NewTable gives each arc of a directed graph its probability, and no hits.
+func NewTable(ctx context.Context, env *runenv.Env, shape graph.Shape, blocks mr.Dataset[*graph.Block], rule ProbabilityRule) (_ *Table, err error) {
+	params := &probabilityParams{ProbabilityRule: rule, Shift: shape.Shift}
 	if rule.Origin == InDegree {
-		plain, err := NewTable(ctx, env, shape, blocks, Chances{Origin: Constant})
+		plain, err := NewTable(ctx, env, shape, blocks, ProbabilityRule{Origin: Constant})
 		if err != nil {
 			return nil, err
 		}
@@ -81,18 +81,17 @@ func NewTable(ctx context.Context, env *runenv.Env, shape graph.Shape, blocks mr
 	}
 	table := &Table{Shape: shape, usesPerHit: 1}
 	table.Shape.Weighted = true
-	if table.Blocks, _, err = chancesJob.Run(ctx, table.Engine(env), params, blocks); err != nil {
+	if table.Blocks, _, err = probabilitiesJob.Run(ctx, table.Engine(env), params, blocks); err != nil {
 		return nil, err
 	}
 	return table, nil
 }
 
-// Overfull returns a vertex whose arcs in have chances that sum to more than 1, and
-// that sum; or -1. It allows for weights that were rounded: each to six places, and
-// their sum by a thousandth.
+// Overfull returns a vertex whose incoming probabilities sum to more than 1, and that
+// sum; or -1. It allows for rounding: of each weight to six places, and of the sum by a thousandth.
 func (table *Table) Overfull(ctx context.Context, env *runenv.Env) (vertex int, sum float64, err error) {
 	const slackOfArc, slackOfSum = 5e-7, 1e-3
-	sums, err := table.inflow(ctx, env, Weighing{Chance: 1, Flat: -slackOfArc}.times(spread.Certain))
+	sums, err := table.inflow(ctx, env, Weighing{Probability: 1, Flat: -slackOfArc}.times(spread.Certain))
 	if vertex = slices.IndexFunc(sums, func(sum int64) bool { return Probability(sum) > 1+slackOfSum }); vertex >= 0 {
 		sum = Probability(sums[vertex])
 	}
