@@ -33,7 +33,7 @@ type machine struct {
 
 var roomy = machine{workers: 2, engineMemory: 1 << 30, budget: 1 << 30, shift: 3}
 
-func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options Options) *Equilibrium {
+func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options searchOptions) *Equilibrium {
 	t.Helper()
 	engine := mr.NewLocal(mr.LocalOptions{Workers: m.workers, Memory: m.engineMemory})
 	defer func() {
@@ -42,10 +42,10 @@ func (m machine) find(t testing.TB, g graphtest.Graph, preset string, options Op
 		}
 	}()
 	var err error
-	if options.Preset, err = PresetNamed(preset); err != nil {
+	if options.Preset, err = presetNamed(preset); err != nil {
 		t.Fatal(err)
 	}
-	result, err := Find(t.Context(), jobs.NewEnv(engine, m.workers, int64(m.budget)), jobs.NewLevel(g.Block(), graph.Unweighted(g.N), m.shift), options)
+	result, err := findEquilibrium(t.Context(), jobs.NewEnv(engine, m.workers, int64(m.budget)), jobs.NewLevel(g.Block(), graph.Unweighted(g.N), m.shift), options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -137,8 +137,8 @@ func checkEquilibrium(t rapid.TB, g graphtest.Graph, result *Equilibrium, stuck 
 	}
 }
 
-func drawOptions(r *rapid.T) Options {
-	return Options{Seed: rapid.Uint64().Draw(r, "seed"), LaneEdges: rapid.SampledFrom([]int64{0, 20}).Draw(r, "lane edges")}
+func drawOptions(r *rapid.T) searchOptions {
+	return searchOptions{Seed: rapid.Uint64().Draw(r, "seed"), LaneEdges: rapid.SampledFrom([]int64{0, 20}).Draw(r, "lane edges")}
 }
 
 func TestNoVertexGainsUnderThePapersRules(t *testing.T) {
@@ -225,7 +225,7 @@ func cliques(seed uint64, n int, ranges ...[2]int) (g graphtest.Graph, cover set
 func TestCliquesAreCommunities(t *testing.T) {
 	check := func(preset string, seed uint64, n int, ranges ...[2]int) {
 		g, want := cliques(seed, n, ranges...)
-		if got := roomy.find(t, g, preset, Options{Seed: seed}).Cover; !reflect.DeepEqual(got, want) {
+		if got := roomy.find(t, g, preset, searchOptions{Seed: seed}).Cover; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s, seed %d: the cliques %v give %v, want %v", preset, seed, ranges, got, want)
 		}
 	}
@@ -251,7 +251,7 @@ func TestCliquesThatShareAVertexStayTwoInASparseGraph(t *testing.T) {
 			g.Edges = append(g.Edges, graphtest.Edge{U: first + e.U, V: first + e.V, Weight: 1})
 		}
 		g.N += pair.N
-		result := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", Options{Seed: 1})
+		result := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", searchOptions{Seed: 1})
 		var got sets.List
 		for i := range result.Cover.Len() {
 			if members := result.Cover.At(i); members[0] >= first {
@@ -274,7 +274,7 @@ func TestAHubStopsJoining(t *testing.T) {
 		g.Edges = append(g.Edges, graphtest.Edge{V: v, Weight: 1}, graphtest.Edge{V: v + 1, Weight: 1}, graphtest.Edge{U: v, V: v + 1, Weight: 1})
 	}
 	density := 0.2
-	labels := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", Options{Density: &density}).Cover.Invert(g.N)
+	labels := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", searchOptions{Density: &density}).Cover.Invert(g.N)
 	if got := len(labels.At(0)); got != game.MostMemberships {
 		t.Errorf("the hub of %d triangles is in %d communities", g.N/2, got)
 	}
@@ -283,12 +283,13 @@ func TestAHubStopsJoining(t *testing.T) {
 func TestWeightsAloneCanShowCommunities(t *testing.T) {
 	g, _ := cliques(1, 24, [2]int{0, 24})
 	for i, e := range g.Edges {
-		if g.Edges[i].Weight = 4; e.U/6 == e.V/6 {
+		g.Edges[i].Weight = 4
+		if e.U/6 == e.V/6 {
 			g.Edges[i].Weight = 10
 		}
 	}
 	for _, preset := range []string{"paper", "default"} {
-		cover := roomy.find(t, g, preset, Options{Seed: 1}).Cover
+		cover := roomy.find(t, g, preset, searchOptions{Seed: 1}).Cover
 		if !slices.Equal(cover.Ends, []int64{6, 12, 18, 24}) || !slices.IsSorted(cover.Items) {
 			t.Errorf("%s gives %v, want four runs of six", preset, cover)
 		}
@@ -318,7 +319,7 @@ func TestTheDefaultBeatsThePaperOnPlantedCommunities(t *testing.T) {
 	for name, model := range map[string]synthetic.LFR{"sparse": sparse, "mixed": mixed, "three memberships": threefold} {
 		g, truth := planted(model)
 		nmi := func(preset string, laneEdges int64) float64 {
-			return metrics.CompareCovers(&m.find(t, g, preset, Options{Seed: 1, LaneEdges: laneEdges}).Cover, &truth, g.N).NMI
+			return metrics.CompareCovers(&m.find(t, g, preset, searchOptions{Seed: 1, LaneEdges: laneEdges}).Cover, &truth, g.N).NMI
 		}
 		paper, whole, inLanes := nmi("paper", 0), nmi("default", 0), nmi("default", 3000)
 		if paper < 0.7 || min(whole, inLanes) < max(0.87, paper+0.01) {
@@ -329,7 +330,7 @@ func TestTheDefaultBeatsThePaperOnPlantedCommunities(t *testing.T) {
 
 func TestWorkersAndSpillsDoNotChangeTheResult(t *testing.T) {
 	g, _ := planted(sparse)
-	for _, options := range []Options{{Seed: 1}, {Seed: 1, LaneEdges: 4000}} {
+	for _, options := range []searchOptions{{Seed: 1}, {Seed: 1, LaneEdges: 4000}} {
 		want := machine{1, 1 << 30, 1 << 30, 9}.find(t, g, "default", options)
 		for _, m := range []machine{{5, 1 << 30, 1 << 30, 9}, {2, 1, 1 << 30, 9}} {
 			if got := m.find(t, g, "default", options); !reflect.DeepEqual(got, want) {
@@ -364,10 +365,10 @@ func BenchmarkFind(b *testing.B) {
 			level := jobs.NewLevel(g.Block(), graph.Unweighted(g.N), graph.BlockShift(g.N, 2*int64(edges)))
 			workers := runtime.GOMAXPROCS(0)
 			env := jobs.NewEnv(mr.NewLocal(mr.LocalOptions{Workers: workers, Memory: 2 << 30}), workers, 4<<30)
-			preset, err := PresetNamed("default")
+			preset, err := presetNamed("default")
 			var result *Equilibrium
 			for err == nil && b.Loop() {
-				result, err = Find(b.Context(), env, level, Options{Preset: preset, Seed: 1})
+				result, err = findEquilibrium(b.Context(), env, level, searchOptions{Preset: preset, Seed: 1})
 			}
 			if err != nil {
 				b.Fatal(err)

@@ -48,7 +48,7 @@ func (c *Command) Validate() error {
 	case c.LaneEdges < 0:
 		return fault.Inputf("--lane-edges is %d: it must be 1 or more", c.LaneEdges)
 	}
-	_, err := PresetNamed(c.Preset)
+	_, err := presetNamed(c.Preset)
 	return err
 }
 
@@ -59,7 +59,7 @@ func (c *Command) Paths() []paths.Path {
 
 // Run finds the communities and writes them.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: VertexStateBytes})
+	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: vertexStateBytes})
 	if err != nil {
 		return nil, err
 	}
@@ -68,14 +68,14 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := Options{Loss: c.Loss, Density: c.Density, Seed: c.Seed, LaneEdges: c.LaneEdges}
-	if options.Preset, err = PresetNamed(c.Preset); err == nil && c.Known != "" {
+	options := searchOptions{Loss: c.Loss, Density: c.Density, Seed: c.Seed, LaneEdges: c.LaneEdges}
+	if options.Preset, err = presetNamed(c.Preset); err == nil && c.Known != "" {
 		options.Known, err = g.ReadCover(ctx, env, c.Known)
 	}
 	if err != nil {
 		return nil, err
 	}
-	found, err := Find(ctx, env, &g.Level, options)
+	found, err := findEquilibrium(ctx, env, &g.Level, options)
 	if err != nil {
 		return nil, err
 	}

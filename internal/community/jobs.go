@@ -13,9 +13,9 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-// VertexStateBytes is the memory that the jobs need for each vertex, if few
+// vertexStateBytes is the memory that the jobs need for each vertex, if few
 // vertices are in more than three communities.
-const VertexStateBytes = 96
+const vertexStateBytes = 96
 
 type blockStrengths struct {
 	Strengths []int64
@@ -81,9 +81,9 @@ var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
 const coveredCounter = "covered weight"
 
 // The output has one record for each group of labels.
-var censusJob = mr.Register(mr.MapReduce[game.Survey, *graph.Block, game.Ties, game.Census]{
+var censusJob = mr.Register(mr.MapReduce[game.CensusParams, *graph.Block, game.Ties, game.Census]{
 	Name: "census",
-	Map: func(t *mr.Task, s *game.Survey, in mr.Split[*graph.Block], emit func(string, game.Ties)) error {
+	Map: func(t *mr.Task, s *game.CensusParams, in mr.Split[*graph.Block], emit func(string, game.Ties)) error {
 		for b := range in.All() {
 			groups, covered := s.Count(b)
 			for group, ties := range groups {
@@ -95,18 +95,18 @@ var censusJob = mr.Register(mr.MapReduce[game.Survey, *graph.Block, game.Ties, g
 		}
 		return nil
 	},
-	Reducers:  (*game.Survey).Groups,
-	Partition: mr.ByIndex[game.Survey],
-	Reduce: func(_ *mr.Task, s *game.Survey, key string, batches iter.Seq[game.Ties], emit func(game.Census)) error {
+	Reducers:  (*game.CensusParams).Groups,
+	Partition: mr.ByIndex[game.CensusParams],
+	Reduce: func(_ *mr.Task, s *game.CensusParams, key string, batches iter.Seq[game.Ties], emit func(game.Census)) error {
 		census, err := s.Sum(mr.KeyIndex(key), slices.Collect(batches))
 		emit(census)
 		return err
 	},
 })
 
-func takeCensus(ctx context.Context, env *jobs.Env, level *jobs.Level, survey game.Survey) (*game.Census, error) {
-	survey.Shift = uint8(bits.Len(uint(survey.Profile.Count / level.Shape.Blocks())))
-	output, counters, err := censusJob.Run(ctx, env.Engine(level.Edges()), &survey, level.Blocks)
+func takeCensus(ctx context.Context, env *jobs.Env, level *jobs.Level, params game.CensusParams) (*game.Census, error) {
+	params.Shift = uint8(bits.Len(uint(params.Profile.Count / level.Shape.Blocks())))
+	output, counters, err := censusJob.Run(ctx, env.Engine(level.Edges()), &params, level.Blocks)
 	if err != nil {
 		return nil, err
 	}

@@ -12,9 +12,8 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Options are the options of Find.
-type Options struct {
-	Preset Preset
+type searchOptions struct {
+	Preset preset
 	// Loss and Density, if set, replace the preset's. They count in mean edges.
 	Loss, Density *float64
 	Known         sets.List // the members that communities start with and keep
@@ -22,10 +21,10 @@ type Options struct {
 	LaneEdges     int64 // or 0 for lane.DefaultEdges
 }
 
-// Equilibrium is a local equilibrium.
+// Equilibrium is a cover in which no vertex gains by one join, leave or switch.
 type Equilibrium struct {
 	Cover                sets.List  // each community's members, in canonical order
-	Rules                game.Rules // of which it is one, in mean edges
+	Rules                game.Rules // under which it is an equilibrium, in mean edges
 	Coverage, Modularity float64
 	Moves                int64
 	Mergers              int
@@ -33,7 +32,7 @@ type Equilibrium struct {
 
 // search is one graph's chain of jobs.
 type search struct {
-	Options
+	searchOptions
 	env      *jobs.Env
 	level    *jobs.Level
 	players  game.Players
@@ -43,7 +42,7 @@ type search struct {
 	typicalEdge float64
 }
 
-// attempt is the state of one start.
+// attempt is the state of one of a preset's Starts.
 type attempt struct {
 	profile *game.Profile
 	rules   game.Rules // in mean edges
@@ -53,9 +52,9 @@ type attempt struct {
 	mergers int
 }
 
-// Find plays the game on a graph, to a local equilibrium.
-func Find(ctx context.Context, env *jobs.Env, level *jobs.Level, options Options) (*Equilibrium, error) {
-	s := &search{Options: options, env: env, level: level}
+// findEquilibrium plays the game on a graph, to a local equilibrium.
+func findEquilibrium(ctx context.Context, env *jobs.Env, level *jobs.Level, options searchOptions) (*Equilibrium, error) {
+	s := &search{searchOptions: options, env: env, level: level}
 	if err := s.weigh(ctx); err != nil {
 		return nil, err
 	}
@@ -97,8 +96,8 @@ func (s *search) weigh(ctx context.Context) error {
 	return nil
 }
 
-// open chooses the rules of a start. All but the paper's begin with tight
-// communities, since mergers mend what is too fine and nothing mends the reverse.
+// open chooses the rules of an attempt. All but the paper's begin with small, dense
+// communities, since mergers can mend those that are too small, but nothing splits one.
 func (s *search) open(ctx context.Context, a *attempt) error {
 	if !s.Preset.Fitted {
 		a.rules = s.override(paperRules)
@@ -131,7 +130,7 @@ func (s *search) open(ctx context.Context, a *attempt) error {
 	return nil
 }
 
-func (o *Options) override(rules game.Rules) game.Rules {
+func (o *searchOptions) override(rules game.Rules) game.Rules {
 	if o.Density != nil {
 		rules.Density = *o.Density
 	}
@@ -141,7 +140,7 @@ func (o *Options) override(rules game.Rules) game.Rules {
 	return rules
 }
 
-// finish takes a start to its equilibrium, and counts that.
+// finish plays an attempt to its equilibrium, and takes a census of that.
 func (s *search) finish(ctx context.Context, a *attempt) error {
 	// Tight rules find the parts of what loose ones would, so mergers would undo their work.
 	for round := 0; round < s.Preset.Rounds && a.rules.Density == 0; round++ {
@@ -156,13 +155,14 @@ func (s *search) finish(ctx context.Context, a *attempt) error {
 			a.rules.Loss, a.rules.Spread = loss, spread
 		}
 		merged, mergers := a.profile.Merge(&s.players, a.census)
-		if a.profile, a.mergers = &merged, a.mergers+mergers; 1000*mergers < merged.Count {
+		a.profile, a.mergers = &merged, a.mergers+mergers
+		if 1000*mergers < merged.Count {
 			break
 		}
 	}
 	s.env.Stage("playing to an equilibrium")
-	// Lanes that move at once might undo each other for ever, so one task has
-	// the last word, once they have left it little to do.
+	// Lanes that move at once might undo each other for ever, so a single task
+	// finishes the game, after the lanes have made most of the moves.
 	if lanes := s.lanes(s.LaneEdges); lanes.Count() > 1 {
 		if err := s.play(ctx, a, sweepsPerRound); err != nil {
 			return err
@@ -204,12 +204,12 @@ func (s *search) playLanes(ctx context.Context, a *attempt, lanes lane.Plan, swe
 	return nil
 }
 
-func (s *search) count(ctx context.Context, a *attempt, offers bool) (err error) {
-	survey := game.Survey{Players: &s.players, Profile: a.profile, Rules: s.inWeight(a.rules)}
-	if offers {
-		survey.Volumes = a.profile.Volumes(&s.players)
+func (s *search) count(ctx context.Context, a *attempt, candidates bool) (err error) {
+	params := game.CensusParams{Players: &s.players, Profile: a.profile, Rules: s.inWeight(a.rules)}
+	if candidates {
+		params.Volumes = a.profile.Volumes(&s.players)
 	}
-	a.census, err = takeCensus(ctx, s.env, s.level, survey)
+	a.census, err = takeCensus(ctx, s.env, s.level, params)
 	return err
 }
 
@@ -218,5 +218,5 @@ func (s *search) inWeight(rules game.Rules) game.Rules {
 }
 
 func (s *search) lanes(edges int64) lane.Plan {
-	return lane.Divide(s.env.Memory, s.level.Shape, edges, VertexStateBytes)
+	return lane.Divide(s.env.Memory, s.level.Shape, edges, vertexStateBytes)
 }

@@ -8,15 +8,15 @@ import (
 	"github.com/kerf/kerf/internal/sets"
 )
 
-// mostPairs bounds the pairs of communities that one edge or vertex ties. One
-// that would tie more says little of each, and hubs would swamp the shuffle.
+// mostPairs bounds the pairs of communities that one edge or vertex may tie together. One
+// that would tie more says little about each pair, and hubs would swamp the shuffle.
 const mostPairs = 12
 
-// Survey is the broadcast from which a census of a profile is taken.
-type Survey struct {
+// CensusParams is the broadcast from which a census of a profile is taken.
+type CensusParams struct {
 	Players *Players
 	Profile *Profile
-	// Volumes, if set, asks for the offers that Merge needs.
+	// Volumes, if set, asks for the candidates that Merge needs.
 	Volumes []int64
 	Rules   Rules
 	// Shift makes each group of 1<<Shift labels the share of one reducer.
@@ -24,24 +24,24 @@ type Survey struct {
 }
 
 // Groups returns the number of groups of labels.
-func (s *Survey) Groups() int { return (s.Profile.Count + 1<<s.Shift - 1) >> s.Shift }
+func (s *CensusParams) Groups() int { return (s.Profile.Count + 1<<s.Shift - 1) >> s.Shift }
 
-// Ties is a batch of weights between communities, in columns. A community's tie
-// to itself is the weight within it. Others lead from the lesser of the two: an
-// edge that no community covers, or, negated, the loss that a common member pays.
+// Ties is a batch of weights between communities. A community's tie to itself is the
+// weight within it. Any other leads from the lesser of the two, and is an edge that no
+// community covers or, negated, the loss that a common member pays for being in both.
 type Ties = arcs.Batch
 
-// Census is what the edges say of a profile. Arcs count from both ends.
+// Census is the edge weight within and between communities. An edge counts from both ends.
 type Census struct {
 	Covered int64   // the weight of the arcs within any community
 	Inner   []int64 // that of the arcs within each
-	// Offers has, for some communities, the greater one that would suit it best
-	// in a merger, and the edges and losses that their members would gain by that.
-	Offers Ties
+	// Candidates has, for some communities, the greater one that is best to merge
+	// with, and the edge weight and losses that their members would gain by that.
+	Candidates Ties `chain:"offers"`
 }
 
 // Count returns a block's ties for each group, and the weight of its arcs within communities.
-func (s *Survey) Count(b *graph.Block) (groups []Ties, covered int64) {
+func (s *CensusParams) Count(b *graph.Block) (groups []Ties, covered int64) {
 	groups = make([]Ties, s.Groups())
 	var inner []int64
 	ahead := readAhead{labels: &s.Profile.Labels, targets: b.Targets}
@@ -87,7 +87,8 @@ func (r *readAhead) next() []uint32 {
 		r.fill()
 	}
 	i := r.at
-	if r.at++; r.ends[i] == r.starts[i]+1 {
+	r.at++
+	if r.ends[i] == r.starts[i]+1 {
 		return r.firsts[i : i+1]
 	}
 	return r.labels.Items[r.starts[i]:r.ends[i]]
@@ -97,7 +98,8 @@ func (r *readAhead) fill() {
 	r.at, r.filled = 0, min(len(r.firsts), len(r.targets))
 	ends, items := r.labels.Ends, r.labels.Items
 	for i, u := range r.targets[:r.filled] {
-		if r.starts[i], r.ends[i] = 0, ends[u]; u > 0 {
+		r.starts[i], r.ends[i] = 0, ends[u]
+		if u > 0 {
 			r.starts[i] = ends[u-1]
 		}
 	}
@@ -118,7 +120,7 @@ func addShared(sums []int64, own, theirs []uint32, weight int64) (shared bool) {
 	return shared
 }
 
-func (s *Survey) tie(groups []Ties, own, theirs []uint32, weight int64) {
+func (s *CensusParams) tie(groups []Ties, own, theirs []uint32, weight int64) {
 	if s.Volumes == nil || weight == 0 || len(own)*len(theirs) > mostPairs {
 		return
 	}
@@ -132,7 +134,7 @@ func (s *Survey) tie(groups []Ties, own, theirs []uint32, weight int64) {
 }
 
 // lesser orders communities by volume. Known ones are never lesser, so they keep their labels.
-func (s *Survey) lesser(a, b uint32) bool {
+func (s *CensusParams) lesser(a, b uint32) bool {
 	if known := s.Players.Known; int(a) < known || int(b) < known {
 		return int(a) >= known
 	}
@@ -142,7 +144,7 @@ func (s *Survey) lesser(a, b uint32) bool {
 // Append adds the census of the next group.
 func (c *Census) Append(group Census) {
 	c.Inner = append(c.Inner, group.Inner...)
-	for i, from := range group.Offers.Tails {
-		c.Offers.Add(from, group.Offers.Heads[i], group.Offers.Weights[i])
+	for i, from := range group.Candidates.Tails {
+		c.Candidates.Add(from, group.Candidates.Heads[i], group.Candidates.Weights[i])
 	}
 }

@@ -2,8 +2,8 @@ package game
 
 import "math"
 
-// chance returns the weight of the arcs that chance would put within communities, over the total.
-func (p *Profile) chance(players *Players) (share float64) {
+// expectedCoverage returns the Coverage that a random graph with the same strengths would have.
+func (p *Profile) expectedCoverage(players *Players) (share float64) {
 	for _, volume := range p.Volumes(players) {
 		part := float64(volume) / float64(max(1, players.Total))
 		share += float64(part * part)
@@ -13,7 +13,7 @@ func (p *Profile) chance(players *Players) (share float64) {
 
 // Modularity returns the sum of the vertices' personalised modularities.
 func (p *Profile) Modularity(players *Players, census *Census) float64 {
-	return census.Coverage(players) - p.chance(players)
+	return census.Coverage(players) - p.expectedCoverage(players)
 }
 
 // Coverage returns the share of the edges' weight that is within communities.
@@ -27,13 +27,13 @@ func (c *Census) Coverage(players *Players) float64 {
 //
 // An edge within a community is evidence of membership, by the logarithm of how
 // much denser communities are than the rest. Against that stand the choice of
-// one among 1/chance communities, the rarity of overlaps, and the thinner spread
+// one among 1/expectedCoverage communities, the rarity of overlaps, and the thinner spread
 // of the vertex's edges. One edge is never enough.
 func (p *Profile) FitLoss(players *Players, census *Census) (loss, spread float64, ok bool) {
-	coverage, chance := census.Coverage(players), p.chance(players)
+	coverage, expected := census.Coverage(players), p.expectedCoverage(players)
 	stray := max(1-coverage, 0.01)
-	evidence := math.Log(coverage / chance * (1 - chance) / stray)
-	if !(evidence > 1) { // or not a number: the profile is too like chance to tell
+	evidence := math.Log(coverage / expected * (1 - expected) / stray)
+	if !(evidence > 1) { // or not a number: the profile is too like a random one to tell
 		return 0, 0, false
 	}
 	several := 0
@@ -43,13 +43,13 @@ func (p *Profile) FitLoss(players *Players, census *Census) (loss, spread float6
 		}
 	}
 	rarity := min(3, math.Log(float64(p.Labels.Len()+1)/float64(several+1)))
-	loss = max(1, (1+rarity/2-math.Log(chance))/evidence)
-	spread = max(0, coverage/evidence-chance/math.Ln2) // a second community already costs what is expected in it
+	loss = max(1, (1+rarity/2-math.Log(expected))/evidence)
+	spread = max(0, coverage/evidence-expected/math.Ln2) // a second community already costs what is expected in it
 	return math.Round(1000*loss) / 1000, math.Round(1000*spread) / 1000, true
 }
 
-// Density returns how full the community of a typical edge is, if a full one
-// has an edge of that weight between every two members.
+// Density returns the mean density of the communities, weighted by their inner edges.
+// Density 1 is an edge of the given weight between every two members.
 func (p *Profile) Density(census *Census, edge float64) float64 {
 	var sum, weights float64
 	for label, size := range p.Sizes() {
@@ -61,7 +61,7 @@ func (p *Profile) Density(census *Census, edge float64) float64 {
 	return sum / max(1, weights)
 }
 
-// DescriptionLength returns the nats that name each community's members, its
+// DescriptionLength returns the nats needed to encode each community's members, its
 // edges among their pairs, and the other edges among all pairs, counting edges
 // of the mean weight. Unlike the potential it has no resolution limit.
 func (p *Profile) DescriptionLength(players *Players, census *Census, meanEdge float64) float64 {

@@ -21,7 +21,7 @@ import (
 // only a Loss, of two edges.
 type Rules struct {
 	// Density is the weight that a vertex expects to each member. If it is 0,
-	// it expects what chance would give: the product of the two strengths over
+	// it expects what a random graph would give: the product of the two strengths over
 	// the total, as in modularity.
 	Density float64
 	// A vertex's k-th community, from the second on, costs it Loss plus
@@ -51,7 +51,7 @@ func (p *Players) pinned(v uint32) int {
 	return int(p.Pinned[v])
 }
 
-// Profile gives each vertex one or more labels, which name its communities.
+// Profile is a strategy profile: each vertex's one or more labels, which name its communities.
 type Profile struct {
 	Labels sets.List
 	Count  int // labels are below it

@@ -4,7 +4,11 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/sets"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // leastCloseness is how dense the ties between two communities must be, over
@@ -12,31 +16,28 @@ import (
 // merge any two that touch in a large graph: modularity's resolution limit.
 const leastCloseness = 0.2
 
-// Merge makes the joint moves that a census offers, the closest first. A
-// community may take in several others, but is then not itself taken in.
+// Merge merges the candidates of a census, the closest first. A community
+// may absorb several others, but is then not itself absorbed.
 func (p *Profile) Merge(players *Players, census *Census) (merged Profile, mergers int) {
-	type offer struct {
+	type candidate struct {
 		from, to  uint32
 		closeness float64
 	}
-	var offers []offer
+	var candidates []candidate
 	volumes := p.Volumes(players)
-	for i, from := range census.Offers.Tails {
-		to, tie := census.Offers.Heads[i], float64(census.Offers.Weights[i])
+	for i, from := range census.Candidates.Tails {
+		to, tie := census.Candidates.Heads[i], float64(census.Candidates.Weights[i])
 		a, b := float64(volumes[from]), float64(volumes[to])
 		inner := float64(census.Inner[from]) + float64(census.Inner[to]) + tie + tie
 		if closeness := tie / (a * b) * (a + b) * (a + b) / inner; closeness > leastCloseness {
-			offers = append(offers, offer{from, to, closeness})
+			candidates = append(candidates, candidate{from, to, closeness})
 		}
 	}
-	slices.SortFunc(offers, func(a, b offer) int {
+	slices.SortFunc(candidates, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(b.closeness, a.closeness), cmp.Compare(a.from, b.from))
 	})
-	names, taken := make([]uint32, p.Count), make([]bool, p.Count)
-	for label := range names {
-		names[label] = uint32(label)
-	}
-	for _, o := range offers {
+	names, taken := lists.Identity[uint32](p.Count), make([]bool, p.Count)
+	for _, o := range candidates {
 		if !taken[o.from] && names[o.to] == o.to {
 			names[o.from], taken[o.from], taken[o.to] = o.to, true, true
 			mergers++
@@ -58,4 +59,74 @@ func (p *Profile) renamed(names []uint32) Profile {
 		renamed.Labels.Append(labels)
 	}
 	return renamed
+}
+
+// Sum returns the census of one group, but for Covered, from all its ties.
+func (s *CensusParams) Sum(group int, ties []arcs.Batch) (Census, error) {
+	b, err := arcs.Gather(graph.Shape{N: s.Profile.Count, Shift: s.Shift, Weighted: true}, group, ties)
+	if err != nil {
+		return Census{}, err
+	}
+	census := Census{Inner: make([]int64, b.Len())}
+	var sums candidateSums
+	for row := range b.Len() {
+		own, outer := b.First+uint32(row), 0
+		targets, weights := b.Row(row)
+		for i, target := range targets {
+			if target == own {
+				census.Inner[row] += weights[i]
+			} else {
+				targets[outer], weights[outer] = target, weights[i]
+				outer++
+			}
+		}
+		if best := s.bestCandidate(own, sums.of(targets[:outer], weights[:outer])); best.Sum > 0 {
+			census.Candidates.Add(own, best.Label, best.Sum)
+		}
+	}
+	return census, nil
+}
+
+type candidateSums struct {
+	weights, votes tally.Tally
+	scratch        []int64
+}
+
+// of sums one community's ties by target, and overwrites weights. It leaves out a tie
+// that is only one common member, so two cliques that share a vertex stay two.
+func (o *candidateSums) of(targets []uint32, weights []int64) []tally.Entry {
+	const memberVotes, edgeVotes = 1, 2
+	o.scratch = o.scratch[:0]
+	for i, weight := range weights {
+		if weight < 0 {
+			weights[i], o.scratch = -weight, append(o.scratch, memberVotes)
+		} else {
+			o.scratch = append(o.scratch, edgeVotes)
+		}
+	}
+	o.weights.Begin(len(targets))
+	o.weights.Add(targets, weights)
+	o.votes.Begin(len(targets))
+	o.votes.Add(targets, o.scratch)
+	sums, kept := o.weights.End(), 0
+	for i, votes := range o.votes.End() {
+		if votes.Sum > memberVotes {
+			sums[kept] = sums[i]
+			kept++
+		}
+	}
+	return sums[:kept]
+}
+
+// bestCandidate returns the closest tie of those that are stronger than in a random graph.
+func (s *CensusParams) bestCandidate(from uint32, ties []tally.Entry) (best tally.Entry) {
+	closest := 0.0
+	for _, tie := range ties {
+		a, b := float64(s.Volumes[from]), float64(s.Volumes[tie.Label])
+		density := float64(tie.Sum) / (a * b)
+		if closeness := density * (a + b); closeness > closest && density*float64(s.Players.Total) > 1 {
+			best, closest = tie, closeness
+		}
+	}
+	return best
 }

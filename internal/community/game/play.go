@@ -13,14 +13,14 @@ import (
 const (
 	// A sweep shuffles runs of vertices whose edges fit in the cache, and cuts each into batches.
 	runLength, batchesPerRun = 1 << 13, 16
-	// A neighbour's move adds jolt to a vertex's unrest, and it responds once that
-	// reaches its degree. Hubs would else take most of the time, for few moves.
-	jolt = 2
-	// The move of a vertex with more labels than this only nudges its neighbours,
-	// for each of whom a response means reading them all.
+	// A neighbour's move adds stalePerMove to a vertex's staleness, and it responds once
+	// that reaches its degree. Hubs would else take most of the time, for few moves.
+	stalePerMove = 2
+	// A move by a vertex with more labels than this only raises its neighbours' staleness
+	// to 1, since each of their responses would read all those labels.
 	manyLabels = 16
-	// roused is the unrest of a vertex that responds whatever its degree.
-	roused = math.MaxUint8
+	// mustRespond is the staleness of a vertex that responds whatever its degree.
+	mustRespond = math.MaxUint8
 )
 
 // These flags say how a community has changed.
@@ -31,15 +31,15 @@ const (
 
 // Game is a game in progress, in which the vertices of one lane move.
 type Game struct {
-	players *Players
-	rules   Rules
-	rate    float64 // the weight that is expected between two units of mass
-	seed    uint64
-	lo, hi  int
-	labels  labelStore
-	masses  []int64 // of each community
-	unrest  []uint8 // 0 if no neighbour has moved since the vertex responded
-	changed []uint8 // for each community, since all whom that concerns were roused
+	players   *Players
+	rules     Rules
+	rate      float64 // the weight that is expected between two units of mass
+	seed      uint64
+	lo, hi    int
+	labels    labelStore
+	masses    []int64 // of each community
+	staleness []uint8 // 0 if no neighbour has moved since the vertex responded
+	changed   []uint8 // each community's flags since the last markStale
 
 	responders []responder
 	run        []uint32
@@ -52,7 +52,7 @@ func NewGame(players *Players, profile *Profile, rules Rules, seed uint64, lo, h
 	g := &Game{
 		players: players, rules: rules, seed: seed, lo: lo, hi: hi,
 		labels:     newLabelStore(&profile.Labels),
-		unrest:     make([]uint8, len(players.Strengths)),
+		staleness:  make([]uint8, len(players.Strengths)),
 		changed:    make([]uint8, profile.Count),
 		responders: make([]responder, workers),
 	}
@@ -62,7 +62,7 @@ func NewGame(players *Players, profile *Profile, rules Rules, seed uint64, lo, h
 		g.rate, g.masses = 1/float64(max(1, players.Total)), profile.Volumes(players)
 	}
 	for v := lo; v < hi; v++ {
-		g.unrest[v] = roused
+		g.staleness[v] = mustRespond
 	}
 	return g
 }
@@ -94,41 +94,41 @@ func (g *Game) Settle(ctx context.Context, windows Windows) (moves int64, err er
 		if err != nil || moves == before {
 			return moves, err
 		}
-		if err := windows(g.rouse); err != nil {
+		if err := windows(g.markStale); err != nil {
 			return moves, err
 		}
 		clear(g.changed)
 	}
 }
 
-// rouse marks every vertex whose last response may no longer be its best: a
+// markStale marks every vertex whose last response may no longer be its best: a
 // neighbour has moved, a community of its own has grown, or a neighbour's has shrunk.
-func (g *Game) rouse(window *graph.Graph) {
+func (g *Game) markStale(window *graph.Graph) {
 	lo, hi := window.Range()
 	for v := uint32(lo); v < uint32(hi); v++ {
 		var changes uint8
 		for _, label := range g.labels.of(v) {
 			changes |= g.changed[label]
 		}
-		if g.unrest[v] > 0 || changes&grown != 0 {
-			g.unrest[v] = roused
+		if g.staleness[v] > 0 || changes&grown != 0 {
+			g.staleness[v] = mustRespond
 		}
 		if changes&shrunk != 0 {
 			neighbors, _ := window.Edges(v)
 			for _, u := range neighbors {
-				g.unrest[u] = roused
+				g.staleness[u] = mustRespond
 			}
 		}
 	}
 }
 
-// sweep lets the window's restless vertices respond once, in random order.
+// sweep lets the window's stale vertices respond once, in random order.
 func (g *Game) sweep(ctx context.Context, window *graph.Graph) (moved int64) {
 	g.seed = hash.Mix(g.seed, 0)
 	random := hash.Stream(g.seed)
 	for v, hi := window.Range(); v < hi && ctx.Err() == nil; {
 		for g.run = g.run[:0]; v < hi && len(g.run) < runLength; v++ {
-			if unrest := int(g.unrest[v]); unrest >= jolt && unrest >= min(roused, window.Degree(uint32(v))) {
+			if staleness := int(g.staleness[v]); staleness >= stalePerMove && staleness >= min(mustRespond, window.Degree(uint32(v))) {
 				g.run = append(g.run, uint32(v))
 			}
 		}
@@ -147,7 +147,7 @@ func (g *Game) sweep(ctx context.Context, window *graph.Graph) (moved int64) {
 func (g *Game) playBatch(window *graph.Graph, batch []uint32) (moved int64) {
 	arcs := len(batch)
 	for _, v := range batch {
-		g.unrest[v] = 0
+		g.staleness[v] = 0
 		arcs += window.Degree(v)
 	}
 	const arcsPerRange = 256
@@ -163,11 +163,11 @@ func (g *Game) playBatch(window *graph.Graph, batch []uint32) (moved int64) {
 			continue
 		}
 		// If a neighbour has moved meanwhile, the move's edges were counted wrongly.
-		if g.unrest[v] == 0 && g.gain(v, m) > 0 {
+		if g.staleness[v] == 0 && g.gain(v, m) > 0 {
 			g.apply(v, m, window)
 			moved++
 		}
-		g.unrest[v] = roused
+		g.staleness[v] = mustRespond
 	}
 	return moved
 }
@@ -196,9 +196,9 @@ func (g *Game) apply(v uint32, m move, window *graph.Graph) {
 	neighbors, _ := window.Edges(v)
 	for _, u := range neighbors {
 		if len(labels) > manyLabels {
-			g.unrest[u] = max(g.unrest[u], 1)
+			g.staleness[u] = max(g.staleness[u], 1)
 		} else {
-			g.unrest[u] = min(g.unrest[u], roused-jolt) + jolt
+			g.staleness[u] = min(g.staleness[u], mustRespond-stalePerMove) + stalePerMove
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // MostMemberships is the number of communities at which a vertex may join no
-// more. A hub's time is the square of its memberships, or worse.
+// more. A response takes time in the square of the memberships, or worse.
 const MostMemberships = 1000
 
 const (
@@ -16,7 +16,7 @@ const (
 	none = math.MaxUint32
 	// fresh stands for a community that has no members yet.
 	fresh = none - 1
-	// tolerance is the share of a vertex's stake below which a gain may be
+	// tolerance is the share of a vertex's strength and loss below which a gain may be
 	// rounding error. Moving for such gains could go on for ever.
 	tolerance = 1e-14
 )
@@ -201,8 +201,8 @@ func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int
 	return best
 }
 
-// bestTarget returns the best community to join, which is also the best to
-// switch to but for rescues. An empty one beats any that has no neighbour.
+// bestTarget returns the best community to join. Rescues aside, it is also the best
+// to switch to. An empty one beats any that has no neighbour.
 func (r *responder) bestTarget(g *Game, v uint32, owned int) option {
 	salt := hash.Mix(g.seed, uint64(v))
 	best, bestValue := option{label: fresh}, 0.0
