@@ -57,7 +57,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if split := result.Anchors.Split; split > 0 && c.anchorWeight() == Unbreakable {
+	if split := result.Anchors.Split; split > 0 && c.anchorWeight() == unbreakable {
 		env.Warn(fmt.Sprintf("%d of the %d anchors are split to keep every network balanced: a higher --imbalance would split fewer", split, result.Anchors.Count))
 	}
 	return result, result.report(ctx, env, c.Report, networks)
@@ -90,28 +90,28 @@ func (c *Command) anchorWeight() float64 {
 	case c.AnchorWeight != nil:
 		return *c.AnchorWeight
 	}
-	return Unbreakable
+	return unbreakable
 }
 
 func (c *Command) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]int32, error) {
-	chain, err := c.Multilevel(graph.Limits{})
+	options, err := c.Multilevel(graph.Limits{})
 	if err != nil {
 		return nil, err
 	}
-	chain.MeasureLevels = c.Report != ""
-	problem := Problem{Env: env, Anchors: n.anchors, AnchorWeight: c.anchorWeight(), Options: chain}
-	defer func() { n.runs = problem.Runs }()
+	options.MeasureLevels = c.Report != ""
+	p := problem{Env: env, Anchors: n.anchors, AnchorWeight: c.anchorWeight(), Options: options}
+	defer func() { n.runs = p.Runs }()
 	for i, g := range n.graphs {
-		network := Network{Level: &g.Level, EdgeUnit: g.EdgeUnit}
+		network := member{Level: &g.Level, EdgeUnit: g.EdgeUnit}
 		if i > 0 || c.DatumParts == "" { // a deployed network need not be balanced
 			if network.Limits, err = c.Limits(g, nil); err != nil {
 				return nil, fmt.Errorf("%s: %w", n.inputs[i].Path, err)
 			}
 		}
-		problem.Networks = append(problem.Networks, network)
+		p.Networks = append(p.Networks, network)
 	}
 	if !c.inSequence() {
-		return problem.Together(ctx)
+		return p.Together(ctx)
 	}
 	var datum []int32
 	if c.DatumParts != "" {
@@ -119,10 +119,10 @@ func (c *Command) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]in
 			return nil, err
 		}
 	}
-	return problem.InSequence(ctx, datum)
+	return p.InSequence(ctx, datum)
 }
 
-// readDatum keeps the parts' numbers as they are, since they name servers.
+// readDatum reads the first network's fixed partition. It keeps the parts' numbers, which name servers.
 func (c *Command) readDatum(ctx context.Context, env *jobs.Env, n *networks) ([]int32, error) {
 	datum, unknown, err := n.graphs[0].ReadSomeParts(ctx, env, c.DatumParts, c.K)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 // sources returns the edges of the joined graph: the networks', in one unit of
 // weight, and those between the accounts of the linked anchors.
-func (p *Problem) sources(ctx context.Context, joined numbering, linked Anchors) ([]jobs.Source, error) {
+func (p *problem) sources(ctx context.Context, joined numbering, linked anchorList) ([]jobs.Source, error) {
 	unit, largest := p.Networks[0].EdgeUnit, 0.0
 	for _, network := range p.Networks {
 		unit, largest = min(unit, network.EdgeUnit), max(largest, network.EdgeUnit)
@@ -44,13 +44,13 @@ func (p *Problem) sources(ctx context.Context, joined numbering, linked Anchors)
 }
 
 // links joins each anchor's accounts to each other, so that taking one away from the rest cuts that weight.
-func links(joined numbering, anchors Anchors, weight int64) jobs.Source {
+func links(joined numbering, anchors anchorList, weight int64) jobs.Source {
 	block := &graph.Block{Offsets: []uint32{0}}
 	var names []uint32
 	for _, accounts := range anchors {
 		first := len(names)
 		for network, v := range accounts {
-			if v != Absent {
+			if v != absent {
 				names = append(names, joined.names[network][v])
 			}
 		}

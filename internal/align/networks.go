@@ -19,9 +19,9 @@ import (
 type networks struct {
 	inputs  []ingest.Input
 	graphs  []*ingest.Graph
-	anchors Anchors
+	anchors anchorList
 	unknown []ingest.Unknown // for each graph
-	runs    []Run            // once they are partitioned
+	runs    []runRecord      // once they are partitioned
 }
 
 // loadNetworks reads the graphs and the anchors. The caller releases them, after an error too.
@@ -59,7 +59,7 @@ func validateNetworks(inputs []ingest.Input, anchors string) error {
 
 func (n *networks) readAnchors(ctx context.Context, env *jobs.Env, path string) error {
 	env.Stage("reading the anchors")
-	linker := NewLinker(len(n.graphs))
+	linker := newLinker(len(n.graphs))
 	if err := ingest.ReadTable(ctx, env, path, n.anchorTable(), func(row *format.Table) error { return n.link(linker, row) }); err != nil {
 		return err
 	}
@@ -93,14 +93,14 @@ func (n *networks) anchorTable() format.TableSpec {
 	}}
 }
 
-func (n *networks) link(linker *Linker, row *format.Table) error {
+func (n *networks) link(linker *linker, row *format.Table) error {
 	if len(row.Cell(len(n.graphs))) > 0 {
 		return row.Errorf("it has more ids than the %d graphs: name a graph for each column, or remove the column", len(n.graphs))
 	}
 	if row.SplitsAtBlanks() && 1 < row.Width() && row.Width() < len(n.graphs) {
 		return row.Errorf("it has %d ids for %d graphs, and blanks do not show which is absent: separate the columns with tabs or commas", row.Width(), len(n.graphs))
 	}
-	accounts, found := slices.Repeat([]int32{Absent}, len(n.graphs)), 0
+	accounts, found := slices.Repeat([]int32{absent}, len(n.graphs)), 0
 	for i, g := range n.graphs {
 		if v, known := g.IDs.LookupCell(row, i); known {
 			accounts[i] = int32(v)

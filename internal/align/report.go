@@ -30,7 +30,7 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, n *netw
 		levels := report.Section{Heading: "Levels"}
 		for _, run := range n.runs {
 			title := "Cut and time by level, of the networks joined"
-			if run.Network != Joined {
+			if run.Network != allNetworks {
 				title = fmt.Sprint("Cut and time by level, of network ", run.Network+1)
 			}
 			levels.Figures = append(levels.Figures, partition.LevelFigure(title, run.Levels, 0))
@@ -39,7 +39,7 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, n *netw
 	})
 }
 
-func (r *Result) anchorSection(anchors Anchors, hashed [][]int32) report.Section {
+func (r *Result) anchorSection(anchors anchorList, hashed [][]int32) report.Section {
 	a := r.Anchors
 	split := report.Comparison("Placement", "Split anchors", []string{"These partitions", "By hash"}, []float64{float64(a.Split), float64(a.Count - anchors.Together(hashed))})
 	return report.Section{
@@ -56,7 +56,7 @@ func (r *Result) anchorSection(anchors Anchors, hashed [][]int32) report.Section
 	}
 }
 
-func (r *Result) anchorTable(anchors Anchors) *report.Table {
+func (r *Result) anchorTable(anchors anchorList) *report.Table {
 	var parts [][]int32
 	for _, network := range r.Networks {
 		parts = append(parts, network.Parts)
@@ -65,7 +65,7 @@ func (r *Result) anchorTable(anchors Anchors) *report.Table {
 	for i, network := range r.Networks {
 		count, together := 0, 0
 		for user, accounts := range anchors {
-			if accounts[i] != Absent {
+			if accounts[i] != absent {
 				count, together = count+1, together+anchors[user:user+1].Together(parts)
 			}
 		}

@@ -7,16 +7,17 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/jobs"
 )
 
 // Together partitions all the networks as one graph, with each network's
-// weights as balance constraints of their own. Unbreakable anchors are merged
-// into single vertices. Others, and those that merged could not be balanced,
+// weights as balance constraints of their own. unbreakable anchors are merged
+// into single vertices. If anchors are breakable, or merging leaves no balance, they
 // stay separate accounts with edges between them.
-func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
+func (p *problem) Together(ctx context.Context) ([][]int32, error) {
 	n := 0
 	for _, network := range p.Networks {
 		n += network.Level.Shape.N
@@ -28,7 +29,7 @@ func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
 	if err := p.Env.Memory.Require(int64(n)*int64(memory.PartitionBytesPerVertex+8*limits.Constraints), "the vertices of all the networks"); err != nil {
 		return nil, err
 	}
-	if p.AnchorWeight == Unbreakable {
+	if p.AnchorWeight == unbreakable {
 		parts, err := p.partitionJoined(ctx, limits, p.number(true), nil)
 		if !errors.Is(err, multilevel.ErrNoBalance) {
 			return parts, err
@@ -41,13 +42,14 @@ func (p *Problem) Together(ctx context.Context) ([][]int32, error) {
 	return parts, err
 }
 
-// renumber trades whole parts of a network between servers where that keeps more
-// anchors together. It changes no cut, and moves of single vertices cannot find it.
-func (p *Problem) renumber(parts [][]int32) {
+// renumber permutes a network's part numbers if that keeps more anchors together.
+// It changes no cut, and moves of single vertices cannot find it.
+func (p *problem) renumber(parts [][]int32) {
 	for i := 1; i < len(parts); i++ {
 		before, together := parts[i], p.Anchors.Together(parts)
 		parts[i] = slices.Clone(before)
-		if multilevel.RenumberToMatch(parts[i], p.labels(parts[:i]), p.Networks[i].Limits.K); p.Anchors.Together(parts) <= together {
+		multilevel.RenumberToMatch(parts[i], p.labels(parts[:i]), p.Networks[i].Limits.K)
+		if p.Anchors.Together(parts) <= together {
 			parts[i] = before
 		}
 	}
@@ -59,13 +61,13 @@ type numbering struct {
 	names [][]uint32
 }
 
-func (p *Problem) number(mergeAnchors bool) numbering {
+func (p *problem) number(mergeAnchors bool) numbering {
 	const unnamed = ^uint32(0)
 	var joined numbering
 	for i, network := range p.Networks {
 		names := slices.Repeat([]uint32{unnamed}, network.Level.Shape.N)
 		for _, accounts := range p.Anchors {
-			if first := slices.IndexFunc(accounts, func(v int32) bool { return v != Absent }); mergeAnchors && first < i && accounts[i] != Absent {
+			if first := slices.IndexFunc(accounts, func(v int32) bool { return v != absent }); mergeAnchors && first < i && accounts[i] != absent {
 				names[accounts[i]] = joined.names[first][accounts[first]]
 			}
 		}
@@ -82,7 +84,7 @@ func (p *Problem) number(mergeAnchors bool) numbering {
 
 // jointLimits lists each part's limits in all networks. A minimum keeps any
 // network from leaving a part empty.
-func (p *Problem) jointLimits() graph.Limits {
+func (p *problem) jointLimits() graph.Limits {
 	joint := graph.Limits{K: p.Networks[0].Limits.K}
 	var least []int64
 	for _, network := range p.Networks {
@@ -103,7 +105,7 @@ func (p *Problem) jointLimits() graph.Limits {
 	return joint
 }
 
-// presenceConstraint returns a constraint in which k vertices have weight, or -1.
+// presenceConstraint returns a constraint in which at least k vertices have weight, or -1.
 func presenceConstraint(vertices *graph.Vertices, k int) int {
 	weighty := make([]int, vertices.Constraints)
 	for v := range uint32(vertices.N) {
@@ -116,7 +118,7 @@ func presenceConstraint(vertices *graph.Vertices, k int) int {
 	return -1
 }
 
-func (p *Problem) jointVertices(joined numbering, constraints int) graph.Vertices {
+func (p *problem) jointVertices(joined numbering, constraints int) graph.Vertices {
 	vertices := graph.Vertices{N: joined.n, Constraints: constraints, Weights: make([]int64, joined.n*constraints)}
 	first := 0
 	for i, network := range p.Networks {
@@ -128,7 +130,7 @@ func (p *Problem) jointVertices(joined numbering, constraints int) graph.Vertice
 	return vertices
 }
 
-func (p *Problem) partitionJoined(ctx context.Context, limits graph.Limits, joined numbering, linked Anchors) ([][]int32, error) {
+func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, joined numbering, linked anchorList) ([][]int32, error) {
 	p.Env.Stage("joining the networks")
 	sources, err := p.sources(ctx, joined, linked)
 	if err != nil {
@@ -145,13 +147,10 @@ func (p *Problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 	if err != nil {
 		return nil, err
 	}
-	p.Runs = append(p.Runs, Run{Joined, result.Levels})
+	p.Runs = append(p.Runs, runRecord{allNetworks, result.Levels})
 	parts := make([][]int32, len(p.Networks))
 	for i, names := range joined.names {
-		parts[i] = make([]int32, len(names))
-		for v, name := range names {
-			parts[i][v] = result.Parts[name]
-		}
+		parts[i] = lists.Map(names, func(name uint32) int32 { return result.Parts[name] })
 	}
 	return parts, nil
 }
