@@ -23,7 +23,7 @@ type Counts struct {
 	Block  int
 	Arcs   *graph.Block // its weights are probabilities
 	Hits   [][]uint32   // for each group, nil or a number for each arc
-	Sparse []SparseHits // hits that are too few for a whole column
+	Sparse []SparseHits `chain:"notes"` // hits that are too few for a whole column
 }
 
 // SparseHits is one group's hits on a few of a block's arcs.

@@ -14,8 +14,8 @@ type Weighing struct {
 	Tries       bool      // that worth is multiplied by the arc's probability
 	Probability float64   `chain:"chance"` // times the arc's probability
 	Flat        float64
-	Prior       float64 // times the Activity of both ends
-	Activity    []float32
+	Prior       float64   // times the Activity of both ends
+	Activity    []float32 `chain:"appeal"`
 }
 
 func (w Weighing) times(factor float64) Weighing {
