@@ -132,7 +132,7 @@ func decodeRecord(content []byte, use func(arrow.Record) error) (err error) {
 	return use(record)
 }
 
-// memoryFile answers the one question that Arrow's writer asks with Seek: where it is.
+// memoryFile adds the Seek that Arrow's writer needs, which only asks for the current offset.
 type memoryFile struct{ bytes.Buffer }
 
 func (f *memoryFile) Seek(offset int64, whence int) (int64, error) {

@@ -97,7 +97,7 @@ func TestErasureCodingIsRefusedOnCluster(t *testing.T) {
 	_, createErr := fsys.Create("hdfs:///striped/new")
 	for _, err := range []error{openErr, createErr} {
 		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), "it is erasure-coded") {
-			t.Errorf("got %v, want a refusal", err)
+			t.Errorf("got %v, want a permanentError", err)
 		}
 	}
 	if entries, err := fsys.List("hdfs:///striped"); len(entries) != 1 {

@@ -29,7 +29,7 @@ func checksum(content []byte) uint32 {
 
 // Read returns the extent's bytes, once their length and checksum are verified.
 func (e Extent) Read(fsys FS) ([]byte, error) {
-	// The length may itself be damaged, so nothing is allocated on its word.
+	// The length may itself be damaged, so check it against the file before allocating.
 	info, err := fsys.Stat(e.Path)
 	if err != nil {
 		return nil, err

@@ -66,7 +66,7 @@ func connectError(err error, addresses []string) error {
 	} else if !strings.Contains(strings.ToLower(cause), "kerberos") && !strings.Contains(cause, "SASL") {
 		return fmt.Errorf("%w at %s: %s: check the address and that HDFS is running", errNoNamenode, where, cause)
 	}
-	return refusal{fmt.Errorf("the NameNode at %s refused the login: %s", where, cause)}
+	return permanentError{fmt.Errorf("the NameNode at %s refused the login: %s", where, cause)}
 }
 
 func (c *cluster) disconnect() {
@@ -93,7 +93,7 @@ func (c *cluster) isDown() bool {
 }
 
 func (c *cluster) Stat(name string) (info fs.FileInfo, err error) {
-	err = c.retry("stat", name, namenodePatience, func(client *hdfs.Client, path string, _ int) (err error) {
+	err = c.retry("stat", name, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) (err error) {
 		info, err = client.Stat(path)
 		return err
 	})
@@ -102,13 +102,13 @@ func (c *cluster) Stat(name string) (info fs.FileInfo, err error) {
 
 func (c *cluster) List(dir string) ([]fs.FileInfo, error) {
 	var infos []fs.FileInfo
-	err := c.retry("list", dir, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	err := c.retry("list", dir, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		folder, err := client.Open(path)
 		if err != nil {
 			return err
 		}
 		if !folder.Stat().IsDir() {
-			return refusal{errors.New("not a directory")}
+			return permanentError{errors.New("not a directory")}
 		}
 		infos, err = folder.Readdir(0)
 		return err
@@ -118,16 +118,16 @@ func (c *cluster) List(dir string) ([]fs.FileInfo, error) {
 }
 
 func (c *cluster) MkdirAll(dir string) error {
-	return c.retry("mkdir", dir, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	return c.retry("mkdir", dir, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		return client.MkdirAll(path, 0o777&^c.umask)
 	})
 }
 
 func (c *cluster) Rename(from, to string) error {
 	_, target := splitAddress(Join(to))
-	return c.retry("rename", from, namenodePatience, func(client *hdfs.Client, path string, tries int) error {
+	return c.retry("rename", from, namenodeRetryTime, func(client *hdfs.Client, path string, tries int) error {
 		err := client.Rename(path, target)
-		if tries > 0 && errors.Is(err, fs.ErrNotExist) { // only the reply to an earlier try may have been lost
+		if tries > 0 && errors.Is(err, fs.ErrNotExist) { // an earlier try may have succeeded, and its reply been lost
 			_, err = client.Stat(target)
 		}
 		return err
@@ -135,7 +135,7 @@ func (c *cluster) Rename(from, to string) error {
 }
 
 func (c *cluster) RemoveAll(name string) error {
-	return c.retry("remove", name, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	return c.retry("remove", name, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		return client.RemoveAll(path)
 	})
 }

@@ -21,7 +21,7 @@ type hdfsReader struct {
 
 func (c *cluster) Open(name string, offset int64) (io.ReadCloser, error) {
 	r := &hdfsReader{cluster: c, name: name, offset: offset}
-	err := c.retry("open", name, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	err := c.retry("open", name, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		return r.open(client, path)
 	})
 	if err != nil {
@@ -37,7 +37,7 @@ func (r *hdfsReader) open(client *hdfs.Client, path string) error {
 	}
 	info := file.Stat()
 	if info.IsDir() {
-		return refusal{errors.New("is a directory")}
+		return permanentError{errors.New("is a directory")}
 	}
 	if err := refuseErasureCoding(info); err != nil {
 		return err
@@ -45,10 +45,10 @@ func (r *hdfsReader) open(client *hdfs.Client, path string) error {
 	if r.id == 0 {
 		r.id, r.size = status(info).GetFileId(), info.Size()
 	} else if r.id != status(info).GetFileId() {
-		return refusal{errors.New("it was replaced while it was being read")}
+		return permanentError{errors.New("it was replaced while it was being read")}
 	}
 	if _, err := file.Seek(min(r.offset, r.size), io.SeekStart); err != nil {
-		return refusal{err}
+		return permanentError{err}
 	}
 	// Reading nothing asks where the blocks are, which is when permission is checked.
 	if _, err := file.Read(nil); err != nil && !errors.Is(err, io.EOF) {
@@ -63,7 +63,7 @@ func (r *hdfsReader) Read(p []byte) (n int, err error) {
 		return 0, io.EOF
 	}
 	p = p[:min(int64(len(p)), r.size-r.offset)]
-	err = r.cluster.retry("read", r.name, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	err = r.cluster.retry("read", r.name, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		if r.file == nil {
 			if err := r.open(client, path); err != nil {
 				return err

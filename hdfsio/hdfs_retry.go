@@ -17,18 +17,18 @@ import (
 // How long an operation is repeated. A cluster that has never answered is more
 // likely misnamed than failing over, so it gets the least time.
 const (
-	connectPatience  = 8 * time.Second
-	namenodePatience = 30 * time.Second
-	datanodePatience = 2 * time.Minute
-	longestPause     = 3 * time.Second
+	connectRetryTime  = 8 * time.Second
+	namenodeRetryTime = 30 * time.Second
+	datanodeRetryTime = 2 * time.Minute
+	longestPause      = 3 * time.Second
 	// downTime is how long operations fail at once after one has found no
 	// NameNode, so that cleaning up does not wait for it all over again.
 	downTime = 10 * time.Second
 )
 
 // retry calls attempt with name's path on the cluster until it succeeds, fails
-// for good, or has failed for as long as patience. tries counts from 0.
-func (c *cluster) retry(op, name string, patience time.Duration, attempt func(client *hdfs.Client, path string, tries int) error) error {
+// for good, or has kept failing for retryTime. tries counts from 0.
+func (c *cluster) retry(op, name string, retryTime time.Duration, attempt func(client *hdfs.Client, path string, tries int) error) error {
 	_, rest := splitAddress(name)
 	var failingSince time.Time
 	pause := 100 * time.Millisecond
@@ -41,18 +41,18 @@ func (c *cluster) retry(op, name string, patience time.Duration, attempt func(cl
 			}
 			err = explain(err, client.User())
 		}
-		limit := patience
+		limit := retryTime
 		if client == nil {
-			limit = connectPatience
+			limit = connectRetryTime
 		} else if errors.Is(err, errNoNamenode) {
-			limit = namenodePatience
+			limit = namenodeRetryTime
 		}
 		if tries == 0 {
-			if failingSince = began; patience == datanodePatience && client != nil {
-				failingSince = time.Now() // a long transfer is not a long failure
+			if failingSince = began; retryTime == datanodeRetryTime && client != nil {
+				failingSince = time.Now() // the time that the first transfer took does not count
 			}
 		}
-		if !mayPass(err) || c.ctx.Err() != nil || c.isDown() || time.Since(failingSince) > limit {
+		if !isTransient(err) || c.ctx.Err() != nil || c.isDown() || time.Since(failingSince) > limit {
 			if errors.Is(err, errNoNamenode) {
 				c.markDown(err)
 			}
@@ -68,14 +68,14 @@ func (c *cluster) retry(op, name string, patience time.Duration, attempt func(cl
 
 var errNoNamenode = errors.New("cannot reach the NameNode")
 
-// refusal is an error that another attempt would only repeat.
-type refusal struct{ error }
+// permanentError is an error that another attempt would only repeat.
+type permanentError struct{ error }
 
-func (r refusal) Unwrap() error { return r.error }
+func (r permanentError) Unwrap() error { return r.error }
 
-func mayPass(err error) bool {
+func isTransient(err error) bool {
 	final := []error{fs.ErrNotExist, fs.ErrExist, fs.ErrPermission, fs.ErrInvalid, fault.ErrInput}
-	return !errors.As(err, new(refusal)) && !slices.ContainsFunc(final, func(target error) bool { return errors.Is(err, target) })
+	return !errors.As(err, new(permanentError)) && !slices.ContainsFunc(final, func(target error) bool { return errors.Is(err, target) })
 }
 
 // explain turns the client's error into one that says what the server said.
@@ -111,5 +111,5 @@ func explainRemote(remote hdfs.Error) error {
 	if strings.Contains(message, "could only be") { // ... written to 0 of the DataNodes
 		return err
 	}
-	return refusal{err}
+	return permanentError{err}
 }

@@ -15,7 +15,7 @@ import (
 // spoolMemory is how much of a file waits in memory; more goes to the local disk.
 const spoolMemory = 4 << 20
 
-// hdfsWriter claims its name at once, but keeps the content until Close. The
+// hdfsWriter creates its file at once, but buffers the content until Close. The
 // client cannot carry on when a DataNode fails, so the file must then be sent again.
 type hdfsWriter struct {
 	cluster *cluster
@@ -28,7 +28,7 @@ type hdfsWriter struct {
 
 func (c *cluster) Create(name string) (io.WriteCloser, error) {
 	w := &hdfsWriter{cluster: c, name: name}
-	err := c.retry("create", name, namenodePatience, func(client *hdfs.Client, path string, _ int) error {
+	err := c.retry("create", name, namenodeRetryTime, func(client *hdfs.Client, path string, _ int) error {
 		return w.create(client, path, c.defaults.Replication)
 	})
 	if err != nil {
@@ -67,7 +67,7 @@ func (w *hdfsWriter) Write(p []byte) (n int, err error) {
 		if w.disk, err = os.CreateTemp("", "kerf-upload-"); err != nil {
 			return 0, err
 		}
-		_ = os.Remove(w.disk.Name()) // so that it goes with the process; Windows refuses, and Close does it
+		_ = os.Remove(w.disk.Name()) // so that a killed process leaves nothing; on Windows this fails, and Close removes it
 	}
 	n, err = w.disk.Write(p)
 	w.size += int64(n)
@@ -79,12 +79,12 @@ func (w *hdfsWriter) Close() error {
 		return &fs.PathError{Op: "close", Path: w.name, Err: fs.ErrClosed}
 	}
 	defer w.release()
-	return w.cluster.retry("write", w.name, datanodePatience, func(client *hdfs.Client, path string, tries int) error {
+	return w.cluster.retry("write", w.name, datanodeRetryTime, func(client *hdfs.Client, path string, tries int) error {
 		if tries == 0 {
 			return w.send()
 		}
 		// The NameNode may offer a dead DataNode for minutes, and on a small
-		// cluster only a pipeline of one avoids it. The NameNode makes the copies.
+		// cluster only writing one replica avoids it. The NameNode adds the others later.
 		wanted := w.cluster.defaults.Replication
 		replication := wanted
 		if tries > 2 {
@@ -115,7 +115,7 @@ func (w *hdfsWriter) send() error {
 			return w.complete()
 		}
 		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return refusal{err}
+			return permanentError{err}
 		}
 		if _, err := w.file.Write(buffer[:n]); err != nil {
 			return err
@@ -126,7 +126,7 @@ func (w *hdfsWriter) send() error {
 // complete waits until the DataNodes have told the NameNode of the last block.
 func (w *hdfsWriter) complete() error {
 	for pause := 2 * time.Millisecond; ; pause *= 2 {
-		if err := w.file.Close(); !hdfs.IsErrReplicating(err) || pause > namenodePatience/2 {
+		if err := w.file.Close(); !hdfs.IsErrReplicating(err) || pause > namenodeRetryTime/2 {
 			return err
 		}
 		time.Sleep(pause)

@@ -55,7 +55,7 @@ type manifest struct {
 	VertexFiles []Extent  `json:"vertex_files"`
 }
 
-// IsStore reports whether dir is a graph store, whole or not.
+// IsStore reports whether dir is a graph store, even an incomplete one.
 func IsStore(fsys FS, dir string) bool {
 	if info, err := fsys.Stat(dir); err != nil || !info.IsDir() {
 		return false

@@ -40,7 +40,7 @@ func WriteStore(fsys FS, dir string, g StoredGraph, compression Compression, blo
 		EdgeUnit: g.EdgeUnit, VertexUnits: g.VertexUnits,
 	}}
 	replacing := IsStore(fsys, dir)
-	if replacing { // inside it, since it may be a file system of its own
+	if replacing { // write the draft inside dir, which may be a mount point
 		w.draft = draftName(Join(dir, "draft"))
 	}
 	defer func() { err = errors.Join(err, fsys.RemoveAll(w.draft)) }()

@@ -52,7 +52,7 @@ func NewLocal(options LocalOptions) *Local {
 	return &Local{options: options, dir: dir}
 }
 
-// Close removes the engine's files. The data sets that it made end with it.
+// Close removes the engine's files. The data sets that it made become invalid.
 func (l *Local) Close() error {
 	if l.files.Load() == 0 {
 		return nil
@@ -76,51 +76,51 @@ func (l *Local) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, Count
 	return data, job.counters, nil
 }
 
-// holding is the memory and the files that one attempt's output takes.
-type holding struct {
+// allocation is the memory and the files that one attempt's output takes.
+type allocation struct {
 	engine *Local
 	bytes  atomic.Int64
 	file   *engine.RecordFile // nil until something is spilled
 }
 
 // reserve takes size bytes from the engine's budget, if it has them.
-func (h *holding) reserve(size int64) bool {
-	if h.engine.held.Add(size) > h.engine.options.Memory {
-		h.engine.held.Add(-size)
+func (a *allocation) reserve(size int64) bool {
+	if a.engine.held.Add(size) > a.engine.options.Memory {
+		a.engine.held.Add(-size)
 		return false
 	}
-	h.bytes.Add(size)
+	a.bytes.Add(size)
 	return true
 }
 
-func (h *holding) unreserve(size int64) {
-	h.bytes.Add(-size)
-	h.engine.held.Add(-size)
+func (a *allocation) unreserve(size int64) {
+	a.bytes.Add(-size)
+	a.engine.held.Add(-size)
 }
 
 // spillFile returns the attempt's file, which is made on first use.
-func (h *holding) spillFile() *engine.RecordFile {
-	if h.file == nil {
-		name := fmt.Sprintf("%06d", h.engine.files.Add(1))
-		h.file = &engine.RecordFile{FS: h.engine.options.FS, Path: hdfsio.Join(h.engine.dir, name)}
+func (a *allocation) spillFile() *engine.RecordFile {
+	if a.file == nil {
+		name := fmt.Sprintf("%06d", a.engine.files.Add(1))
+		a.file = &engine.RecordFile{FS: a.engine.options.FS, Path: hdfsio.Join(a.engine.dir, name)}
 	}
-	return h.file
+	return a.file
 }
 
-// seal closes the attempt's file, so that it can be read.
-func (h *holding) seal(t *engine.Task) error {
-	if h.file == nil {
+// closeFile closes the attempt's file, so that it can be read.
+func (a *allocation) closeFile(t *engine.Task) error {
+	if a.file == nil {
 		return nil
 	}
-	t.Count(engine.SpilledBytes, h.file.Size())
-	return h.file.Close()
+	t.Count(engine.SpilledBytes, a.file.Size())
+	return a.file.Close()
 }
 
-func (h *holding) release() {
-	h.unreserve(h.bytes.Load())
-	if h.file != nil {
-		_ = h.file.Close()                   // its content is no longer wanted
-		_ = h.file.FS.RemoveAll(h.file.Path) // what stays goes with the folder, in Close
-		h.file = nil
+func (a *allocation) release() {
+	a.unreserve(a.bytes.Load())
+	if a.file != nil {
+		_ = a.file.Close()                   // its content is no longer wanted
+		_ = a.file.FS.RemoveAll(a.file.Path) // if this fails, Close removes the whole folder
+		a.file = nil
 	}
 }

@@ -1,6 +1,7 @@
 package mr
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +57,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 		})
 		if err == nil { // no attempt will need this input again
 			for _, output := range shuffled {
-				output.forget(t.Index)
+				output.releaseReducer(t.Index)
 			}
 		}
 		return err
@@ -78,15 +79,7 @@ func (j *localJob) runPhase(ctx context.Context, kind string, tasks int, attempt
 			firstFailed.Store(min(firstFailed.Load(), int64(index)))
 		}
 	})
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	for _, err := range failures {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(ctx.Err(), cmp.Or(failures...))
 }
 
 func (j *localJob) runTask(ctx context.Context, kind string, index, workers int, attempt func(*engine.Task) error) error {
@@ -117,7 +110,7 @@ func (j *localJob) recordSuccess(t *engine.Task, tries int) {
 }
 
 func (j *localJob) mapForShuffle(t *engine.Task, split []engine.Record, reducers int) (*mapOutput, error) {
-	output := &mapOutput{holding: holding{engine: j.engine}, plan: j.plan, reducers: reducers}
+	output := &mapOutput{allocation: allocation{engine: j.engine}, plan: j.plan, reducers: reducers}
 	err := t.Run(func() error {
 		if err := j.plan.Job.Map(t, j.plan.Params, split, output.emit); err != nil {
 			return err
@@ -133,13 +126,13 @@ func (j *localJob) mapForShuffle(t *engine.Task, split []engine.Record, reducers
 
 // taskOutput is one task's share of the job's output.
 type taskOutput struct {
-	holding
+	allocation
 	records []engine.Record
 }
 
 // collect keeps what produce emits: in memory while the budget lasts, else in a file.
 func (j *localJob) collect(t *engine.Task, produce func(emit func(any)) error) (*taskOutput, error) {
-	output := &taskOutput{holding: holding{engine: j.engine}}
+	output := &taskOutput{allocation: allocation{engine: j.engine}}
 	emit := func(value any) {
 		record := engine.Record{Value: value}
 		if !output.reserve(codec.Size(value)) {
@@ -151,7 +144,7 @@ func (j *localJob) collect(t *engine.Task, produce func(emit func(any)) error) (
 		if err := produce(emit); err != nil {
 			return err
 		}
-		return output.seal(t)
+		return output.closeFile(t)
 	})
 	if err != nil {
 		output.release()

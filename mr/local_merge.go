@@ -8,7 +8,7 @@ import (
 	"github.com/kerf/kerf/internal/engine"
 )
 
-// cursor walks one reducer's share of one run, in memory or on disk. A page is
+// cursor reads one reducer's pairs from one sorted run, in memory or on disk. A page is
 // read only when its first value is wanted, so a run of large values holds no
 // memory while it waits.
 type cursor struct {

@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// pairOverhead is the memory that a pair takes beside its key and value.
-	pairOverhead = 48
 	// minRunBytes keeps a task that gets none of the budget from writing a run for every pair.
 	minRunBytes = 1 << 16
 	// pageBytes bounds what a reducer holds of each spilled run.
@@ -28,7 +26,7 @@ type page struct {
 
 // mapOutput is what one map task emitted: sorted runs on disk, then one in memory.
 type mapOutput struct {
-	holding
+	allocation
 	plan     *engine.Plan
 	reducers int
 
@@ -39,14 +37,10 @@ type mapOutput struct {
 	err        error
 }
 
-func pairSize(pair engine.Pair) int64 {
-	return pairOverhead + int64(len(pair.Key)) + codec.Size(pair.Value)
-}
-
 func (m *mapOutput) emit(key string, value any) {
 	pair := m.plan.Route(key, value, m.reducers)
 	m.pairs = append(m.pairs, pair)
-	if size := pairSize(pair); !m.reserve(size) {
+	if size := pair.Size(); !m.reserve(size) {
 		m.unreserved += size
 		if m.unreserved+m.bytes.Load() >= minRunBytes {
 			m.spill()
@@ -95,11 +89,11 @@ func (m *mapOutput) finish(t *engine.Task) error {
 	m.pairs = m.plan.SortAndCombine(m.pairs)
 	var kept int64
 	for _, pair := range m.pairs {
-		kept += pairSize(pair)
+		kept += pair.Size()
 	}
 	m.unreserve(m.bytes.Load() - kept)
-	t.Count(engine.ShuffleBytes, m.shuffled+kept-pairOverhead*int64(len(m.pairs)))
-	return m.seal(t)
+	t.Count(engine.ShuffleBytes, m.shuffled+kept-engine.PairOverhead*int64(len(m.pairs)))
+	return m.closeFile(t)
 }
 
 // pairsFor returns one reducer's share of the run in memory.
@@ -113,11 +107,11 @@ func shareOf[T any](sorted []T, reducer int, reducerOf func(*T) int) []T {
 	return sorted[lo:hi]
 }
 
-// forget frees the values that a finished reducer has read.
-func (m *mapOutput) forget(reducer int) {
+// releaseReducer frees the values that a finished reducer has read.
+func (m *mapOutput) releaseReducer(reducer int) {
 	pairs := m.pairsFor(reducer)
 	for i := range pairs {
-		m.unreserve(pairSize(pairs[i]))
+		m.unreserve(pairs[i].Size())
 		pairs[i].Value = nil
 	}
 }

@@ -132,7 +132,8 @@ func TestShuffleIsTheSameSpilledOrNot(t *testing.T) {
 				r.Fatal("spilled without a limit")
 			}
 		}
-		if output.Release(); len(filesUnder(t, dir)) > 0 {
+		output.Release()
+		if len(filesUnder(t, dir)) > 0 {
 			r.Fatalf("files are left: %v", filesUnder(t, dir))
 		}
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -38,9 +39,7 @@ func runAlign(c *cli.Context) error {
 		return err
 	}
 	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output"), To: c.String("to"), Report: c.String("report")}
-	if c.IsSet("anchor-weight") {
-		options.AnchorWeight = new(c.Float64("anchor-weight"))
-	}
+	options.AnchorWeight = numberIfSet(c, "anchor-weight")
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AlignResult, error) {
 		options.Runtime = runtime
 		return runner.Align(c.Context, inputsFrom(c, c.Args().Slice()), options)
@@ -51,11 +50,8 @@ func runAlign(c *cli.Context) error {
 	return printSummary(c, result, append(alignmentLines(result), linef("result", "%s, in %.2f s", options.Output, result.Seconds)))
 }
 
-func inputsFrom(c *cli.Context, paths []string) (inputs []runner.Input) {
-	for _, path := range paths {
-		inputs = append(inputs, inputFrom(c, path))
-	}
-	return inputs
+func inputsFrom(c *cli.Context, paths []string) []runner.Input {
+	return lists.Map(paths, func(path string) runner.Input { return inputFrom(c, path) })
 }
 
 func alignmentLines(result *runner.AlignResult) (lines []summaryLine) {

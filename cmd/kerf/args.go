@@ -81,7 +81,7 @@ func requireArgs(c *cli.Context, names ...string) error {
 func requireFlags(c *cli.Context, names ...string) error {
 	for _, name := range names {
 		if !c.IsSet(name) || c.Value(name) == "" {
-			return fault.Inputf("%s needs %s%s: see %[1]s --help", c.Command.HelpName, "--"[:min(2, len(name))], name)
+			return fault.Inputf("%s needs %s: see %[1]s --help", c.Command.HelpName, dashed(name))
 		}
 	}
 	return nil

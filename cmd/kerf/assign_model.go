@@ -11,7 +11,7 @@ import (
 	"github.com/kerf/kerf/runner"
 )
 
-// assignModelFlags say what an assignment costs, to assign and to evaluate.
+// assignModelFlags define the cost of an assignment, for kerf assign and kerf evaluate.
 func assignModelFlags() []cli.Flag {
 	const category = "Users, classes and costs"
 	file := func(name, usage string) cli.Flag {
@@ -31,9 +31,7 @@ func assignModelFlags() []cli.Flag {
 
 func assignModelFrom(c *cli.Context) (model runner.AssignModel, err error) {
 	model = runner.AssignModel{ClassFile: c.String("classes"), CostFile: c.String("costs"), Alpha: c.Float64("alpha"), Normalize: c.String("normalize")}
-	if c.IsSet("missing-cost") {
-		model.MissingCost = new(c.Float64("missing-cost"))
-	}
+	model.MissingCost = numberIfSet(c, "missing-cost")
 	var mixErr, areaErr error
 	if c.IsSet("mix") {
 		model.Mix, mixErr = parseCostMix(c.String("mix"))
@@ -67,10 +65,11 @@ func parseArea(text string) (*runner.Area, error) {
 	var x []float64
 	for cell := range strings.SplitSeq(text, ",") {
 		number, err := strconv.ParseFloat(strings.TrimSpace(cell), 64)
-		if x = append(x, number); err != nil {
+		if err != nil {
 			x = nil
 			break
 		}
+		x = append(x, number)
 	}
 	switch {
 	case len(x) == 3 && x[2] > 0:

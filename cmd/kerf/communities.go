@@ -77,8 +77,8 @@ func runCommunities(c *cli.Context) error {
 }
 
 func numberIfSet(c *cli.Context, name string) *float64 {
-	if value := c.Float64(name); c.IsSet(name) {
-		return &value
+	if c.IsSet(name) {
+		return new(c.Float64(name))
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ func wordCases(commands []*cli.Command) string {
 		flags := "--help"
 		for _, flag := range command.VisibleFlags() {
 			for _, name := range flag.Names() {
-				flags += " " + "--"[:min(2, len(name))] + name
+				flags += " " + dashed(name)
 			}
 		}
 		first += " " + command.Name

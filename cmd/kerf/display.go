@@ -16,7 +16,7 @@ import (
 	"github.com/kerf/kerf/runner"
 )
 
-// plainInterval is how often a log that is not a terminal hears of a long job.
+// plainInterval is how often a long job's progress is printed when there is no terminal.
 const plainInterval = 10 * time.Second
 
 // display shows progress and warnings: a bar on a terminal, plain lines elsewhere.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -61,10 +62,7 @@ func graphLines(g runner.GraphSummary) []summaryLine {
 }
 
 func qualityLines(q runner.Quality) []summaryLine {
-	balances := make([]string, len(q.Balance))
-	for i, balance := range q.Balance {
-		balances[i] = fmt.Sprintf("%.3f", balance)
-	}
+	balances := lists.Map(q.Balance, func(balance float64) string { return fmt.Sprintf("%.3f", balance) })
 	return []summaryLine{
 		linef("parts", "%s, of %s to %s vertices", grouped(q.K), grouped(slices.Min(q.PartSizes)), grouped(slices.Max(q.PartSizes))),
 		linef("cut", "%s (%.2f%% of the edge weight)", amount(q.Cut), 100*q.CutRatio),

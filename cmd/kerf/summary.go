@@ -19,7 +19,7 @@ func linef(label, format string, args ...any) summaryLine {
 }
 
 // printSummary prints summary as JSON if --json asks for it, and else the lines.
-// It gives way to a result that goes to standard output.
+// It prints to standard error if a result goes to standard output.
 func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	out := c.App.Writer
 	if isStdout(c.String("output")) || isStdout(c.String("report")) {

@@ -34,12 +34,12 @@ func check(text string) ([]*Checked, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &checker{fs: faultfs.Wrap(hdfsio.Local(), func(faultfs.Op, string) error { return fs.ErrNotExist }), written: map[string]bool{"g": true}}
+	c := &checker{fs: faultfs.Wrap(hdfsio.Local(), func(faultfs.Op, string) error { return fs.ErrNotExist }), written: []string{"g"}}
 	c.steps = []*Checked{{Step: Step{Name: "first"}, job: engine.Lookup("echo")}}
 	for _, step := range steps {
 		checked := &Checked{Step: step}
 		if err := c.checkStep(checked, func([]string) error { return nil }); err != nil {
-			return nil, step.explain(err)
+			return nil, step.addPlace(err)
 		}
 		c.steps = append(c.steps, checked)
 	}

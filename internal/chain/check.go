@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"reflect"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -20,12 +21,12 @@ import (
 // Checked is a step whose names and types are right.
 type Checked struct {
 	Step
-	// Words are a command's, after "kerf".
+	// Words is a command's command line, without "kerf".
 	Words []string
 
 	job    *engine.Definition
 	input  *source
-	params filler
+	params setter
 	// lastUse is the index of the last step that reads this one's output.
 	lastUse int
 }
@@ -39,17 +40,17 @@ type source struct {
 type checker struct {
 	fs      hdfsio.FS
 	steps   []*Checked
-	written map[string]bool // by earlier commands
+	written []string // what earlier commands may write: the values of all their flags
 }
 
 // Check finds what is wrong with the steps before any of them runs. It reads
 // only manifests and files of records. checkCommand is given each command's words.
 func Check(fsys hdfsio.FS, steps []Step, checkCommand func(words []string) error) ([]*Checked, error) {
-	c := &checker{fs: fsys, written: map[string]bool{}}
+	c := &checker{fs: fsys}
 	for i, step := range steps {
 		checked := &Checked{Step: step, lastUse: i}
 		if err := c.checkStep(checked, checkCommand); err != nil {
-			return nil, step.explain(err)
+			return nil, step.addPlace(err)
 		}
 		c.steps = append(c.steps, checked)
 	}
@@ -71,8 +72,8 @@ func (c *checker) checkStep(step *Checked, checkCommand func([]string) error) (e
 	if step.Words, err = step.commandLine(); err != nil {
 		return err
 	}
-	for _, node := range step.Flags { // whichever flag names its output
-		c.written[hdfsio.Join(resolve(&node).Value)] = true
+	for _, node := range step.Flags {
+		c.written = append(c.written, resolve(&node).Value)
 	}
 	return checkCommand(step.Words)
 }
@@ -104,7 +105,8 @@ func (c *checker) checkJob(step *Checked) (err error) {
 
 // checkExists accepts what an earlier command may write, or put in a folder that it writes.
 func (c *checker) checkExists(path string) error {
-	if dir, _ := hdfsio.Split(path); c.written[hdfsio.Join(path)] || c.written[dir] {
+	dir, _ := hdfsio.Split(path)
+	if slices.ContainsFunc(c.written, func(name string) bool { return name != "" && (paths.Same(name, path) || paths.Same(name, dir)) }) {
 		return nil
 	}
 	return paths.CheckExists(c.fs, path)
@@ -128,7 +130,7 @@ func (c *compiler) findInput(t reflect.Type) (*source, error) {
 // findStep returns the last step with that name or that output.
 func (c *checker) findStep(name string) (found *Checked) {
 	for _, step := range c.steps {
-		if step.Name == name || step.Output != "" && hdfsio.Join(step.Output) == hdfsio.Join(name) {
+		if step.Name == name || step.Output != "" && paths.Same(step.Output, name) {
 			found = step
 		}
 	}

@@ -72,7 +72,7 @@ func describeType(t reflect.Type) string {
 }
 
 // nameOf returns what chain files call a field. The tag "chain" keeps a released
-// name in use after the field has got another.
+// name in use after the field is renamed.
 func nameOf(field reflect.StructField) string {
 	return cmp.Or(field.Tag.Get("chain"), snakeCase(field.Name))
 }

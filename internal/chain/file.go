@@ -96,8 +96,8 @@ func syntaxError(name string, err error) error {
 	return fault.Inputf("%s: %s: see kerf run --help", name, text)
 }
 
-// explain adds the step's place to an error.
-func (s *Step) explain(err error) error {
+// addPlace adds the step's place to an error.
+func (s *Step) addPlace(err error) error {
 	if err == nil || s.Place == "" {
 		return err
 	}
@@ -130,7 +130,7 @@ func (s *Step) commandLine() ([]string, error) {
 				return nil, fault.Inputf("the flag %s needs a plain value; true turns a switch on", name)
 			}
 			bare := strings.TrimLeft(name, "-")
-			words = append(words, "--"[:min(2, len(bare))]+bare+"="+value.Value)
+			words = append(words, "--"[:min(2, len(bare))]+bare+"="+value.Value) // -k, but --seed
 		}
 	}
 	return slices.Concat(words, []string{"--"}, s.Args), nil

@@ -11,8 +11,8 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
-// graphFacts is what !graph offers.
-type graphFacts struct {
+// graphFields holds the fields that !graph can select.
+type graphFields struct {
 	Shape    graph.Shape
 	Vertices graph.Vertices
 }
@@ -21,7 +21,7 @@ func isReference(node *yaml.Node) bool {
 	return strings.HasPrefix(node.Tag, "!") && !strings.HasPrefix(node.Tag, "!!")
 }
 
-func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string) (filler, error) {
+func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string) (setter, error) {
 	words := []string{node.Value}
 	if node.Kind == yaml.SequenceNode {
 		words = words[:0]
@@ -41,17 +41,17 @@ func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string
 	case node.Tag == "!parts":
 		return compileParts(words[0], t, path)
 	}
-	index, found, err := selectField(reflect.TypeFor[graphFacts](), words[0], "the graph")
+	index, found, err := selectField(reflect.TypeFor[graphFields](), words[0], "the graph")
 	if err == nil && found != t {
 		err = mismatch(path, t, "!graph "+words[0], found)
 	}
 	return func(s *scope, v reflect.Value) error {
-		v.Set(reflect.ValueOf(graphFacts{s.graph.Shape, s.graph.Vertices}).FieldByIndex(index))
+		v.Set(reflect.ValueOf(graphFields{s.graph.Shape, s.graph.Vertices}).FieldByIndex(index))
 		return nil
 	}, err
 }
 
-func compileParts(file string, t reflect.Type, path string) (filler, error) {
+func compileParts(file string, t reflect.Type, path string) (setter, error) {
 	if parts := reflect.TypeFor[[]int32](); t != parts {
 		return nil, mismatch(path, t, "!parts", parts)
 	}
@@ -63,8 +63,8 @@ func compileParts(file string, t reflect.Type, path string) (filler, error) {
 }
 
 // compileFrom fills a value with a data set's only record, or a list with all
-// its records. If a field is named, that stands for each record.
-func (c *compiler) compileFrom(name, field string, t reflect.Type, path string) (filler, error) {
+// its records. If a field is named, it takes that field of each record instead.
+func (c *compiler) compileFrom(name, field string, t reflect.Type, path string) (setter, error) {
 	from, err := c.checker.findSource(name)
 	if err != nil {
 		return nil, err

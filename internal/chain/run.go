@@ -16,7 +16,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Command is runner.RunChain, once the steps are checked.
+// Command runs checked steps, for runner.RunChain.
 type Command struct {
 	Steps []*Checked
 	// RunCommand runs a step that is one of kerf's commands.
@@ -50,7 +50,7 @@ func (c *Command) Run(ctx context.Context, shared *jobs.Env) (none struct{}, err
 			err = c.runJob(&scope{ctx: ctx, env: &env, outputs: outputs}, step)
 		}
 		if err != nil {
-			return none, step.explain(err) // the outputs end with their engines
+			return none, step.addPlace(err) // closing the engines frees the outputs
 		}
 		for earlier, data := range outputs {
 			if earlier.lastUse <= i {
@@ -109,9 +109,9 @@ func (c *Command) runJob(s *scope, step *Checked) (err error) {
 	return err
 }
 
-// runPlan runs a job on the engine that the user chose: one job has no levels
-// to hand off. Jobs trust their driver, so params that do not suit the input
-// show as a panic.
+// runPlan runs a job on the engine that the user chose, however small the input.
+// Jobs do not validate their params, so ones that do not suit the input can
+// cause a panic. The error then has a hint, as well as the stack.
 func runPlan(s *scope, plan *engine.Plan) (output *engine.Data, counters engine.Counters, err error) {
 	const anySize = 1<<63 - 1
 	t := &engine.Task{Ctx: s.ctx}

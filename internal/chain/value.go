@@ -10,17 +10,17 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
-// A filler sets a value when its step runs. Making one checks the types.
-type filler func(s *scope, v reflect.Value) error
+// A setter sets a value when its step runs. Types are checked earlier, when it is compiled.
+type setter func(s *scope, v reflect.Value) error
 
-// compiler makes the fillers of one step.
+// compiler makes the setters of one step.
 type compiler struct {
 	checker *checker
 	step    *Step
-	nodes   int // compiled so far; aliases could make them endless
+	nodes   int // compiled so far; limited, since YAML aliases can expand without end
 }
 
-func (c *compiler) compile(node *yaml.Node, t reflect.Type, path string) (filler, error) {
+func (c *compiler) compile(node *yaml.Node, t reflect.Type, path string) (setter, error) {
 	const mostNodes, longestPath = MaxFileBytes / 2, 1000
 	if c.nodes++; c.nodes > mostNodes || len(path) > longestPath {
 		return nil, fault.Inputf("the aliases in %.100s repeat too much", path)
@@ -47,7 +47,7 @@ func (c *compiler) compile(node *yaml.Node, t reflect.Type, path string) (filler
 	return func(_ *scope, v reflect.Value) error { v.Set(value.Elem()); return nil }, nil
 }
 
-func behindPointer(fill filler) filler {
+func behindPointer(fill setter) setter {
 	return func(s *scope, v reflect.Value) error {
 		if v.IsNil() {
 			v.Set(reflect.New(v.Type().Elem()))
@@ -56,8 +56,8 @@ func behindPointer(fill filler) filler {
 	}
 }
 
-func (c *compiler) compileStruct(node *yaml.Node, t reflect.Type, path string) (filler, error) {
-	indexes, fills := make([][]int, len(node.Content)/2), make([]filler, len(node.Content)/2)
+func (c *compiler) compileStruct(node *yaml.Node, t reflect.Type, path string) (setter, error) {
+	indexes, fills := make([][]int, len(node.Content)/2), make([]setter, len(node.Content)/2)
 	for i := range fills {
 		name := resolve(node.Content[2*i]).Value
 		field, err := findField(t, name, path)
@@ -77,8 +77,8 @@ func (c *compiler) compileStruct(node *yaml.Node, t reflect.Type, path string) (
 	}, nil
 }
 
-func (c *compiler) compileList(node *yaml.Node, t reflect.Type, path string) (_ filler, err error) {
-	fills := make([]filler, len(node.Content))
+func (c *compiler) compileList(node *yaml.Node, t reflect.Type, path string) (_ setter, err error) {
+	fills := make([]setter, len(node.Content))
 	for i, item := range node.Content {
 		if fills[i], err = c.compile(item, t.Elem(), path+"[]"); err != nil {
 			return nil, err

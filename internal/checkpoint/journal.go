@@ -24,8 +24,8 @@ const (
 	Stopped  = "stopped" // interrupted or killed
 )
 
-// Journal tells what the last run in a work folder did. Only people read it:
-// whether a stage is finished is told by its data set.
+// Journal tells what the last run in a work folder did. It is only for display:
+// a run resumes from the stages' data sets, not from the journal.
 type Journal struct {
 	Version int       `json:"version"`
 	State   string    `json:"state"`
@@ -43,13 +43,13 @@ type Stage struct {
 	State    string          `json:"state"`
 	Seconds  float64         `json:"seconds"`
 	Counters engine.Counters `json:"counters,omitempty"`
-	// Dataset is the folder of the output, from the work folder.
+	// Dataset is the folder of the output, relative to the work folder.
 	Dataset string `json:"dataset"`
 }
 
 var errNewer = errors.New("made by a newer kerf")
 
-// endStages gives the run's state to the stages that were cut short with it.
+// endStages gives the run's final state to the stages that were still running.
 func (j *Journal) endStages() {
 	for i, stage := range j.Stages {
 		if stage.State == Running {

@@ -14,7 +14,7 @@ import (
 
 var errHeld = errors.New("in use by another kerf")
 
-// lock keeps other drivers out of a work folder, but not once its holder is dead.
+// lock keeps other drivers out of a work folder for as long as its holder lives.
 type lock interface {
 	// check fails if another driver has taken the lock over.
 	check() error
@@ -23,14 +23,14 @@ type lock interface {
 
 func acquire(ctx context.Context, fsys hdfsio.FS, name string, warn func(string)) (lock, error) {
 	if hdfsio.IsHDFS(name) {
-		return takeBaton(ctx, fsys, name, warn)
+		return takeLease(ctx, fsys, name, warn)
 	}
-	// Status holds the lock for a moment, and a killed driver takes one to go.
-	const patience = 300 * time.Millisecond
-	waiting, cancel := context.WithTimeout(ctx, patience)
+	// Wait a little: Status holds the lock briefly, and so does a driver that is being killed.
+	const timeout = 300 * time.Millisecond
+	waiting, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	file := flock.New(name, flock.SetPermissions(0o666))
-	switch held, err := file.TryLockContext(waiting, patience/10); {
+	switch held, err := file.TryLockContext(waiting, timeout/10); {
 	case held:
 		return fileLock{file}, nil
 	case ctx.Err() != nil:
@@ -44,7 +44,7 @@ func acquire(ctx context.Context, fsys hdfsio.FS, name string, warn func(string)
 
 func isHeld(fsys hdfsio.FS, name string) bool {
 	if hdfsio.IsHDFS(name) {
-		return batonIsHeld(fsys, name)
+		return leaseIsHeld(fsys, name)
 	}
 	file := flock.New(name, flock.SetFlag(os.O_RDONLY))
 	free, err := file.TryRLock()

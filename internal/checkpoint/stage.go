@@ -141,8 +141,8 @@ func originOf(data *engine.Data) (string, error) {
 	return data.Origin, nil
 }
 
-// identify uses each record's length and checksum, which are known without
-// reading it. A change escapes them once in 2^32.
+// identify hashes each record's length and checksum, which are known without
+// reading it. It misses a change to a record with probability 2^-32.
 func identify(records []hdfsio.Extent) string {
 	digest := sha256.New()
 	for _, record := range records {
@@ -151,7 +151,7 @@ func identify(records []hdfsio.Extent) string {
 	return fmt.Sprintf("%x", digest.Sum(nil))
 }
 
-// programDigest makes another build, whose jobs may differ, start afresh.
+// programDigest hashes the executable, so that no build reuses another's checkpoints.
 var programDigest = sync.OnceValues(func() ([]byte, error) {
 	file, err := os.Open("/proc/self/exe")
 	if err != nil {

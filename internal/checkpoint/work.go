@@ -7,7 +7,7 @@
 // skip when they read a folder of part files:
 //
 //	_kerf/run.json              the Journal of the last run, and the format's version
-//	_kerf/lock                  a locked file; on HDFS a folder with a baton
+//	_kerf/lock                  a locked file; on HDFS a folder with a lease
 //	_kerf/stages/FINGERPRINT/   a finished job's output, as package dataset stores it
 //	_kerf/scratch/              the engines' temporary files
 package checkpoint

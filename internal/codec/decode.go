@@ -64,7 +64,8 @@ func (d *decoder) value(v reflect.Value) {
 	case v.CanUint():
 		v.SetUint(d.uvarint())
 	case v.CanFloat():
-		if raw := d.take(8); d.err == nil {
+		raw := d.take(8)
+		if d.err == nil {
 			v.SetFloat(math.Float64frombits(binary.LittleEndian.Uint64(raw)))
 		}
 	case kind == reflect.String:

@@ -1,4 +1,4 @@
-// Package convert is the command convert, which writes a graph in another format.
+// Package convert implements kerf convert, which writes a graph in another format.
 package convert
 
 import (
@@ -19,7 +19,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Command is runner.Convert, with To filled in.
+// Command is one run of kerf convert. runner.ConvertOptions describes the fields; To must be set.
 type Command struct {
 	Graph           ingest.Input
 	Output, To, IDs string
@@ -93,7 +93,7 @@ func (c *Command) writeMETIS(ctx context.Context, env *jobs.Env, g *ingest.Graph
 		env.Warn("some weights are fractions or very large: kerf reads them back, but METIS itself does not")
 	}
 	return output.File(ctx, env, c.Output, func(w *bufio.Writer) error {
-		// The ids are written before the graph is committed, so it never stands without them.
+		// The ids are written before the graph is committed, so it never exists without them.
 		if err := g.WriteMETIS(w); err != nil || c.IDs == "" {
 			return err
 		}

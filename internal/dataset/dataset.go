@@ -4,7 +4,7 @@
 //	dataset.json    the Manifest; it is written last, and commits the rest
 //	data-XXXXXXXX/  files of records, as package codec encodes them
 //
-// Each writing has a data folder of its own, so one that fails, or a task that
+// Each write has a data folder of its own, so one that fails, or a task that
 // outlives its driver, cannot harm another.
 package dataset
 
@@ -33,12 +33,12 @@ const (
 // Manifest describes a stored data set.
 type Manifest struct {
 	Version int `json:"version"`
-	// Type is the records' Go type, and Layout a hash of its fields: the encoding names none.
+	// Type is the records' Go type, and Layout a hash of its fields, since records carry no field names.
 	Type     string          `json:"type"`
 	Layout   string          `json:"layout"`
 	Counters engine.Counters `json:"counters"`
 	Folder   string          `json:"folder"`
-	// Records have their paths from Folder in the file, and whole ones once opened.
+	// Records have paths relative to Folder in the file, and full paths in memory.
 	Records []hdfsio.Extent `json:"records"`
 
 	fs  hdfsio.FS
@@ -78,15 +78,15 @@ func (d Draft) Commit(ctx context.Context, data *engine.Data, counters engine.Co
 	if err := hdfsio.WriteFile(d.fs, hdfsio.Join(d.dir, manifestFile), func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(m) }); err != nil {
 		return nil, errors.Join(err, d.Discard())
 	}
-	d.sweep()
+	d.removeOlder()
 	return m, m.resolve()
 }
 
 // Discard removes what was written for the draft.
 func (d Draft) Discard() error { return d.fs.RemoveAll(d.Dir()) }
 
-// sweep removes earlier data folders. One that stays only wastes space.
-func (d Draft) sweep() {
+// removeOlder removes earlier data folders. One that stays only wastes space.
+func (d Draft) removeOlder() {
 	entries, _ := d.fs.List(d.dir)
 	for _, entry := range entries {
 		if entry.Name() != d.folder && isDataFolder(entry.Name()) {

@@ -7,8 +7,8 @@ import (
 	"reflect"
 )
 
-// renamedLayouts lets data sets of a release open after their Go types got other
-// names. It maps the layout that the release stored to the records' encodingOf.
+// renamedLayouts keeps a release's data sets readable after their Go types were
+// renamed. It maps the layoutOf that the release stored to the encodingOf the type.
 var renamedLayouts = map[string]string{
 	"5fe8a4efe84b7e0c": "898dadd82113dae6", // *assign.Shard
 	"5ffb4855b03cd81b": "9a128972dd26ed7f", // assign.Reply

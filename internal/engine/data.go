@@ -79,17 +79,17 @@ func (f *RecordFile) Append(value any) Record {
 	if f.pending, f.err = codec.Append(f.pending, value); f.err != nil {
 		return Record{}
 	}
-	return Record{FS: f.FS, Extent: f.seal(start)}
+	return Record{FS: f.FS, Extent: f.finishRecord(start)}
 }
 
 // AppendBytes stores bytes as they are.
 func (f *RecordFile) AppendBytes(content []byte) hdfsio.Extent {
 	start := len(f.pending)
 	f.pending = append(f.pending, content...)
-	return f.seal(start)
+	return f.finishRecord(start)
 }
 
-func (f *RecordFile) seal(start int) hdfsio.Extent {
+func (f *RecordFile) finishRecord(start int) hdfsio.Extent {
 	extent := hdfsio.NewExtent(f.Path, f.written+int64(start), f.pending[start:])
 	if f.file == nil && f.err == nil {
 		if file, err := f.FS.Create(f.Path); err != nil {

@@ -45,7 +45,7 @@ type Plan struct {
 	Params any // a pointer to a Job.Params
 	Input  *Data
 	// OutputDir, if not empty, is a folder of the caller's in which an engine may
-	// leave the output's files, for good, to save the caller copying them there.
+	// write the output's files. They outlive Release, so the caller need not copy them.
 	OutputDir string
 	// Progress, if not nil, is told how many tasks are done, by one goroutine at a time.
 	Progress func(done, total int)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/kerf/kerf/internal/codec"
 )
 
 // Pair is a value on its way from a map task to a reducer.
@@ -13,6 +15,12 @@ type Pair struct {
 	Key     string
 	Value   any
 }
+
+// PairOverhead is the memory that a pair takes beside its key and value.
+const PairOverhead = 48
+
+// Size estimates the pair's memory in bytes.
+func (p Pair) Size() int64 { return PairOverhead + int64(len(p.Key)) + codec.Size(p.Value) }
 
 // Route returns the pair for a key and value that a map task emitted.
 func (p *Plan) Route(key string, value any, reducers int) Pair {

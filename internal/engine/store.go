@@ -9,8 +9,8 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 )
 
-// copyFileBytes is the size at which CopyTo starts another file. It bounds what
-// is sent again after a failure, and what waits on the local disk for HDFS.
+// copyFileBytes is the size at which CopyTo starts another file. A file for HDFS is
+// buffered whole on the local disk, and sent again whole after a failure.
 const copyFileBytes = 256 << 20
 
 // StoredData returns the data set whose records are at the given extents.

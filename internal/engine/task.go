@@ -33,7 +33,7 @@ func (t *Task) Count(name string, delta int64) {
 // Counters returns what the attempt has counted, once it has ended.
 func (t *Task) Counters() Counters { return t.counters }
 
-// Fail dooms the attempt. It is for errors that the job's code cannot see, such
+// Fail makes Run return err. It is for errors that the job's code cannot see, such
 // as one that ends an iteration early.
 func (t *Task) Fail(err error) {
 	t.mu.Lock()
@@ -43,8 +43,8 @@ func (t *Task) Fail(err error) {
 	}
 }
 
-// Run calls the job's code. A failure or cancellation during it outranks its
-// own result, which may rest on partial input; a panic becomes a *fault.Panic.
+// Run calls the job's code. A panic becomes a *fault.Panic. After a Fail or a
+// cancellation it returns that error instead, since the code saw only part of its input.
 func (t *Task) Run(body func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

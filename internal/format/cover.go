@@ -3,6 +3,8 @@ package format
 import (
 	"bytes"
 	"strings"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // longestCommunity bounds the bytes of a line that lists a community.
@@ -19,7 +21,7 @@ type CoverReader struct {
 }
 
 // NewCoverReader finds the separator. isID says whether the graph has a vertex,
-// which tells its id from a header, a comment or two ids.
+// which is how an id is told from a header, a comment or two ids.
 func NewCoverReader(text *Text, isID func(string) bool) (*CoverReader, error) {
 	head, _, err := text.head(0)
 	if err != nil {
@@ -85,10 +87,7 @@ func (r *CoverReader) Next() bool {
 
 func (r *CoverReader) takeHeader() bool {
 	r.started = true
-	var header []string
-	for _, cell := range r.cells {
-		header = append(header, string(cell))
-	}
+	header := lists.Map(r.cells, func(cell []byte) string { return string(cell) })
 	id, community := coverColumns(header)
 	// In a graph of words both names may be ids. Then only the header that kerf writes counts.
 	if id < 0 || community < 0 || r.isID(header[id]) && r.isID(header[community]) && strings.Join(header, " ") != "id community" {
@@ -99,7 +98,7 @@ func (r *CoverReader) takeHeader() bool {
 }
 
 // Row returns the row's ids, some of which may be empty, and the name of their
-// community, which is nil if they are all of it. Both are valid until Next.
+// community, which is nil if the row is a whole community. Both are valid until Next.
 func (r *CoverReader) Row() (ids [][]byte, community []byte, err error) {
 	for i, cell := range r.cells {
 		r.cells[i] = Unguard(cell, r.separator)

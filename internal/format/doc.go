@@ -12,11 +12,11 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
-// LineError is a fault in the text. Line counts from 1, where the parser began.
+// LineError is an error in the text. Line counts from 1, where the parser began.
 type LineError struct {
 	Line    int64
 	Message string
-	// OpenQuote says that the text ended inside quotes, as a split of a sound file can.
+	// OpenQuote says that the text ended inside quotes, as a split of a valid file can.
 	OpenQuote bool
 	// InColumns says that Line is a row of a Parquet or Arrow table.
 	InColumns bool

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 var (
@@ -30,10 +31,7 @@ var (
 
 // namedEnds returns the columns of an edge's ends, if the header has usual names for them.
 func namedEnds(header []string) (from, to int, ok bool) {
-	folded := make([]string, len(header))
-	for i, name := range header {
-		folded[i] = foldName(name)
-	}
+	folded := lists.Map(header, foldName)
 	for _, suffix := range endSuffixes {
 		for _, pair := range endNames {
 			if from, to = slices.Index(folded, pair[0]+suffix), slices.Index(folded, pair[1]+suffix); from >= 0 && to >= 0 {
@@ -100,7 +98,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	}
 	named := s.namedHeader(func(cells []string) bool {
 		_, _, usual := namedEnds(cells)
-		usual = usual && (o.Header == "yes" || !s.amongItsKind(cells))
+		usual = usual && (o.Header == "yes" || !s.resemblesIDsBelow(cells))
 		asked := o.Columns != nil && !isNumber(o.Columns[0]) && findColumn(cells, o.Columns[0]) >= 0
 		return usual || asked || previous != nil && slices.Equal(cells, previous.Header)
 	})
@@ -118,7 +116,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 			break
 		}
 		overWeights := len(cells) > 2 && !isNumber(cells[2]) && (findColumn(cells[2:3], weightNames...) == 0 || isWord(cells[2]) && len(s.rows) > 3)
-		if s.titlesAbove(i) && (s.numbersBelow(i, 0, 1) || overWeights && s.numbersBelow(i, 2) || s.namesEnds(i)) {
+		if s.titlesAbove(i) && (s.numbersBelow(i, 0, 1) || overWeights && s.numbersBelow(i, 2) || s.isHeaderOverNames(i)) {
 			return i
 		}
 	}
@@ -168,8 +166,8 @@ func (l *Layout) chooseColumns(o *Overrides, body []sampleRow) error {
 	return nil
 }
 
-// usedColumns returns the first three columns, leaving out a margin that is
-// empty throughout and a first column without a name, which numbers the rows.
+// usedColumns returns the first three columns, leaving out leading ones that
+// are empty throughout and a first column without a name, which numbers the rows.
 func usedColumns(header []string, body []sampleRow) [3]int {
 	width := 0
 	for _, row := range body {

@@ -9,7 +9,7 @@ import (
 )
 
 // Edges is a batch of an edge list's rows. An end below SmallIDs is the id
-// itself, and any other is SmallIDs plus a place in Names. In a matrix, every end is the id.
+// itself, and any other is SmallIDs plus an index into Names. In a matrix, every end is the id.
 type Edges struct {
 	From, To []uint32
 	Weights  []Weight // nil if no row has one; else 1 where a row has none
@@ -20,9 +20,9 @@ type Edges struct {
 type Counts struct {
 	Lines int64
 	Rows  int64 // edges of an edge list, or vertices of a METIS file
-	// Weighed counts the edge weights that were read, and Tally sums them.
-	Weighed int64
-	Tally   Tally
+	// Weighed counts the edge weights that were read, and WeightSum sums them.
+	Weighed   int64
+	WeightSum WeightSum `chain:"tally"`
 	// Headers counts the rows that repeat the header, as where files were joined.
 	Headers int64
 	// LegacyLine is the first line that is not UTF-8, or 0.
@@ -60,11 +60,11 @@ type edgeParser struct {
 	rows
 	layout       *Layout
 	size         int
-	lowest, span uint32 // the ids that stand for themselves
+	lowest, span uint32 // ids in [lowest, lowest+span) are kept as numbers
 	counts       Counts
 
 	from, to []uint32
-	weights  []Weight // as far as the last row that has one
+	weights  []Weight // of the rows up to the last that has a weight
 	names    Dictionary
 }
 
@@ -93,7 +93,7 @@ func (p *edgeParser) setWeight(row int, w Weight) {
 	p.padWeights(row)
 	p.weights = append(p.weights, w)
 	p.counts.Weighed++
-	p.counts.Tally.Add(w)
+	p.counts.WeightSum.Add(w)
 }
 
 // readPlainRows reads rows of two short whole numbers and perhaps a plain weight, up to the first of another form.
@@ -178,7 +178,7 @@ func (p *edgeParser) vertex(id []byte) (uint32, bool) {
 	if number, plain := PlainNumber(id); plain && number < SmallIDs {
 		return uint32(number), true
 	}
-	// Only a file with the header that kerf writes can have been guarded by kerf.
+	// A leading apostrophe is GuardTail's only in a file with the header that kerf writes.
 	if header := p.layout.Header; id[0] == '\'' && len(header) > 1 && header[0] == "source" && header[1] == "target" {
 		id = Unguard(id, p.separator)
 	}

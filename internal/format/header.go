@@ -8,15 +8,15 @@ import (
 )
 
 var (
-	// columnWord matches a folded name that speaks of a column rather than of a person.
+	// columnWord matches, after foldName, words that are likelier a column's name than an id.
 	columnWord = regexp.MustCompile(`^(id|uid|user|node|vertex|account|member|person|name|col|column|source|target|src|dst|from|to)(id|name)?[a-z0-9]?$`)
 	idSuffix   = regexp.MustCompile(`(?i:[_ .-](id|name|key))$|[a-z]I[dD]$`)
 	// letterPairs are how mathematics names the ends of an edge.
 	letterPairs = []string{"u v", "i j", "x y", "s t", "s d", "v w", "v1 v2", "n1 n2", "u1 u2", "left right", "first second", "parent child"}
 )
 
-// namesEnds reports whether row i, above ids that are not numbers, has the names of columns.
-func (s sample) namesEnds(i int) bool {
+// isHeaderOverNames reports whether row i, above ids that are not numbers, has the names of columns.
+func (s sample) isHeaderOverNames(i int) bool {
 	cells := s.rows[i].filled()
 	if len(cells) < 2 || i+1 == len(s.rows) || slices.ContainsFunc(cells, isNumber) || s.recurs(i) {
 		return false
@@ -31,15 +31,15 @@ func (s sample) namesEnds(i int) bool {
 	})
 }
 
-// amongItsKind reports whether a row such as user1,user2 is an edge, since others have ids such as user3.
-func (s sample) amongItsKind(cells []string) bool {
+// resemblesIDsBelow reports whether a row such as user1,user2 is an edge, since others have ids such as user3.
+func (s sample) resemblesIDsBelow(cells []string) bool {
 	at := slices.IndexFunc(s.rows, func(row sampleRow) bool { return slices.Equal(row.cells, cells) })
 	return stem(cells[0]) != cells[0] && stem(cells[0]) != "" && !slices.ContainsFunc(cells[2:], isWord) &&
 		s.anyBelow(at, func(id string) bool { return stem(id) == stem(cells[0]) })
 }
 
-// mayBeHeader reports whether the first row, which is read as an edge, has usual
-// names, or ids that never recur and are plainer than the many below.
+// mayBeHeader reports whether the first row, which is read as an edge, has usual column
+// names, or is the only one whose ids are single letters or have no digit or @.
 func (s sample) mayBeHeader() bool {
 	if len(s.rows) < 2 || len(s.rows[0].filled()) < 2 {
 		return false
@@ -54,7 +54,7 @@ func (s sample) mayBeHeader() bool {
 	return len(s.rows) >= 5 && (standsOut(isPlain) || standsOut(isLetter))
 }
 
-// recurs reports whether an id of row i is one in a row below that does not just repeat it.
+// recurs reports whether an id of row i appears in a later row, other than a copy of row i.
 func (s sample) recurs(i int) bool {
 	return s.anyBelow(i, func(id string) bool { return slices.Contains(s.rows[i].filled()[:2], id) })
 }

@@ -14,7 +14,7 @@ const (
 	slack = 16
 )
 
-// lines holds a window of whole lines. The last one is given a line feed if it has none.
+// lines holds a buffer of whole lines. The last one is given a line feed if it has none.
 type lines struct {
 	source  io.Reader
 	longest int // the limit on a line's bytes
@@ -30,7 +30,7 @@ type lines struct {
 // more reports whether there is a line at pos.
 func (l *lines) more() bool { return l.err == nil && (l.pos < l.end || l.extend()) }
 
-// extend adds lines to the window, which it moves. It reports whether there were any.
+// extend drops the lines before pos and reads more. It reports whether there were any.
 func (l *lines) extend() bool {
 	l.filled = copy(l.buffer, l.buffer[l.pos:l.filled])
 	l.base, l.end, l.pos = l.base+int64(l.pos), l.end-l.pos, 0

@@ -44,7 +44,7 @@ func detectMETIS(head []byte, o *Overrides) (*Layout, error) {
 }
 
 // looksLikeMETIS recognises a METIS file without the help of its name: the
-// lines differ in length, and the edges among the first vertices stand at both ends.
+// lines differ in length, and the edges among the first vertices are listed at both ends.
 func looksLikeMETIS(head []byte, whole bool) bool {
 	l, err := detectMETIS(head, &Overrides{})
 	if err != nil || l.Empty {
@@ -138,7 +138,7 @@ func (p *listParser) endRow(start int) {
 func (p *listParser) flush() *Lists {
 	b := &p.batch
 	for _, weight := range b.Weights {
-		p.counts.Tally.Add(weight)
+		p.counts.WeightSum.Add(weight)
 	}
 	p.counts.Weighed += int64(len(b.Weights))
 	p.counts.Arcs += int64(len(b.Targets))
@@ -147,7 +147,7 @@ func (p *listParser) flush() *Lists {
 	return full
 }
 
-// readPlainLine reads a sound line of short whole numbers. Any other line it leaves for addLine.
+// readPlainLine reads a valid line of short whole numbers. Any other line it leaves for addLine.
 func (p *listParser) readPlainLine() bool {
 	l, start := p.layout, len(p.batch.Targets)
 	all, end := appendNumbers(p.batch.Targets, p.buffer, p.pos)
@@ -235,7 +235,7 @@ func (p *listParser) addLine(line []byte) error {
 	return nil
 }
 
-// addNumber takes the cell at a place that counts from the line's first neighbour.
+// addNumber reads one cell. place is 0 for the line's first neighbour, and negative before it.
 func (p *listParser) addNumber(cell []byte, place int) error {
 	l := p.layout
 	switch {

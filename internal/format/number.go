@@ -16,7 +16,7 @@ import (
 func leadingDigits(text []byte, at int) (value uint32, count int) {
 	word := binary.LittleEndian.Uint64(text[at:]) ^ 0x3030303030303030
 	count = bits.TrailingZeros64((word+0x7676767676767676|word)&0x8080808080808080) >> 3
-	// Each product joins neighbours: digits to pairs, to fours, to the eight.
+	// Each multiplication joins adjacent groups of digits: 1 to 2, 2 to 4, then 4 to 8.
 	word = word << uint(64-8*count) * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
 	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
 	return uint32(word * (10000<<32 + 1) >> 32), count
@@ -42,7 +42,7 @@ var (
 )
 
 // parseNumber reads a number as people and spreadsheets write it. The decimal
-// mark, '.' or ',' or 0 if unknown, matters only to the likes of 1,234 and 1.234.
+// mark, '.' or ',' or 0 if unknown, matters only for numbers such as 1,234 and 1.234.
 // The result may be infinite or NaN.
 func parseNumber(cell []byte, decimal byte) (float64, error) {
 	text := unsafe.String(unsafe.SliceData(cell), len(cell)) // not kept past the call
@@ -118,7 +118,7 @@ func decimalMark(cells []string) byte {
 		case err != nil || asPoint != asComma:
 		case strings.IndexByte(cell, mark) == at:
 			return mark
-		default: // a mark that stands twice parts thousands
+		default: // a mark that appears twice separates thousands, so the other is the decimal mark
 			return '.' + ',' - mark
 		}
 	}

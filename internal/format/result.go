@@ -136,8 +136,8 @@ func (t *TableWriter) Close() error {
 	return nil
 }
 
-// needsGuard reports whether a cell of a CSV file gets an apostrophe in front:
-// if a spreadsheet would run it, or it would look like such a cell guarded.
+// needsGuard reports whether a cell of a CSV file gets a guard, an apostrophe in
+// front: if a spreadsheet would run it as a formula, or Unguard would change it.
 func needsGuard(cell []byte) bool {
 	if len(cell) > 1 && cell[0] == '-' && len(bytes.Trim(cell[1:], "0123456789")) == 0 {
 		return false
@@ -146,7 +146,7 @@ func needsGuard(cell []byte) bool {
 	return len(rest) > 0 && strings.IndexByte("=+-@\t\r\n", rest[0]) >= 0
 }
 
-// GuardTail keeps a spreadsheet from running row[start:], if the file is CSV.
+// GuardTail keeps a spreadsheet from running row[start:] as a formula, if the file is CSV.
 func GuardTail(row []byte, start int, separator byte) []byte {
 	if separator == ',' && needsGuard(row[start:]) {
 		return slices.Insert(row, start, '\'')

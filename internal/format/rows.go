@@ -23,8 +23,8 @@ type rows struct {
 	start   Position // of the row
 	scratch []byte   // holds the cells that differ from the file's bytes
 	legacy  int64    // the first line that was read as Windows-1252, or 0
-	// doubtful is the first comment that looks like a row, or 0. Those at the
-	// top, which end at the offset commentsEnd, do not count.
+	// doubtful is the line of the first comment that looks like a row, or 0. The
+	// comments at the top of the text, which end at offset commentsEnd, do not count.
 	doubtful, commentsEnd int64
 }
 
@@ -46,7 +46,8 @@ func (r *rows) next() bool {
 func (r *rows) read() bool {
 	r.start = r.position()
 	if line := r.current(); isComment(line) && !r.startsWithData(line) {
-		if r.take(); r.doubtful == 0 && r.start.Offset > r.commentsEnd && r.looksLikeRow(trim(line)) {
+		r.take()
+		if r.doubtful == 0 && r.start.Offset > r.commentsEnd && r.looksLikeRow(trim(line)) {
 			r.doubtful = r.line
 		}
 		if r.start.Offset == r.commentsEnd {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 const (
@@ -79,8 +81,8 @@ func cutSample(head []byte, separator byte, skip int) sample {
 	return s
 }
 
-// score is 0 if the separator is missing from most rows. Else it grows with
-// the rows that have it, and less with those that have it equally often.
+// score is 0 if the separator is missing from most rows. Else it ranks by the
+// number of rows that have it, and then by the number as wide as the last row.
 func (s sample) score() int {
 	first := slices.IndexFunc(s.rows, func(row sampleRow) bool { return len(row.cells) > 1 })
 	if first < 0 {
@@ -143,8 +145,8 @@ func (s sample) namedHeader(isHeader func(cells []string) bool) int {
 	return -1
 }
 
-// titlesAbove reports whether the rows above row i are few and set apart from
-// it, or of another width.
+// titlesAbove reports whether the rows above row i can be a title: a blank line
+// or a comment sets them apart, or they are not shaped like rows of the table.
 func (s sample) titlesAbove(i int) bool {
 	if i == 0 || s.rows[i].start.Lines > s.rows[i-1].end.Lines && !slices.ContainsFunc(s.rows[:i], startsWithNumber) {
 		return true
@@ -159,7 +161,7 @@ func (s sample) titlesAbove(i int) bool {
 func startsWithNumber(row sampleRow) bool { return isNumber(row.filled()[0]) }
 
 // numbersBelow reports whether there are rows below row i, nearly all with
-// numbers at those places among their filled cells.
+// numbers at those indexes among their filled cells.
 func (s sample) numbersBelow(i int, places ...int) bool {
 	others := 0
 	for at, row := range s.rows[i+1:] {
@@ -175,11 +177,7 @@ func (s sample) numbersBelow(i int, places ...int) bool {
 
 // column returns the cells of one column.
 func column(rows []sampleRow, at int) []string {
-	cells := make([]string, len(rows))
-	for i, row := range rows {
-		cells[i] = row.cell(at)
-	}
-	return cells
+	return lists.Map(rows, func(row sampleRow) string { return row.cell(at) })
 }
 
 // foldName makes "Source ID", "source_id" and "sourceId" equal.

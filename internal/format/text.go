@@ -34,7 +34,7 @@ type Text struct {
 
 // Open decompresses and decodes a file. An empty charset is told from the content.
 func Open(file io.Reader, charset string) (*Text, error) {
-	source := &watchedReader{Reader: file}
+	source := &errorRecorder{Reader: file}
 	text := &Text{Reader: source, Verbatim: true}
 	head, err := text.peek(512)
 	// A server may compress what was compressed already.
@@ -46,7 +46,7 @@ func Open(file io.Reader, charset string) (*Text, error) {
 	if err != nil {
 		return nil, err
 	}
-	if kind, cure := foreignKind(head); kind != "" {
+	if kind, cure := binaryFormat(head); kind != "" {
 		return nil, fault.Inputf("it is %s, not text: %s", kind, cure)
 	}
 	if err := text.decode(head, charset); err != nil {
@@ -75,8 +75,8 @@ func (t *Text) peek(size int) ([]byte, error) {
 	return head, err
 }
 
-// head returns whole lines from the start of the text, with a few that are not
-// comments after the first skip. It reports whether they are all of it.
+// head returns whole lines from the start of the text, enough to have two rows
+// after the first skip lines. It reports whether they are the whole text.
 func (t *Text) head(skip int) (head []byte, whole bool, err error) {
 	for size := headBytes; ; size *= 4 {
 		if head, err = t.peek(size); err != nil || len(head) < size {
@@ -109,59 +109,59 @@ func compression(head []byte) string {
 	return ""
 }
 
-func (t *Text) decompress(codec string, source *watchedReader) (err error) {
+func (t *Text) decompress(codec string, source *errorRecorder) (err error) {
 	packed := bufio.NewReaderSize(t.Reader, 1<<16)
-	u := &unpacker{codec: codec, source: source}
+	d := &decompressor{codec: codec, source: source}
 	switch codec {
 	case "gzip":
-		u.Reader, err = gzip.NewReader(packed)
+		d.Reader, err = gzip.NewReader(packed)
 	case "zstd": // without concurrency it starts no goroutine, and needs no Close
-		u.Reader, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
+		d.Reader, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
 	default:
-		u.Reader = bzip2.NewReader(packed)
+		d.Reader = bzip2.NewReader(packed)
 	}
-	t.Reader, t.Verbatim = u, false
-	return u.explain(err)
+	t.Reader, t.Verbatim = d, false
+	return d.explain(err)
 }
 
-// watchedReader remembers a failure to read, which is no fault of the file's content.
-type watchedReader struct {
+// errorRecorder remembers an I/O error, so that it is not reported as damaged compressed data.
+type errorRecorder struct {
 	io.Reader
 	failure error
 }
 
-func (w *watchedReader) Read(p []byte) (int, error) {
-	n, err := w.Reader.Read(p)
+func (r *errorRecorder) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
-		w.failure = err
+		r.failure = err
 	}
 	return n, err
 }
 
-type unpacker struct {
+type decompressor struct {
 	io.Reader
 	codec  string
-	source *watchedReader
+	source *errorRecorder
 }
 
-func (u *unpacker) Read(p []byte) (int, error) {
-	n, err := u.Reader.Read(p)
-	return n, u.explain(err)
+func (d *decompressor) Read(p []byte) (int, error) {
+	n, err := d.Reader.Read(p)
+	return n, d.explain(err)
 }
 
-func (u *unpacker) explain(err error) error {
+func (d *decompressor) explain(err error) error {
 	switch {
 	case err == nil, errors.Is(err, io.EOF), errors.Is(err, fault.ErrInput):
 		return err
-	case u.source.failure != nil:
-		return u.source.failure
+	case d.source.failure != nil:
+		return d.source.failure
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return fault.Inputf("the %s data is cut off: download or copy the file again", u.codec)
+		return fault.Inputf("the %s data is cut off: download or copy the file again", d.codec)
 	}
-	return fault.Inputf("the %s data is damaged (%w): download or copy the file again", u.codec, err)
+	return fault.Inputf("the %s data is damaged (%w): download or copy the file again", d.codec, err)
 }
 
-func foreignKind(head []byte) (kind, cure string) {
+func binaryFormat(head []byte) (kind, cure string) {
 	const unpack, export = "unpack it first", "export it as CSV"
 	const asItIs = "kerf reads edges and tables in that form, if the file is not compressed as a whole"
 	for _, known := range []struct {
@@ -213,7 +213,7 @@ func namedEncoding(charset string) (encoding.Encoding, error) {
 	return named, nil
 }
 
-// wideEncoding tells UTF-16 and UTF-32 by their mark, or by where their zero bytes are.
+// wideEncoding tells UTF-16 and UTF-32 by their byte order mark, or by where their zero bytes are.
 func wideEncoding(head []byte) encoding.Encoding {
 	var zeros [2]int
 	for i, c := range head {

@@ -65,35 +65,35 @@ func (w Weight) Float() float64 {
 	return math.Float64frombits(uint64(w &^ floatTag))
 }
 
-// Tally bounds a sum of weights. Unlike a floating-point sum, it does not
+// WeightSum is an upper bound on a sum of weights. Unlike a floating-point sum, it does not
 // depend on the order of adding.
-type Tally struct {
+type WeightSum struct {
 	High, Low uint64  // the sum of the whole weights
 	Exponents []int64 // counts the others by their binary exponent; nil if there are none
 }
 
 // Add adds one weight.
-func (t *Tally) Add(w Weight) {
+func (s *WeightSum) Add(w Weight) {
 	if w < floatTag {
-		low, carry := bits.Add64(t.Low, uint64(w), 0)
-		t.High, t.Low = t.High+carry, low
+		low, carry := bits.Add64(s.Low, uint64(w), 0)
+		s.High, s.Low = s.High+carry, low
 		return
 	}
-	if t.Exponents == nil {
-		t.Exponents = make([]int64, 1<<11)
+	if s.Exponents == nil {
+		s.Exponents = make([]int64, 1<<11)
 	}
-	t.Exponents[w&^floatTag>>52]++
+	s.Exponents[w&^floatTag>>52]++
 }
 
-// Merge adds the weights of another tally.
-func (t *Tally) Merge(other Tally) {
-	low, carry := bits.Add64(t.Low, other.Low, 0)
-	t.High, t.Low = t.High+other.High+carry, low
-	if t.Exponents == nil && other.Exponents != nil {
-		t.Exponents = make([]int64, len(other.Exponents))
+// Merge adds the weights of another sum.
+func (s *WeightSum) Merge(other WeightSum) {
+	low, carry := bits.Add64(s.Low, other.Low, 0)
+	s.High, s.Low = s.High+other.High+carry, low
+	if s.Exponents == nil && other.Exponents != nil {
+		s.Exponents = make([]int64, len(other.Exponents))
 	}
 	for exponent, count := range other.Exponents {
-		t.Exponents[exponent] += count
+		s.Exponents[exponent] += count
 	}
 }
 
@@ -101,14 +101,14 @@ func (t *Tally) Merge(other Tally) {
 type Scale int
 
 // Scale keeps whole weights as they are if their sum is at most limit. For
-// others it gives as many places as keep the sum under 2^50, where a float64
-// still rounds to the decimal that was typed.
-func (t *Tally) Scale(limit uint64) Scale {
-	if t.Exponents == nil && t.High == 0 && t.Low <= limit {
+// others it gives as many places as keep the sum under 2^50, so that the
+// rounding error of a float64 cannot change a digit that was typed.
+func (s *WeightSum) Scale(limit uint64) Scale {
+	if s.Exponents == nil && s.High == 0 && s.Low <= limit {
 		return 0
 	}
-	bound := math.Ldexp(float64(t.High), 64) + float64(t.Low)
-	for exponent, count := range t.Exponents {
+	bound := math.Ldexp(float64(s.High), 64) + float64(s.Low)
+	for exponent, count := range s.Exponents {
 		bound += math.Ldexp(float64(count), exponent-1022)
 	}
 	places := 300

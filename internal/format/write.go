@@ -41,21 +41,21 @@ func isGraphic(c byte) bool { return '!' <= c && c <= '~' }
 // Compress calls write with a writer that compresses as the file's name asks:
 // gzip for .gz, zstd for .zst, and otherwise not at all.
 func Compress(w io.Writer, name string, write func(io.Writer) error) (err error) {
-	var packer io.WriteCloser
+	var compressor io.WriteCloser
 	switch strings.ToLower(path.Ext(name)) {
 	case ".gz":
-		packer = gzip.NewWriter(w)
+		compressor = gzip.NewWriter(w)
 	case ".zst":
-		if packer, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1)); err != nil {
+		if compressor, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1)); err != nil {
 			return err
 		}
 	default:
 		return write(w)
 	}
-	if err := write(packer); err != nil {
+	if err := write(compressor); err != nil {
 		return err
 	}
-	return packer.Close()
+	return compressor.Close()
 }
 
 // SeparatorFor returns the separator that an output's name asks for: a comma for .csv, else a tab.

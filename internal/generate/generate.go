@@ -1,4 +1,4 @@
-// Package generate is the command generate, which writes the graphs of package synthetic.
+// Package generate implements kerf generate, which writes the graphs of package synthetic.
 package generate
 
 import (
@@ -17,7 +17,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Command is runner.Generate, whose options describe the fields.
+// Command is one run of kerf generate. runner.GenerateOptions describes the fields.
 type Command struct {
 	Model, Output           string
 	Vertices, Width, Height int
@@ -27,7 +27,7 @@ type Command struct {
 	Seed                    uint64
 }
 
-// Result is runner.GenerateResult.
+// Result is the size of the graph that was written.
 type Result struct {
 	Vertices int
 	Edges    int64
@@ -72,8 +72,8 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (result Result, err er
 		result.Edges, err = writeGenerated(w, edges, command, format.SeparatorFor(c.Output))
 		return err
 	})
-	if ids := ingest.Consecutive(0, c.Vertices); err == nil && c.LFR.Truth != "" {
-		err = output.Cover(ctx, env, c.LFR.Truth, &ids, truth)
+	if err == nil && c.LFR.Truth != "" {
+		err = output.Cover(ctx, env, c.LFR.Truth, new(ingest.Consecutive(0, c.Vertices)), truth)
 	}
 	return result, err
 }
@@ -97,7 +97,7 @@ func writeGenerated(w *bufio.Writer, edges synthetic.Edges, command string, sepa
 }
 
 // model fills in the options, and returns their graph and the arguments that
-// make it. An LFR graph, which takes memory, is left to plant.
+// make it. For LFR the edges are nil: they take memory, so only plant makes them.
 func (c *Command) model() (edges synthetic.Edges, command string, err error) {
 	switch {
 	case c.Model != "lfr" && c.LFR != LFROptions{}:

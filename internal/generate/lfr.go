@@ -9,7 +9,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// LFROptions is runner.LFROptions.
+// LFROptions shape the planted communities. runner.LFROptions describes the fields.
 type LFROptions struct {
 	Overlap          float64
 	Memberships      int

@@ -14,11 +14,11 @@ func emitArcs(shape graph.Shape, batch arcs.Batch, mirror bool, emit func(string
 	arcs.Route(shape, batch, mirror, func(block int, routed arcs.Batch) { emit(mr.IndexKey(block), routed) })
 }
 
-// gatherArcs is the reducer that makes a tidy block of its arcs.
+// gatherArcs is the reducer that makes a normalized block of its arcs.
 func (p *blockParams) gatherArcs(t *mr.Task, key string, batches iter.Seq[arcs.Batch], emit func(*graph.Block)) error {
 	b, err := arcs.Gather(p.Shape, mr.KeyIndex(key), slices.Collect(batches))
 	if err == nil {
-		p.tidy(t, b)
+		p.normalize(t, b)
 		emit(b)
 	}
 	return err
@@ -27,7 +27,7 @@ func (p *blockParams) gatherArcs(t *mr.Task, key string, batches iter.Seq[arcs.B
 var symmetriseJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, arcs.Batch, *graph.Block]{
 	Name: "symmetrise",
 	Map: func(t *mr.Task, p *blockParams, in mr.Split[*graph.Block], emit func(string, arcs.Batch)) error {
-		announceBlocks(t, p.Shape, emit)
+		emitEveryBlock(t, p.Shape, emit)
 		for b := range in.All() {
 			emitArcs(p.Shape, arcs.Of(b), true, emit)
 		}

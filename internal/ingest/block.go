@@ -30,7 +30,7 @@ const (
 
 // blockParams is what every job that makes blocks is told.
 type blockParams struct {
-	Shape   graph.Shape // with Arcs before any are merged
+	Shape   graph.Shape // its Arcs still include repeats
 	Scale   format.Scale
 	Repeats Repeats
 }
@@ -45,8 +45,8 @@ func (p *blockParams) merge(a, b int64) int64 {
 	return a + b
 }
 
-// tidy sorts the rows of a new block, drops its self-loops, merges its repeats, and counts all that.
-func (p *blockParams) tidy(t *mr.Task, b *graph.Block) {
+// normalize sorts the rows of a new block, drops its self-loops, merges its repeats, and counts all that.
+func (p *blockParams) normalize(t *mr.Task, b *graph.Block) {
 	var sorter arcSorter
 	var start, kept uint32
 	var loops int64
@@ -54,7 +54,7 @@ func (p *blockParams) tidy(t *mr.Task, b *graph.Block) {
 		v, end := b.First+uint32(row), b.Offsets[row+1]
 		targets := b.Targets[start:end]
 		switch {
-		case kept == start && isTidy(targets, v):
+		case kept == start && isNormalized(targets, v):
 			start, kept = end, end
 			continue
 		case b.Weights == nil:
@@ -95,7 +95,7 @@ func shorten[T any](list []T, length int) []T {
 	return list[:length]
 }
 
-func isTidy(targets []uint32, v uint32) bool {
+func isNormalized(targets []uint32, v uint32) bool {
 	last := int64(-1)
 	for _, target := range targets {
 		if int64(target) <= last || target == v {
@@ -151,8 +151,8 @@ func (s *arcSorter) sort(targets []uint32, weights []int64) {
 	}
 }
 
-// announceBlocks makes sure that a reducer hears of each block, even one that gets no arcs.
-func announceBlocks[Mid any](t *mr.Task, shape graph.Shape, emit func(string, Mid)) {
+// emitEveryBlock emits an empty value for each block, so that one without arcs is made too.
+func emitEveryBlock[Mid any](t *mr.Task, shape graph.Shape, emit func(string, Mid)) {
 	if t.Index() == 0 {
 		var nothing Mid
 		for i := range shape.Blocks() {

@@ -46,7 +46,7 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (sets
 type coverList struct {
 	ids     *IDs
 	members [][]uint32
-	named   map[string]int // the place in members of each community that has a name
+	named   map[string]int // the index in members of each community that has a name
 }
 
 func (l *coverList) read(file io.Reader) error {
@@ -67,7 +67,8 @@ func (l *coverList) read(file io.Reader) error {
 	return reader.Err()
 }
 
-// lookup also knows a guarded id, since a CSV file of one column has no comma to tell it by.
+// lookup also tries the id without the apostrophe of format.GuardTail, since a
+// file of one column has no comma to show that it is CSV.
 func (l *coverList) lookup(id []byte) (uint32, bool) {
 	if v, ok := l.ids.LookupRespelled(string(id)); ok {
 		return v, true

@@ -55,7 +55,7 @@ type gatherParams struct {
 var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcs.Batch, *graph.Block]{
 	Name: "gather-edges",
 	Map: func(t *mr.Task, p *gatherParams, in mr.Split[parsed], emit func(string, arcs.Batch)) error {
-		announceBlocks(t, p.Block.Shape, emit)
+		emitEveryBlock(t, p.Block.Shape, emit)
 		for record := range in.All() {
 			if record.Edges == nil {
 				continue
@@ -81,7 +81,7 @@ var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcs.Batch, 
 // edgeTotals sums up the splits of an edge list.
 type edgeTotals struct {
 	rows, weighed, headers, names int64
-	tally                         format.Tally
+	weightSum                     format.WeightSum
 	numbers                       numberSet
 	legacy, doubtful              string // warnings of the first such lines
 }
@@ -89,7 +89,7 @@ type edgeTotals struct {
 func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
 	c := &o.Counts
 	t.rows, t.weighed, t.headers, t.names = t.rows+c.Rows, t.weighed+c.Weighed, t.headers+c.Headers, t.names+o.Names
-	t.tally.Merge(c.Tally)
+	t.weightSum.Merge(c.WeightSum)
 	t.numbers.addPacked(o.Numbers)
 	if t.legacy == "" && c.LegacyLine > 0 {
 		t.legacy = s.File.Source.errorAt(lines+c.LegacyLine, legacyWarning+" or give its --encoding").Error()
@@ -114,9 +114,9 @@ func (l *loader) warnOfRows(t *edgeTotals) {
 	}
 }
 
-// warnOfStrays points out a few words among numbers, which tend to be a
-// spreadsheet's doing, like NaN or 1,024.
-func (l *loader) warnOfStrays(ids *IDs) {
+// warnOfNonNumericIDs warns if a few ids among numbers are not numbers. A
+// spreadsheet has often made those, such as NaN or 1,024.
+func (l *loader) warnOfNonNumericIDs(ids *IDs) {
 	if ids.texts.Len() > ids.numbered/3 {
 		return
 	}
@@ -146,13 +146,13 @@ func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
 func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (_ *Graph, err error) {
 	defer records.Release()
 	l.warnOfRows(totals)
-	totals.tally.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight
+	totals.weightSum.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight
 	params := &gatherParams{Mirror: !l.options.Directed || l.files[0].Layout.Symmetric}
 	if params.Numbering, err = l.number(ctx, records, totals); err != nil {
 		return nil, err
 	}
 	ids := params.Numbering.ids()
-	l.warnOfStrays(&ids)
+	l.warnOfNonNumericIDs(&ids)
 	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err
@@ -161,13 +161,13 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 		arcs *= 2
 	}
 	params.Block.Shape = graph.Shape{N: n, Arcs: arcs, Shift: graph.BlockShift(n, arcs), Weighted: totals.weighed > 0}
-	params.Block.Scale, params.Block.Repeats = totals.tally.Scale(graph.MaxTotalWeight/2), l.options.Repeats
+	params.Block.Scale, params.Block.Repeats = totals.weightSum.Scale(graph.MaxTotalWeight/2), l.options.Repeats
 	blocks, counters, err := gatherEdgesJob.Run(ctx, l.env.Engine(totals.rows), params, records)
 	if err != nil {
 		return nil, err
 	}
 	records.Release()
-	return l.settle(ctx, l.newGraph(&params.Block, blocks, counters, ids))
+	return l.reblock(ctx, l.newGraph(&params.Block, blocks, counters, ids))
 }
 
 func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotals, error) {

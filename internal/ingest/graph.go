@@ -1,4 +1,5 @@
-// Package ingest holds the jobs that turn a user's files into a graph in blocks.
+// Package ingest reads a user's files: graphs, by jobs that make their blocks, and
+// tables about vertices, in the driver. It also writes a graph back as text or a store.
 package ingest
 
 import (

@@ -82,7 +82,7 @@ func describe(t failer, g *Graph) string {
 
 func describeRow(t failer, g *Graph, whole *graph.Graph, v uint32) (items []string) {
 	neighbors, weights := whole.Edges(v)
-	if !isTidy(neighbors, v) {
+	if !isNormalized(neighbors, v) {
 		t.Fatalf("row %d is %v", v, neighbors)
 	}
 	for i, u := range neighbors {

@@ -9,7 +9,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Input is runner.Input, which describes the fields.
+// Input names a graph and says how to read it. runner.Input describes the fields.
 type Input struct {
 	Path       string
 	Edges      [][2]string
@@ -24,7 +24,7 @@ type Input struct {
 	Unweighted bool
 }
 
-// Summary is runner.GraphSummary.
+// Summary counts what was read. runner.GraphSummary describes the fields.
 type Summary struct {
 	Vertices      int
 	Edges         int64

@@ -33,6 +33,6 @@ func LoadList(ctx context.Context, env *jobs.Env, name string, ends [][2]string,
 	if inRows := new(format.LineError); errors.As(err, &inRows) {
 		return nil, fault.Inputf("%s: the edge at index %d: %s", l.name, inRows.Line-1, inRows.Message)
 	}
-	totals.rows, totals.weighed, totals.tally = counts.Rows, counts.Weighed, counts.Tally
+	totals.rows, totals.weighed, totals.weightSum = counts.Rows, counts.Weighed, counts.WeightSum
 	return l.gatherEdges(ctx, mr.FromValues(records...), totals)
 }

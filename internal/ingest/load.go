@@ -21,7 +21,7 @@ type Options struct {
 	Directed bool
 	// MaxWeight, unless 0, refuses an edge's weight that is above it.
 	MaxWeight float64
-	// Repeats says what the weights of a repeated edge come to.
+	// Repeats says how the weights of a repeated edge are merged.
 	Repeats Repeats
 	// BytesPerVertex is the memory that the caller will need for each vertex.
 	BytesPerVertex int64
@@ -124,7 +124,7 @@ func (l *loader) warnf(message string, args ...any) {
 	l.env.Warn(l.name + ": " + fmt.Sprintf(message, args...))
 }
 
-// require refuses n vertices if the caller's state for them and held more bytes do not fit.
+// require refuses n vertices if the caller's state for them, plus held bytes, does not fit in memory.
 func (l *loader) require(n int, held int64) error {
 	if n > graph.MaxVertices {
 		return fault.Inputf("%s has %d vertices, but the limit is %d", l.name, n, graph.MaxVertices)

@@ -38,12 +38,13 @@ type placeParams struct {
 	FirstRows []int64 // the vertex of each split's first line
 }
 
-// placeListsJob gives lists their vertices, which only a count of all lines can tell.
+// placeListsJob puts adjacency lists in blocks. A list's vertex is its line's position
+// in the file, which is known only once every split is parsed.
 var placeListsJob = mr.Register(mr.MapReduce[placeParams, parsed, rowRun, *graph.Block]{
 	Name:           "place-lists",
 	RecordsPerTask: func(*placeParams) int { return 8 },
 	Map: func(t *mr.Task, p *placeParams, in mr.Split[parsed], emit func(string, rowRun)) error {
-		announceBlocks(t, p.Block.Shape, emit)
+		emitEveryBlock(t, p.Block.Shape, emit)
 		for record := range in.All() {
 			if first := p.FirstRows[record.Split] + record.First; record.Lists != nil && first < int64(p.Block.Shape.N) {
 				lists := record.Lists
@@ -58,7 +59,7 @@ var placeListsJob = mr.Register(mr.MapReduce[placeParams, parsed, rowRun, *graph
 	Reduce: func(t *mr.Task, p *placeParams, key string, runs iter.Seq[rowRun], emit func(*graph.Block)) error {
 		b, err := p.Block.joinRuns(t, key, runs)
 		if err == nil {
-			countSkew(t, b)
+			countAsymmetry(t, b)
 			emit(b)
 		}
 		return err
@@ -77,7 +78,7 @@ func fixedPoint(weights []format.Weight, scale format.Scale) []int64 {
 type listTotals struct {
 	rows, arcs    int64
 	firstRows     []int64
-	tally         format.Tally
+	weightSum     format.WeightSum
 	vertexWeights []format.Weight
 }
 
@@ -97,7 +98,7 @@ func (l *loader) loadMETIS(ctx context.Context) (*Graph, error) {
 	}
 	params := &placeParams{FirstRows: totals.firstRows, Block: blockParams{
 		Shape:   graph.Shape{N: layout.N, Arcs: totals.arcs, Shift: graph.BlockShift(layout.N, totals.arcs), Weighted: layout.Weight >= 0},
-		Scale:   totals.tally.Scale(graph.MaxTotalWeight / 2),
+		Scale:   totals.weightSum.Scale(graph.MaxTotalWeight / 2),
 		Repeats: l.options.Repeats,
 	}}
 	blocks, counters, err := placeListsJob.Run(ctx, l.env.Engine(totals.arcs/2), params, records)
@@ -107,27 +108,27 @@ func (l *loader) loadMETIS(ctx context.Context) (*Graph, error) {
 	records.Release()
 	g := l.newGraph(&params.Block, blocks, counters, Consecutive(1, layout.N))
 	g.setVertexWeights(totals.vertexWeights, layout.VertexWeights)
-	if err := l.mendLists(ctx, g, params.Block, isSymmetric(counters)); err != nil {
+	if err := l.repairLists(ctx, g, params.Block, isSymmetric(counters)); err != nil {
 		g.Blocks.Release()
 		return nil, err
 	}
-	return l.settle(ctx, g)
+	return l.reblock(ctx, g)
 }
 
-// checkDeclaredSize refuses at once a header that the file or the memory cannot live up to.
+// checkDeclaredSize refuses at once a header with more vertices than the file or the memory can hold.
 func (l *loader) checkDeclaredSize(file *textFile) error {
 	n := file.Layout.N
 	if n == 0 {
 		return l.emptyError()
 	}
-	if file.Layout.Format == format.METIS && file.Splittable && int64(n) > 2*file.Source.Size+mostLostLines {
+	if file.Layout.Format == format.METIS && file.Splittable && int64(n) > 2*file.Source.Size+mostTrimmedLines {
 		return fault.Inputf("%s: the header says %d vertices, but the file has only %d bytes: it is cut off, or the header is wrong", l.name, n, file.Source.Size)
 	}
 	return l.require(n, 8*int64(n)*int64(file.Layout.VertexWeights))
 }
 
-// mostLostLines bounds the blank lines that an editor may have trimmed from a short file's end.
-const mostLostLines = 1000
+// mostTrimmedLines bounds the blank lines that an editor may have trimmed from a short file's end.
+const mostTrimmedLines = 1000
 
 func (l *loader) sumLists(records mr.Dataset[parsed], splits []split) (*listTotals, error) {
 	layout, totals := l.files[0].Layout, new(listTotals)
@@ -142,14 +143,14 @@ func (l *loader) sumLists(records mr.Dataset[parsed], splits []split) (*listTota
 		}
 		totals.firstRows = append(totals.firstRows, totals.rows)
 		totals.rows, totals.arcs = totals.rows+c.Rows, totals.arcs+c.Arcs
-		totals.tally.Merge(c.Tally)
+		totals.weightSum.Merge(c.WeightSum)
 		totals.vertexWeights = append(totals.vertexWeights, c.VertexWeights...)
 		return nil
 	})
 	missing := n - totals.rows
 	switch {
 	case err != nil || missing <= 0:
-	case totals.arcs != 2*layout.Entries || layout.VertexWeights > 0 || missing > max(totals.rows, mostLostLines):
+	case totals.arcs != 2*layout.Entries || layout.VertexWeights > 0 || missing > max(totals.rows, mostTrimmedLines):
 		err = fault.Inputf("%s: the header says %d vertices, but there are lines for %d: the file is cut off, or the header is wrong", l.name, n, totals.rows)
 	default:
 		l.warnf("the last %d of the %d vertices have no line, and are taken to have no edges", missing, n)
@@ -157,9 +158,9 @@ func (l *loader) sumLists(records mr.Dataset[parsed], splits []split) (*listTota
 	return totals, err
 }
 
-// mendLists makes one-sided edges whole, and checks the header's count of edges.
-// Either fault alone is a slip. Both together mean that the file is misread.
-func (l *loader) mendLists(ctx context.Context, g *Graph, p blockParams, symmetric bool) error {
+// repairLists adds the missing direction of edges, and checks the header's count of
+// edges. Either mistake alone is a warning. Both together mean that the file is misread.
+func (l *loader) repairLists(ctx context.Context, g *Graph, p blockParams, symmetric bool) error {
 	declared, listed := l.files[0].Layout.Entries, p.Shape.Arcs
 	if !symmetric && !g.Directed {
 		p.Repeats = LargestRepeat
@@ -186,11 +187,11 @@ func (g *Graph) setVertexWeights(weights []format.Weight, constraints int) {
 	}
 	g.Vertices.Constraints, g.Vertices.Weights, g.VertexUnits = constraints, make([]int64, len(weights)), nil
 	for c := range constraints {
-		var tally format.Tally
+		var weightSum format.WeightSum
 		for at := c; at < len(weights); at += constraints {
-			tally.Add(weights[at])
+			weightSum.Add(weights[at])
 		}
-		scale := tally.Scale(graph.MaxTotalWeight / uint64(constraints))
+		scale := weightSum.Scale(graph.MaxTotalWeight / uint64(constraints))
 		for at := c; at < len(weights); at += constraints {
 			g.Vertices.Weights[at] = scale.Fixed(weights[at])
 		}

@@ -162,8 +162,8 @@ func sortNames(names format.Names) format.Names {
 	return sorted
 }
 
-// distinctNames returns, in order, the ids that are not small numbers. The
-// batches have listed of them in all.
+// distinctNames returns, in order, the ids that are not small numbers. listed is
+// how many the batches have in all, repeats included.
 func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], edges, listed int64) (format.Names, error) {
 	if listed == 0 {
 		return format.Names{}, nil

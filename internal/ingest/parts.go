@@ -18,8 +18,8 @@ const (
 )
 
 // ReadParts reads a table of ids and parts, or a list of each vertex's part in
-// turn. Parts that are names, or numbers too high to be places, are numbered in
-// order. It returns k, or if that is 0, as many parts as the file needs.
+// turn. Parts that are names, or numbers not below the vertex count, are
+// renumbered in order. It returns k, or if that is 0, as many parts as the file needs.
 func (g *Graph) ReadParts(ctx context.Context, env *jobs.Env, path string, k int) ([]int32, int, error) {
 	if k > g.Shape.N {
 		return nil, 0, fault.Inputf("-k is %d, but the graph has only %d vertices", k, g.Shape.N)
@@ -69,7 +69,7 @@ func (g *Graph) ReadServers(ctx context.Context, env *jobs.Env, path string, k i
 
 type partsReader struct {
 	ids    *IDs
-	parts  []int32 // places in labels
+	parts  []int32 // indexes into labels
 	labels format.Dictionary
 	rows   int
 	bare   bool // the rows have no ids

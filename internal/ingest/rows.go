@@ -15,7 +15,7 @@ import (
 // rowRun is consecutive rows on their way to one block.
 type rowRun struct {
 	First   uint32
-	Offsets []uint32 // rise from any start; Targets begins at the first
+	Offsets []uint32 // need not start at 0: Targets[0] is at Offsets[0]
 	Targets []uint32
 	Weights []int64
 }
@@ -36,7 +36,7 @@ func emitRuns(shape graph.Shape, rows *graph.Block, emit func(string, rowRun)) {
 	}
 }
 
-// joinRuns returns the tidy block that runs make. They come in order, and any
+// joinRuns returns the normalized block that runs make. They come in order, and any
 // rows that are missing are the last ones.
 func (p *blockParams) joinRuns(t *mr.Task, key string, values iter.Seq[rowRun]) (*graph.Block, error) {
 	runs, count := slices.Collect(values), 0
@@ -61,20 +61,20 @@ func (p *blockParams) joinRuns(t *mr.Task, key string, values iter.Seq[rowRun]) 
 	for row++; row < len(b.Offsets); row++ {
 		b.Offsets[row] = filled
 	}
-	p.tidy(t, b)
+	p.normalize(t, b)
 	return b, nil
 }
 
-// Two counters hold the halves of a sum that wraps around, as counters need not.
+// The sum is modulo 2^64. It is counted in two halves, so that no counter overflows.
 const (
-	skewHighCounter = "asymmetry, high half"
-	skewLowCounter  = "asymmetry, low half"
+	asymmetryHighCounter = "asymmetry, high half"
+	asymmetryLowCounter  = "asymmetry, low half"
 )
 
-// countSkew adds a hash of each arc that leads up, and takes away that of each
-// that leads down. Over a graph whose edges stand at both ends alike, that is 0.
-func countSkew(t *mr.Task, b *graph.Block) {
-	var skew uint64
+// countAsymmetry adds a hash of each arc to a higher vertex, and subtracts that of each
+// arc to a lower one. The sum is 0 if every edge is listed at both ends with one weight.
+func countAsymmetry(t *mr.Task, b *graph.Block) {
+	var asymmetry uint64
 	for row := range b.Len() {
 		v := b.First + uint32(row)
 		targets, weights := b.Row(row)
@@ -87,15 +87,15 @@ func countSkew(t *mr.Task, b *graph.Block) {
 				h = hash.Mix(h, uint64(weights[i]))
 			}
 			down := uint64((int64(u) - int64(v)) >> 63)
-			skew += h ^ down - down
+			asymmetry += h ^ down - down
 		}
 	}
-	t.Count(skewHighCounter, int64(skew>>32))
-	t.Count(skewLowCounter, int64(uint32(skew)))
+	t.Count(asymmetryHighCounter, int64(asymmetry>>32))
+	t.Count(asymmetryLowCounter, int64(uint32(asymmetry)))
 }
 
 func isSymmetric(counters mr.Counters) bool {
-	return counters[skewHighCounter]<<32+counters[skewLowCounter] == 0
+	return counters[asymmetryHighCounter]<<32+counters[asymmetryLowCounter] == 0
 }
 
 var reblockJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, rowRun, *graph.Block]{
@@ -117,9 +117,9 @@ var reblockJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, rowRun, *gr
 	},
 })
 
-// settle gives a graph the blocks that its final size asks for. They are then
-// the same however often its file repeated each edge. After an error it has none.
-func (l *loader) settle(ctx context.Context, g *Graph) (*Graph, error) {
+// reblock cuts a graph into the blocks that suit its size without repeated edges, so
+// that repeats in the file do not change the result. After an error g has no blocks.
+func (l *loader) reblock(ctx context.Context, g *Graph) (*Graph, error) {
 	shift := graph.BlockShift(g.Shape.N, g.Shape.Arcs)
 	if shift == g.Shape.Shift {
 		return g, nil

@@ -42,8 +42,8 @@ func planSplits(files []textFile, size int64) (splits []split) {
 	return splits
 }
 
-// read gives the split's rows to parse. A fault in them it returns as a value:
-// only the driver, which hears from all splits, can tell its line.
+// read gives the split's rows to parse. It returns an error in them as a value,
+// since its line number depends on the earlier splits, which only the driver knows.
 func (s *split) read(t *mr.Task, parse func(io.Reader) error) (*format.LineError, error) {
 	err := withFile(t.Context(), t.FS(), s.File.Source.Path, s.Offset, func(file io.Reader) error {
 		if s.Length > 0 {
@@ -108,7 +108,7 @@ func readAhead(text io.Reader, parse func(io.Reader) error) error {
 	return err
 }
 
-// outcome is the last record of a parsing task.
+// outcome is the last record of a parsing task, and sums up its split.
 type outcome struct {
 	Records int // that the task emitted before this one
 	Fault   *format.LineError
@@ -128,7 +128,7 @@ type parsed struct {
 }
 
 // eachOutcome calls use for each split in turn, with the lines of its file that
-// come before it. It stops at the first fault, whose line it makes the true one.
+// come before it. It stops at the first LineError, and counts its line from the start of the file.
 func eachOutcome(records mr.Dataset[parsed], splits []split, use func(s *split, o *outcome, linesBefore int64) error) error {
 	places := make([]int, len(splits))
 	for i, at := len(splits)-1, records.Len()-1; i >= 0; i-- {

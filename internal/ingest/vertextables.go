@@ -94,7 +94,8 @@ func (g *Graph) ReadVertexWeights(ctx context.Context, env *jobs.Env, path strin
 		}
 		return nil
 	})
-	if v := slices.Index(listed, false); v >= 0 && err == nil {
+	v := slices.Index(listed, false)
+	if err == nil && v >= 0 {
 		err = fault.Inputf("%s has no row for vertex %q: give every vertex a weight, if only 0", path, g.IDs.Name(uint32(v)))
 	}
 	return columns, unknown, err

@@ -2,7 +2,8 @@
 //
 // A lane is the range of blocks that one task owns. Within a lane each decision
 // sees the ones before it; other lanes' decisions are seen in the next job. A
-// task holds its lane whole if that fits in memory, and else a window at a time.
+// task holds its lane whole if that fits in memory, and else a window at a time:
+// as many consecutive blocks as fit.
 package lane
 
 import (
@@ -69,7 +70,7 @@ type Reader struct {
 	plan      *Plan
 	blocks    mr.Split[*graph.Block]
 	footprint Footprint
-	whole     *graph.Graph // the only window, once it is known to be
+	whole     *graph.Graph // the lane, once Each has found that it fits in one window
 }
 
 // Reader returns the reader of the lane that has these blocks.

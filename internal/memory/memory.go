@@ -1,4 +1,4 @@
-// Package memory finds how much memory kerf may use, and shares it out.
+// Package memory finds how much memory kerf may use, and divides it between data sets and running tasks.
 package memory
 
 import (

@@ -16,7 +16,7 @@ const (
 
 // Enforce holds the whole process to the budget. It is for a program's main, not for a library.
 func (b Budget) Enforce() {
-	// A huge page is resident whole, whatever the collector gave back, so half stays in small ones.
+	// A huge page stays resident even if the collector frees part of it, so use them for half the budget at most.
 	useHugePages(int64(min(b/2, Default()/2, mostHuge)))
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)

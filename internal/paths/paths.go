@@ -1,5 +1,5 @@
 // Package paths checks the names of a run's inputs and results before the work
-// starts, so that a slip costs no time and overwrites nothing. A command only
+// starts, so that a mistake costs no time and overwrites nothing. A command only
 // lists its paths.
 package paths
 
@@ -104,7 +104,7 @@ func Check(fsys hdfsio.FS, all []Path) error {
 		} else if IsStream(p.name) {
 			continue
 		}
-		if err := cmp.Or(check(fsys), p.checkApart(inputs)); err != nil {
+		if err := cmp.Or(check(fsys), p.checkNotInput(inputs)); err != nil {
 			return err
 		}
 		if err := p.checkWritable(fsys); err != nil {
@@ -137,8 +137,8 @@ func (p Path) checkFolder(fsys hdfsio.FS) error {
 	return nil
 }
 
-// checkApart refuses a result that would overwrite an input, or be read with it the next time.
-func (p Path) checkApart(inputs []Path) error {
+// checkNotInput refuses a result that would overwrite an input, or be read with it the next time.
+func (p Path) checkNotInput(inputs []Path) error {
 	dir, base := hdfsio.Split(FollowLinks(p.name))
 	for _, in := range inputs {
 		if in.label == p.replaces || in.name == "-" {

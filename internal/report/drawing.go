@@ -55,7 +55,7 @@ func roundStep(x float64) float64 {
 	return 10 * power
 }
 
-// labelStride returns how many of count names along an axis share one label, if most fit.
+// labelStride returns how many of count names along an axis share one label, if there is room for most labels.
 func labelStride(count, most int) int {
 	stride := 1
 	for count > most*stride {

@@ -23,9 +23,10 @@ const mostReducers = 256
 // Rows is a run of rows of one table of one part.
 type Rows struct {
 	Part, Table int
-	// Vertices are the part's own, the part's ends of its edges, or its remote neighbours.
+	// Vertices is the first column: the part's vertices, its end of each edge, or its
+	// remote neighbours, which are the vertices of other parts that it has edges to.
 	Vertices []uint32
-	// Edges have another end, and in a weighted graph a weight.
+	// Targets, and in a weighted graph Weights, are the other columns of the table Edges.
 	Targets []uint32
 	Weights []int64
 }
@@ -39,7 +40,7 @@ var splitJob = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
 	Name: "split",
 	Map: func(_ *mr.Task, p *params, in mr.Split[*graph.Block], emit func(string, Rows)) error {
 		for b := range in.All() {
-			for _, tables := range p.cut(b) {
+			for _, tables := range p.rowsByPart(b) {
 				for _, rows := range tables {
 					if len(rows.Vertices) > 0 {
 						emit(mr.IndexKey(rows.Part)+mr.IndexKey(rows.Table), rows)
@@ -74,8 +75,8 @@ func sortedSet(vertices []uint32) []uint32 {
 	return slices.Compact(vertices)
 }
 
-// cut returns a block's share of each part's tables.
-func (p *params) cut(b *graph.Block) [][Tables]Rows {
+// rowsByPart returns a block's share of each part's tables.
+func (p *params) rowsByPart(b *graph.Block) [][Tables]Rows {
 	shares := make([][Tables]Rows, p.K)
 	for row := range b.Len() {
 		v := b.First + uint32(row)

@@ -1,4 +1,4 @@
-// Package split is the command split, which gives each part of a graph its own tables.
+// Package split implements kerf split, which gives each part of a graph its own tables.
 package split
 
 import (
@@ -19,7 +19,7 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// Command is runner.Split.
+// Command is one run of kerf split. runner.SplitOptions describes the fields.
 type Command struct {
 	Graph             ingest.Input
 	Parts, Output, To string
@@ -32,7 +32,7 @@ type Result struct {
 	Parts []PartSummary
 }
 
-// PartSummary is runner.PartSummary.
+// PartSummary counts the rows of one part's tables.
 type PartSummary struct {
 	Vertices int64
 	Edges    int64
@@ -49,7 +49,7 @@ func (c *Command) Validate() error {
 
 // Paths lists what the command reads and writes.
 func (c *Command) Paths() []paths.Path {
-	return []paths.Path{c.Graph.Source(), paths.Input("the parts", c.Parts), paths.Folder("-o", c.Output, checkSplitPlace)}
+	return []paths.Path{c.Graph.Source(), paths.Input("the parts", c.Parts), paths.Folder("-o", c.Output, checkFolder)}
 }
 
 // Run writes the tables.
@@ -72,19 +72,20 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	env.Stage("writing")
 	w := splitWriter{env: env, g: g, parts: parts, to: c.To, rows: rows}
 	result := &Result{Graph: g.Summary(), Parts: make([]PartSummary, k)}
-	return result, replaceSplit(env.FS, hdfsio.Join(paths.FollowLinks(c.Output)), func(draft string) error { return w.write(ctx, draft, result.Parts) })
+	return result, replaceFolder(env.FS, hdfsio.Join(paths.FollowLinks(c.Output)), func(draft string) error { return w.write(ctx, draft, result.Parts) })
 }
 
 var splitEntry = regexp.MustCompile(`^part-\d{5,}/(vertices|edges|remote)\.(tsv|csv|parquet|arrow)$`)
 
-// checkSplitPlace refuses a dir that has anything which Split did not write.
-func checkSplitPlace(fsys hdfsio.FS, dir string) error {
+// checkFolder refuses a dir that has anything other than an earlier split.
+func checkFolder(fsys hdfsio.FS, dir string) error {
 	info, err := fsys.Stat(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
 	refusal := fault.Inputf("%s exists and is not only an earlier split, so it is left alone: choose another name", dir)
-	if _, base := hdfsio.Split(dir); err != nil || !info.IsDir() || base == "." {
+	_, base := hdfsio.Split(dir)
+	if err != nil || !info.IsDir() || base == "." {
 		return refusal
 	}
 	folders, err := fsys.List(dir)
@@ -102,14 +103,14 @@ func checkSplitPlace(fsys hdfsio.FS, dir string) error {
 	return err
 }
 
-// replaceSplit fills a hidden folder and renames it. No rename replaces a full
-// folder, so an earlier split first steps aside, and comes back after a failure.
-func replaceSplit(fsys hdfsio.FS, dir string, fill func(draft string) error) (err error) {
+// replaceFolder fills a hidden folder and renames it. No rename replaces a full
+// folder, so an earlier split is first renamed away, and renamed back after a failure.
+func replaceFolder(fsys hdfsio.FS, dir string, fill func(draft string) error) (err error) {
 	parent, base := hdfsio.Split(dir)
 	hidden := hdfsio.Join(parent, fmt.Sprintf(".%.100s.%s", base, rand.Text()[:10]))
 	draft, earlier := hidden+".tmp", hidden+".old"
 	defer func() { err = errors.Join(err, fsys.RemoveAll(draft)) }()
-	if err := cmp.Or(fill(draft), checkSplitPlace(fsys, dir)); err != nil {
+	if err := cmp.Or(fill(draft), checkFolder(fsys, dir)); err != nil {
 		return err
 	}
 	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) {

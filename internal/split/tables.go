@@ -20,7 +20,7 @@ type splitWriter struct {
 	parts []int32
 	to    string
 	rows  mr.Dataset[Rows]
-	next  int // of rows
+	next  int // the first record of rows that is not yet written
 	id    []byte
 }
 
@@ -64,11 +64,13 @@ func (w *splitWriter) fill(out *format.TableWriter, part, table int, count *int6
 		}
 		*count += int64(len(rows.Vertices))
 		for i, v := range rows.Vertices {
-			switch w.addID(out, v); {
+			w.addID(out, v)
+			switch {
 			case table == Remote:
 				out.Integer(w.parts[v])
 			case table == Edges:
-				if w.addID(out, rows.Targets[i]); w.g.Shape.Weighted {
+				w.addID(out, rows.Targets[i])
+				if w.g.Shape.Weighted {
 					out.Weight(rows.Weights[i], edgeScale)
 				}
 			case w.g.Vertices.Weights != nil:

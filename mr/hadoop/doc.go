@@ -15,6 +15,6 @@
 // # Repeated attempts
 //
 // An attempt writes its records to a file of its own, and then commits by
-// renaming a receipt into place. Every attempt at a bundle gives the same
-// records, so it does not matter whose receipt the driver finds.
+// renaming a manifest into place. Every attempt at a bundle gives the same
+// records, so it does not matter whose manifest the driver finds.
 package hadoop

@@ -54,7 +54,7 @@ type Engine struct {
 	dir      string
 
 	running    sync.Mutex // held for a whole job; guards what follows
-	submitter  *submitter // nil until the first job, and after one that was cut short
+	submitter  *submitter // nil until the first job, and after one that was cancelled or broke it
 	size       containerSize
 	hasProgram bool
 	folders    int
@@ -106,14 +106,14 @@ func (o Options) validate() error {
 		return fault.Inputf("the numbers of containers and of their cores must be 1 or more")
 	}
 	for name := range o.Settings {
-		if cure, taken := ownSettings[name]; taken {
+		if cure, taken := reservedSettings[name]; taken {
 			return fault.Inputf("kerf sets %s itself: %s", name, cure)
 		}
 	}
 	return nil
 }
 
-// Close removes the engine's files. The data sets that it made end with it.
+// Close removes the engine's files. The data sets that it made become invalid.
 func (e *Engine) Close() (err error) {
 	e.running.Lock()
 	defer e.running.Unlock()

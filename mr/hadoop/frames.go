@@ -18,9 +18,9 @@ import (
 // length, or else a signal in place of the first length. Numbers are big-endian
 // and take four bytes. Hadoop sorts frames bytewise by their key:
 //
-//	bundle | reducer | the job's key, with 00 as 00 FF | 00 00 | map task | serial (8 bytes)
+//	bundle | reducer | the job's key, with 00 as 00 FF | 00 00 | map task | sequence number (8 bytes)
 //
-// The bundle chooses the container, and the map task and serial give a key's
+// The bundle chooses the container, and the last two fields give a key's
 // values the order that package mr promises. A value is cut into pieces, each
 // after a byte that says whether more follow, so that none can overflow
 // Hadoop's sort buffer.

@@ -21,7 +21,7 @@ type job struct {
 	plan           *engine.Plan
 	maps, reducers int
 	dir            string
-	order          order
+	spec           jobSpec
 }
 
 func (j *job) run(ctx context.Context) (*engine.Data, engine.Counters, error) {
@@ -38,32 +38,32 @@ func (j *job) run(ctx context.Context) (*engine.Data, engine.Counters, error) {
 	}
 	j.dir = e.newPath("job")
 	defer e.discard(j.dir)
-	if err := j.writeOrder(ctx); err != nil {
+	if err := j.writeSpec(ctx); err != nil {
 		return nil, nil, err
 	}
 	err := j.submit(ctx)
 	var output []hdfsio.Extent
 	if err == nil {
-		output, err = j.gather(mapPhase, j.order.MapBundles, counters)
+		output, err = j.readManifests(mapPhase, j.spec.MapBundles, counters)
 	}
 	if err == nil && j.reducers > 0 {
-		output, err = j.gather(reducePhase, j.order.ReduceBundles, counters)
+		output, err = j.readManifests(reducePhase, j.spec.ReduceBundles, counters)
 	}
 	if err != nil {
-		e.discard(j.order.OutputDir)
+		e.discard(j.spec.OutputDir)
 		return nil, nil, err
 	}
 	j.progress(1)
 	data := engine.StoredData(j.plan.Job.Out, e.fs, output)
-	if dir := j.order.OutputDir; dir != j.plan.OutputDir {
+	if dir := j.spec.OutputDir; dir != j.plan.OutputDir {
 		data.OnRelease = func() { e.discard(dir) }
 	}
 	return data, counters, nil
 }
 
-func (j *job) writeOrder(ctx context.Context) (err error) {
+func (j *job) writeSpec(ctx context.Context) (err error) {
 	e := j.engine
-	j.order = order{
+	j.spec = jobSpec{
 		Job:           j.plan.Job.Name,
 		OutputDir:     j.plan.OutputDir,
 		MapBundles:    min(j.maps, e.size.count),
@@ -71,17 +71,17 @@ func (j *job) writeOrder(ctx context.Context) (err error) {
 		Cores:         e.size.cores,
 		Memory:        int64(e.size.mebibytes)<<20 - JavaMemory,
 	}
-	if !hdfsio.IsHDFS(j.order.OutputDir) {
-		j.order.OutputDir = e.newPath("output")
+	if !hdfsio.IsHDFS(j.spec.OutputDir) {
+		j.spec.OutputDir = e.newPath("output")
 	}
-	if j.order.Input, err = e.onCluster(ctx, j.plan.Input); err != nil {
+	if j.spec.Input, err = e.onCluster(ctx, j.plan.Input); err != nil {
 		return err
 	}
-	if j.order.Params, err = codec.Append(nil, j.plan.Params); err != nil {
+	if j.spec.Params, err = codec.Append(nil, j.plan.Params); err != nil {
 		return err
 	}
-	defer func() { j.order.Params = nil }()
-	return writeValue(e.fs, hdfsio.Join(j.dir, orderFile), j.order)
+	defer func() { j.spec.Params = nil }()
+	return writeValue(e.fs, hdfsio.Join(j.dir, specFile), j.spec)
 }
 
 // submit runs the application to its end.
@@ -98,7 +98,7 @@ func (j *job) submit(ctx context.Context) error {
 		e.options.Watch(application, state)
 		switch {
 		case event[0] == "progress":
-			// The first and the last twentieth stand for setting up and cleaning up.
+			// Hadoop counts the first 5% for setting up and the last 5% for cleaning up.
 			share, _ := strconv.ParseFloat(event[3], 64)
 			j.progress(min(max(0, (share-0.05)/0.9), 1))
 		case state == "succeeded":
@@ -117,7 +117,7 @@ func (j *job) progress(share float64) {
 	}
 }
 
-// lastTaskError returns why the last failed attempt failed, if it could say.
+// lastTaskError returns why the last failed attempt failed, or "" if it left no report.
 func (j *job) lastTaskError() string {
 	dir := hdfsio.Join(j.dir, errorsDir)
 	reports, _ := j.engine.fs.List(dir)
@@ -130,11 +130,11 @@ func (j *job) lastTaskError() string {
 	return strings.TrimSpace(string(text))
 }
 
-// gather reads a phase's receipts, and returns its tasks' records in order.
-func (j *job) gather(phase string, bundles int, counters engine.Counters) (output []hdfsio.Extent, err error) {
+// readManifests adds up a phase's counters, and returns its tasks' records in order.
+func (j *job) readManifests(phase string, bundles int, counters engine.Counters) (output []hdfsio.Extent, err error) {
 	var results []taskResult
 	for bundle := range bundles {
-		r, err := readValue[receipt](j.engine.fs, receiptPath(j.dir, phase, bundle))
+		r, err := readValue[manifest](j.engine.fs, manifestPath(j.dir, phase, bundle))
 		if err != nil {
 			return nil, err
 		}
@@ -145,8 +145,8 @@ func (j *job) gather(phase string, bundles int, counters engine.Counters) (outpu
 	}
 	slices.SortFunc(results, func(a, b taskResult) int { return cmp.Compare(a.Index, b.Index) })
 	for _, result := range results {
-		if result.Refusal != "" {
-			return nil, fault.Inputf("%s", result.Refusal)
+		if result.InputError != "" {
+			return nil, fault.Inputf("%s", result.InputError)
 		}
 		for _, c := range result.Counters {
 			counters[c.Name] += c.Count

@@ -9,8 +9,8 @@ import (
 	"strconv"
 )
 
-// ownSettings are those that a user's own would contradict, each with the cure.
-var ownSettings = map[string]string{
+// reservedSettings are those that kerf must set itself, each with advice for a user who sets it.
+var reservedSettings = map[string]string{
 	"mapreduce.job.reduces":       "choose the number of containers instead",
 	"mapreduce.job.maps":          "choose the number of containers instead",
 	"mapreduce.map.memory.mb":     "choose the container memory instead",
@@ -67,8 +67,8 @@ func (j *job) settings() map[string]string {
 		settings["mapreduce."+phase+".cpu.vcores"] = strconv.Itoa(e.size.cores)
 	}
 	maps.Copy(settings, map[string]string{
-		"mapreduce.job.reduces": strconv.Itoa(j.order.ReduceBundles),
-		"kerf.map.bundles":      strconv.Itoa(j.order.MapBundles),
+		"mapreduce.job.reduces": strconv.Itoa(j.spec.ReduceBundles),
+		"kerf.map.bundles":      strconv.Itoa(j.spec.MapBundles),
 		"kerf.map.tasks":        strconv.Itoa(j.maps),
 		"kerf.jar":              e.submitter.jar(),
 		"kerf.program":          e.programPath(),

@@ -22,8 +22,8 @@ import (
 //go:embed bridge/bridge.jar
 var bridgeJar []byte
 
-// killPatience is how long the submitter gets to kill its application and exit.
-const killPatience = 45 * time.Second
+// killTimeout is how long the submitter gets to kill its application and exit.
+const killTimeout = 45 * time.Second
 
 // submitter is the Java process that submits jobs. Submitter.java describes what it says.
 type submitter struct {
@@ -147,7 +147,7 @@ func (s *submitter) next(ctx context.Context) ([]string, error) {
 // stop ends the process, which first kills the application if one is running.
 func (s *submitter) stop() {
 	_ = s.in.Close() // closed already if the process has ended
-	timer := time.AfterFunc(killPatience, func() { _ = s.process.Process.Kill() })
+	timer := time.AfterFunc(killTimeout, func() { _ = s.process.Process.Kill() })
 	defer timer.Stop()
 	for running := true; running; {
 		_, running = <-s.events

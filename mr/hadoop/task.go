@@ -48,11 +48,11 @@ func serve(assignment string, in io.Reader, out io.Writer) (err error) {
 	if a.dir, err = url.QueryUnescape(os.Getenv("KERF_TASK_DIR")); err != nil {
 		return err
 	}
-	if err := a.readOrder(); err != nil {
+	if err := a.readSpec(); err != nil {
 		return err
 	}
-	runtime.GOMAXPROCS(a.order.Cores)
-	debug.SetMemoryLimit(a.order.Memory)
+	runtime.GOMAXPROCS(a.spec.Cores)
+	debug.SetMemoryLimit(a.spec.Memory)
 	return a.run()
 }
 
@@ -64,26 +64,26 @@ type attempt struct {
 	in             *bufio.Reader
 	frames         frameWriter
 
-	order order
-	plan  *engine.Plan
+	spec jobSpec
+	plan *engine.Plan
 }
 
-func (a *attempt) readOrder() (err error) {
-	if a.order, err = readValue[order](a.fs, hdfsio.Join(a.dir, orderFile)); err != nil {
+func (a *attempt) readSpec() (err error) {
+	if a.spec, err = readValue[jobSpec](a.fs, hdfsio.Join(a.dir, specFile)); err != nil {
 		return err
 	}
-	job := engine.Lookup(a.order.Job)
+	job := engine.Lookup(a.spec.Job)
 	if job == nil {
-		return fmt.Errorf("the program has no job %q when it starts: register it at package level, and run the same program in driver and tasks", a.order.Job)
+		return fmt.Errorf("the program has no job %q when it starts: register it at package level, and run the same program in driver and tasks", a.spec.Job)
 	}
-	params, err := codec.Decode(a.order.Params, reflect.PointerTo(job.Params))
-	a.order.Params = nil
-	a.plan = &engine.Plan{Job: job, Params: params, Input: engine.StoredData(job.In, a.fs, a.order.Input)}
+	params, err := codec.Decode(a.spec.Params, reflect.PointerTo(job.Params))
+	a.spec.Params = nil
+	a.plan = &engine.Plan{Job: job, Params: params, Input: engine.StoredData(job.In, a.fs, a.spec.Input)}
 	return err
 }
 
 func (a *attempt) run() error {
-	output := &bundleOutput{file: engine.RecordFile{FS: a.fs, Path: hdfsio.Join(a.order.OutputDir, a.id)}}
+	output := &bundleOutput{file: engine.RecordFile{FS: a.fs, Path: hdfsio.Join(a.spec.OutputDir, a.id)}}
 	runTasks := a.runMaps
 	if a.phase == reducePhase {
 		runTasks = a.runReducers
@@ -95,21 +95,21 @@ func (a *attempt) run() error {
 	if err := output.file.Close(); err != nil {
 		return err
 	}
-	if err := writeValue(a.fs, receiptPath(a.dir, a.phase, a.bundle), receipt{results, !strings.HasSuffix(a.id, "_0")}); err != nil {
+	if err := writeValue(a.fs, manifestPath(a.dir, a.phase, a.bundle), manifest{results, !strings.HasSuffix(a.id, "_0")}); err != nil {
 		return err
 	}
 	return a.frames.signal(signalEnd)
 }
 
-// exitWithBridge ends the process when the bridge's does, since nothing else would.
-// The bridge keeps the pipe open, and sends nothing more.
+// exitWithBridge ends a map task's process if the bridge dies, since nothing else
+// would. The bridge sends a map task nothing, but keeps the pipe open while it lives.
 func (a *attempt) exitWithBridge() {
 	_, _ = io.Copy(io.Discard, a.in)
 	fmt.Fprintln(os.Stderr, "kerf task: the container's Java process has ended")
 	os.Exit(1)
 }
 
-// clusterFS is what a job's code gets: a container's disk is not the driver's.
+// clusterFS refuses local paths, since a container's disk is not the driver's.
 type clusterFS struct{ hdfsio.FS }
 
 func (c clusterFS) Open(name string, offset int64) (io.ReadCloser, error) {

@@ -10,7 +10,6 @@ import (
 	"sync/atomic"
 
 	"github.com/kerf/kerf/hdfsio"
-	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/parallel"
@@ -33,12 +32,12 @@ func (o *bundleOutput) emitTo(result *taskResult) func(any) {
 	}
 }
 
-// runTask returns the errors that fail the attempt, and puts the rest in result.
+// runTask puts an error about bad input in result, and returns any other, which fails the attempt.
 func (a *attempt) runTask(result *taskResult, workers int, body func(*engine.Task) error) error {
 	t := &engine.Task{Ctx: context.Background(), FS: clusterFS{a.fs}, Index: result.Index, Workers: workers}
 	switch err := t.Run(func() error { return body(t) }); {
 	case errors.Is(err, fault.ErrInput):
-		result.Refusal = err.Error()
+		result.InputError = err.Error()
 	case err != nil:
 		return fmt.Errorf("%s task %d: %w", a.phase, result.Index, err)
 	}
@@ -52,30 +51,30 @@ func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
 	go a.exitWithBridge()
 	splits := a.plan.Splits()
 	var results []taskResult
-	for index := a.bundle; index < len(splits); index += a.order.MapBundles {
+	for index := a.bundle; index < len(splits); index += a.spec.MapBundles {
 		results = append(results, taskResult{Index: index})
 	}
 	failures := make([]error, len(results))
 	var firstStopped atomic.Int64
 	firstStopped.Store(int64(len(results)))
-	parallel.For(a.order.Cores, len(results), 1, func(_, i, _ int) {
+	parallel.For(a.spec.Cores, len(results), 1, func(_, i, _ int) {
 		if int64(i) > firstStopped.Load() {
 			return
 		}
 		result := &results[i]
-		err := a.runTask(result, max(1, a.order.Cores/len(results)), func(t *engine.Task) error {
+		err := a.runTask(result, max(1, a.spec.Cores/len(results)), func(t *engine.Task) error {
 			if a.plan.Job.Reduce != nil {
 				return a.mapToShuffle(t, splits[t.Index])
 			}
 			emit := output.emitTo(result)
 			return a.plan.Job.Map(t, a.plan.Params, splits[t.Index], func(_ string, value any) { emit(value) })
 		})
-		if failures[i] = cmp.Or(err, a.frames.signal(signalTaskDone)); failures[i] != nil || result.Refusal != "" {
+		if failures[i] = cmp.Or(err, a.frames.signal(signalTaskDone)); failures[i] != nil || result.InputError != "" {
 			firstStopped.Store(min(firstStopped.Load(), int64(i)))
 		}
 	})
-	if slices.ContainsFunc(results, func(r taskResult) bool { return r.Refusal != "" }) {
-		return results, a.fs.MkdirAll(hdfsio.Join(a.dir, refusedDir))
+	if slices.ContainsFunc(results, func(r taskResult) bool { return r.InputError != "" }) {
+		return results, a.fs.MkdirAll(hdfsio.Join(a.dir, badInputDir))
 	}
 	return results, cmp.Or(failures...)
 }
@@ -83,7 +82,7 @@ func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
 func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
 	plan := a.plan
 	reducers := plan.Job.Reducers(plan.Params)
-	s := &sender{frames: &a.frames, task: t.Index, bundles: a.order.ReduceBundles}
+	s := &sender{frames: &a.frames, task: t.Index, bundles: a.spec.ReduceBundles}
 	var pairs []engine.Pair
 	var held int64
 	flush := func() {
@@ -96,9 +95,9 @@ func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
 		pairs, held = pairs[:0], 0
 	}
 	err := plan.Job.Map(t, plan.Params, split, func(key string, value any) {
-		const pairOverhead = 48
-		pairs = append(pairs, plan.Route(key, value, reducers))
-		if held += pairOverhead + int64(len(key)) + codec.Size(value); held >= combineBytes || plan.Job.Combine == nil {
+		pair := plan.Route(key, value, reducers)
+		pairs = append(pairs, pair)
+		if held += pair.Size(); held >= combineBytes || plan.Job.Combine == nil {
 			flush()
 		}
 	})
@@ -111,24 +110,24 @@ func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
 
 // runReducers runs, in turn, the bundle's reducers that have input.
 func (a *attempt) runReducers(output *bundleOutput) (results []taskResult, err error) {
-	_, err = a.fs.Stat(hdfsio.Join(a.dir, refusedDir))
-	refused := err == nil
-	if refused { // the driver reports this only if the refusal is in no map task's receipt
-		results = []taskResult{{Refusal: "one attempt at a map task refused input that another accepted: check that the input is not changing"}}
+	_, err = a.fs.Stat(hdfsio.Join(a.dir, badInputDir))
+	badInput := err == nil
+	if badInput { // the driver reports this only if no map task's manifest has an InputError
+		results = []taskResult{{InputError: "one attempt at a map task refused input that another accepted: check that the input is not changing"}}
 	}
 	pairs := &receiver{in: a.in, valueType: a.plan.Job.Mid}
-	for pairs.advance(); !pairs.ended && !refused; {
-		if pairs.reducer%a.order.ReduceBundles != a.bundle || len(results) > 0 && pairs.reducer <= pairs.current {
+	for pairs.advance(); !pairs.ended && !badInput; {
+		if pairs.reducer%a.spec.ReduceBundles != a.bundle || len(results) > 0 && pairs.reducer <= pairs.current {
 			return nil, fmt.Errorf("the shuffle brought reducer %d's input to bundle %d, or out of order", pairs.reducer, a.bundle)
 		}
 		pairs.current = pairs.reducer
 		result := taskResult{Index: pairs.reducer}
-		if err := a.runTask(&result, a.order.Cores, func(t *engine.Task) error {
+		if err := a.runTask(&result, a.spec.Cores, func(t *engine.Task) error {
 			return a.plan.ReduceAll(t, pairs, output.emitTo(&result))
 		}); err != nil {
 			return nil, err
 		}
-		results, refused = append(results, result), result.Refusal != ""
+		results, badInput = append(results, result), result.InputError != ""
 	}
 	for !pairs.ended { // the bridge fails the attempt if it cannot send everything
 		pairs.advance()

@@ -69,5 +69,5 @@ func (e *Engine) onCluster(ctx context.Context, data *engine.Data) ([]hdfsio.Ext
 	return extents, nil
 }
 
-// discard removes a folder early. What stays goes with the engine's, in Close.
+// discard removes a folder early. If that fails, Close removes it.
 func (e *Engine) discard(dir string) { _ = e.fs.RemoveAll(dir) }

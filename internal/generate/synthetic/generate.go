@@ -1,5 +1,5 @@
-// Package synthetic makes synthetic graphs from a seed. Each is a stream of
-// edges between the vertices 0 to n-1, without self-loops. All but LFR take almost no memory.
+// Package synthetic makes graphs from a seed. Each is a stream of edges between
+// the vertices 0 to n-1, without self-loops. All but LFR take almost no memory.
 package synthetic
 
 import (
@@ -64,7 +64,7 @@ func newPermutation(n int, seed uint64) *permutation {
 	return &permutation{uint64(n), bits.Len(uint(n - 1)), [3]uint64{hash.Mix(seed, 1), hash.Mix(seed, 2), hash.Mix(seed, 3)}}
 }
 
-// at follows a permutation of the next power of two until it is back below n.
+// at permutes the numbers below the next power of two, repeatedly until the result is below n (cycle walking).
 func (p *permutation) at(i int) int {
 	for x := uint64(i); ; {
 		for _, key := range p.keys {

@@ -37,30 +37,30 @@ func (l LFR) Bytes() int64 {
 	return int64(float64(l.Vertices) * (72 + 12*l.MeanDegree + 80*(1+l.Overlap*float64(l.Memberships-1))))
 }
 
-// planting is an LFR graph being made. Unlike the other models it is held in memory.
-type planting struct {
+// lfrBuilder is an LFR graph being made. Unlike the other models it is held in memory.
+type lfrBuilder struct {
 	LFR
 	random      hash.Stream
-	outside     []int      // each vertex's edges that leave its communities
-	communities [][]seat   // the members of each
-	labels      [][]uint32 // the communities of each vertex
+	outside     []int          // each vertex's edges that leave its communities
+	communities [][]membership // the members of each
+	labels      [][]uint32     // the communities of each vertex
 	neighbors   [][]uint32
 }
 
-// seat is a membership, and the number of edges that it brings.
-type seat struct {
+// membership is a vertex in one community, and its degree within that community.
+type membership struct {
 	vertex uint32
 	degree int
 }
 
 // Plant returns the edges, which touch every vertex, and the members of each community, rising.
 func (l LFR) Plant() (Edges, [][]uint32) {
-	p := planting{
+	p := lfrBuilder{
 		LFR: l, random: hash.Stream(hash.Mix(l.Seed, 0)),
 		outside: make([]int, l.Vertices), labels: make([][]uint32, l.Vertices), neighbors: make([][]uint32, l.Vertices),
 	}
-	seats := p.drawSeats()
-	p.fill(p.drawSizes(len(seats)), seats)
+	memberships := p.drawMemberships()
+	p.fill(p.drawSizes(len(memberships)), memberships)
 	truth := p.wire()
 	return func(yield func(int, int) bool) {
 		for v, neighbors := range p.neighbors {
@@ -74,10 +74,10 @@ func (l LFR) Plant() (Edges, [][]uint32) {
 }
 
 // round rounds up or down at random, without bias.
-func (p *planting) round(x float64) int { return int(x + p.random.Float()) }
+func (p *lfrBuilder) round(x float64) int { return int(x + p.random.Float()) }
 
-// drawSeats draws the degrees, and shares each vertex's evenly among its memberships.
-func (p *planting) drawSeats() (seats []seat) {
+// drawMemberships draws the degrees, and shares each vertex's evenly among its memberships.
+func (p *lfrBuilder) drawMemberships() (memberships []membership) {
 	least, most := 1.0, float64(p.MaxDegree)
 	for step := most / 2; step > 1e-6; step /= 2 {
 		if least+step <= most && meanDegree(least+step, most) <= p.MeanDegree {
@@ -94,35 +94,35 @@ func (p *planting) drawSeats() (seats []seat) {
 			count = p.Memberships
 		}
 		for i := range count {
-			seats = append(seats, seat{uint32(v), (degree - p.outside[v] + i) / count})
+			memberships = append(memberships, membership{uint32(v), (degree - p.outside[v] + i) / count})
 		}
 	}
-	return seats
+	return memberships
 }
 
-// drawSizes returns sizes that have room for all the seats, the largest first.
-func (p *planting) drawSizes(seats int) (sizes []int) {
-	for seats > 0 {
+// drawSizes returns sizes that have room for all the memberships, the largest first.
+func (p *lfrBuilder) drawSizes(memberships int) (sizes []int) {
+	for memberships > 0 {
 		size := int(float64(p.MinSize) * math.Pow(float64(p.MaxSize+1)/float64(p.MinSize), p.random.Float()))
-		sizes, seats = append(sizes, size), seats-size
+		sizes, memberships = append(sizes, size), memberships-size
 	}
 	for i := len(sizes) - 1; i >= 0; i-- {
-		cut := min(-seats, sizes[i]-p.MinSize)
-		sizes[i], seats = sizes[i]-cut, seats+cut
+		cut := min(-memberships, sizes[i]-p.MinSize)
+		sizes[i], memberships = sizes[i]-cut, memberships+cut
 	}
 	slices.SortFunc(sizes, func(a, b int) int { return b - a })
 	return sizes
 }
 
-// fill gives each seat, those with most edges first, a random free place in a
+// fill gives each membership, those with most edges first, a random free place in a
 // community that is large enough for its edges, or else in the largest left.
-func (p *planting) fill(sizes []int, seats []seat) {
-	hash.Shuffle(&p.random, seats)
-	slices.SortStableFunc(seats, func(a, b seat) int { return b.degree - a.degree })
-	p.communities = make([][]seat, len(sizes))
+func (p *lfrBuilder) fill(sizes []int, memberships []membership) {
+	hash.Shuffle(&p.random, memberships)
+	slices.SortStableFunc(memberships, func(a, b membership) int { return b.degree - a.degree })
+	p.communities = make([][]membership, len(sizes))
 	var free []uint32
 	opened := 0
-	for _, s := range seats {
+	for _, s := range memberships {
 		for {
 			at := -1
 			if opened == len(sizes) || sizes[opened] <= s.degree {
@@ -143,7 +143,7 @@ func (p *planting) fill(sizes []int, seats []seat) {
 }
 
 // freePlace returns a random index of a community that v is not in, or -1.
-func (p *planting) freePlace(free []uint32, v uint32) int {
+func (p *lfrBuilder) freePlace(free []uint32, v uint32) int {
 	start := p.random.Below(len(free))
 	for i := range free {
 		if at := (start + i) % len(free); !slices.Contains(p.labels[v], free[at]) {
@@ -154,79 +154,80 @@ func (p *planting) freePlace(free []uint32, v uint32) int {
 }
 
 // wire makes the edges, and returns the communities.
-func (p *planting) wire() (truth [][]uint32) {
-	var ends []uint32
-	for _, seats := range p.communities {
-		ends = ends[:0]
+func (p *lfrBuilder) wire() (truth [][]uint32) {
+	var stubs []uint32
+	for _, memberships := range p.communities {
+		stubs = stubs[:0]
 		var members []uint32
-		for _, s := range seats {
+		for _, s := range memberships {
 			members = append(members, s.vertex)
-			for range min(s.degree, len(seats)-1) {
-				ends = append(ends, s.vertex)
+			for range min(s.degree, len(memberships)-1) {
+				stubs = append(stubs, s.vertex)
 			}
 		}
-		p.pair(ends, func(_, _ uint32) bool { return true })
-		if slices.Sort(members); len(members) > 0 {
+		p.pair(stubs, func(_, _ uint32) bool { return true })
+		slices.Sort(members)
+		if len(members) > 0 {
 			truth = append(truth, members)
 		}
 	}
-	ends = ends[:0]
+	stubs = stubs[:0]
 	for v, count := range p.outside {
 		for range count {
-			ends = append(ends, uint32(v))
+			stubs = append(stubs, uint32(v))
 		}
 	}
-	p.pair(ends, func(u, v uint32) bool {
+	p.pair(stubs, func(u, v uint32) bool {
 		return !slices.ContainsFunc(p.labels[u], func(c uint32) bool { return slices.Contains(p.labels[v], c) })
 	})
-	p.attachLoners()
+	p.connectIsolated()
 	return truth
 }
 
-// pair joins ends at random. Two that may not be joined try to trade partners
+// pair joins stubs (half-edges) at random. Two that may not be joined try to swap
 // with an earlier pair, which keeps all degrees; after many tries they are dropped.
-func (p *planting) pair(ends []uint32, allowed func(u, v uint32) bool) {
+func (p *lfrBuilder) pair(stubs []uint32, allowed func(u, v uint32) bool) {
 	const tries = 50
 	fits := func(u, v uint32) bool { return u != v && !slices.Contains(p.neighbors[u], v) && allowed(u, v) }
-	hash.Shuffle(&p.random, ends)
-	joined := 0 // ends[:joined] are the pairs so far
-	for i := 0; i+1 < len(ends); i += 2 {
-		u, v := ends[i], ends[i+1]
+	hash.Shuffle(&p.random, stubs)
+	joined := 0 // stubs[:joined] are the pairs so far
+	for i := 0; i+1 < len(stubs); i += 2 {
+		u, v := stubs[i], stubs[i+1]
 		for try := 0; try < tries && joined > 0 && !fits(u, v); try++ {
 			at := p.random.Below(joined)
-			if x, y := ends[at], ends[at^1]; fits(u, x) {
+			if x, y := stubs[at], stubs[at^1]; fits(u, x) {
 				p.unlink(x, y)
 				p.link(u, x)
-				ends[at^1], u, v = u, v, y
+				stubs[at^1], u, v = u, v, y
 			}
 		}
 		if fits(u, v) {
 			p.link(u, v)
-			ends[joined], ends[joined+1] = u, v
+			stubs[joined], stubs[joined+1] = u, v
 			joined += 2
 		}
 	}
 }
 
-// attachLoners gives an edge to each vertex that has none, since an edge list would lose it.
-func (p *planting) attachLoners() {
+// connectIsolated gives an edge to each vertex that has none, since an edge list would lose it.
+func (p *lfrBuilder) connectIsolated() {
 	for v := range uint32(p.Vertices) {
 		if len(p.neighbors[v]) > 0 {
 			continue
 		}
-		friend, mates := (v+1)%uint32(p.Vertices), p.communities[p.labels[v][0]]
-		if at := slices.IndexFunc(mates, func(s seat) bool { return s.vertex != v }); at >= 0 {
-			friend = mates[at].vertex
+		friend, members := (v+1)%uint32(p.Vertices), p.communities[p.labels[v][0]]
+		if at := slices.IndexFunc(members, func(s membership) bool { return s.vertex != v }); at >= 0 {
+			friend = members[at].vertex
 		}
 		p.link(v, friend)
 	}
 }
 
-func (p *planting) link(u, v uint32) {
+func (p *lfrBuilder) link(u, v uint32) {
 	p.neighbors[u], p.neighbors[v] = append(p.neighbors[u], v), append(p.neighbors[v], u)
 }
 
-func (p *planting) unlink(u, v uint32) {
+func (p *lfrBuilder) unlink(u, v uint32) {
 	p.neighbors[u] = slices.DeleteFunc(p.neighbors[u], func(x uint32) bool { return x == v })
 	p.neighbors[v] = slices.DeleteFunc(p.neighbors[v], func(x uint32) bool { return x == u })
 }

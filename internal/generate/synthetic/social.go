@@ -11,11 +11,11 @@ import (
 // or more. Degrees and the sizes of communities follow power laws, and about
 // the share mixing of the edges leave their community.
 //
-// Users arrive one community after another and befriend earlier ones, the
-// founders of a community more often than the rest.
+// Users arrive one community after another and link to earlier ones, more often
+// to the first members of a community than to the rest.
 func Social(n int, m int64, mixing float64, seed uint64) Edges {
 	return func(yield func(int, int) bool) {
-		s := society{random: hash.Stream(hash.Mix(seed, 0)), starts: []int{0}, mixing: mixing}
+		s := socialBuilder{random: hash.Stream(hash.Mix(seed, 0)), starts: []int{0}, mixing: mixing}
 		order, left := newPermutation(n, seed), m
 		smallest := max(8, 6*int(m/int64(n)))
 		largest := max(smallest, min(n/10, 200*smallest))
@@ -25,7 +25,7 @@ func Social(n int, m int64, mixing float64, seed uint64) Edges {
 			}
 			// Aiming at the edges that are left makes up for friends who were drawn twice.
 			wanted := float64(left)/float64(n-v)*s.pareto()/2 + s.random.Float()
-			friends := s.befriend(v, min(v, max(1, int(min(wanted, float64(left))))))
+			friends := s.drawFriends(v, min(v, max(1, int(min(wanted, float64(left))))))
 			left -= int64(len(friends))
 			for _, friend := range friends {
 				if !yield(order.at(v), order.at(friend)) {
@@ -36,7 +36,7 @@ func Social(n int, m int64, mixing float64, seed uint64) Edges {
 	}
 }
 
-type society struct {
+type socialBuilder struct {
 	random  hash.Stream
 	starts  []int // of each community so far, and of the next
 	mixing  float64
@@ -44,10 +44,10 @@ type society struct {
 }
 
 // pareto returns a number from 1 up, with mean 2 and a density that falls with its cube.
-func (s *society) pareto() float64 { return 1 / math.Sqrt(1-s.random.Float()) }
+func (s *socialBuilder) pareto() float64 { return 1 / math.Sqrt(1-s.random.Float()) }
 
-// befriend draws count earlier users for v, and returns the distinct ones.
-func (s *society) befriend(v, count int) []int {
+// drawFriends draws count earlier users for v, and returns the distinct ones.
+func (s *socialBuilder) drawFriends(v, count int) []int {
 	own := len(s.starts) - 2
 	s.friends = s.friends[:0]
 	for range count {
@@ -56,7 +56,7 @@ func (s *society) befriend(v, count int) []int {
 			community = s.random.Below(own)
 		}
 		first, end := s.starts[community], min(v, s.starts[community+1])
-		// Half of the choices are even, or small communities would have little but their founders.
+		// Half of the choices are uniform, or nearly all edges of a small community would go to its first members.
 		place := s.random.Float()
 		if s.random.Below(2) == 0 {
 			place *= place * place

@@ -11,10 +11,10 @@ import (
 
 // The files in a job's folder. Driver and tasks are one program, so they need no version.
 const (
-	orderFile   = "order"
-	receiptsDir = "receipts"
-	refusedDir  = "refused" // exists once a map task has met bad input
-	errorsDir   = "errors"  // the bridge writes why each failed attempt failed
+	specFile     = "order"
+	manifestsDir = "receipts"
+	badInputDir  = "refused" // exists once a map task has met bad input
+	errorsDir    = "errors"  // the bridge writes why each failed attempt failed
 )
 
 const (
@@ -22,8 +22,8 @@ const (
 	reducePhase = "reduce"
 )
 
-// order is what the driver tells a job's tasks.
-type order struct {
+// jobSpec is what the driver tells a job's tasks.
+type jobSpec struct {
 	Job           string
 	Params        []byte
 	Input         []hdfsio.Extent
@@ -34,8 +34,8 @@ type order struct {
 	Memory        int64
 }
 
-// receipt is what a successful attempt at a bundle tells the driver.
-type receipt struct {
+// manifest is what a successful attempt at a bundle tells the driver.
+type manifest struct {
 	Tasks   []taskResult
 	Retried bool
 }
@@ -44,9 +44,9 @@ type taskResult struct {
 	Index    int
 	Output   []hdfsio.Extent
 	Counters []counter
-	// Refusal is the task's error about bad input. Hadoop would repeat a failed
-	// attempt, so that error travels in the receipt of a successful one.
-	Refusal string
+	// InputError is the task's error about bad input. Hadoop would retry a failed
+	// attempt, so the attempt succeeds and reports the error in its manifest.
+	InputError string
 }
 
 type counter struct {
@@ -54,8 +54,8 @@ type counter struct {
 	Count int64
 }
 
-func receiptPath(dir, phase string, bundle int) string {
-	return hdfsio.Join(dir, receiptsDir, fmt.Sprintf("%s-%d", phase, bundle))
+func manifestPath(dir, phase string, bundle int) string {
+	return hdfsio.Join(dir, manifestsDir, fmt.Sprintf("%s-%d", phase, bundle))
 }
 
 func writeValue[T any](fsys hdfsio.FS, name string, value T) error {

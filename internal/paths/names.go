@@ -42,7 +42,7 @@ func Same(a, b string) bool {
 	if canonical(a) == canonical(b) {
 		return true
 	}
-	first, errA := os.Stat(a) // which also knows of hard links
+	first, errA := os.Stat(a) // os.SameFile also detects hard links
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
@@ -67,7 +67,7 @@ func canonical(path string) string {
 	return filepath.ToSlash(full)
 }
 
-// CheckExists refuses the name of a missing file, so that a slip shows before other inputs are read.
+// CheckExists refuses the name of a missing file, so that a mistake shows before other inputs are read.
 func CheckExists(fsys hdfsio.FS, name string) error {
 	if _, err := fsys.Stat(name); errors.Is(err, fs.ErrNotExist) && name != "-" && !IsGlob(name) {
 		return Missing(name)
