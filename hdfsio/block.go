@@ -61,28 +61,33 @@ func listColumn(b *graph.Block, element arrow.DataType, values []byte) arrow.Arr
 // decodeBlock reads what encodeBlock wrote. Arrow has no checksum and trusts
 // the sizes in a file, so pass only bytes that Extent.Read has verified.
 func decodeBlock(content []byte) (*graph.Block, error) {
-	b := new(graph.Block)
-	err := decodeRecord(content, func(record arrow.Record) error {
-		text, _ := record.Schema().Metadata().GetValue(firstVertexKey)
-		first, err := strconv.ParseUint(text, 10, 31)
-		if err != nil {
-			return errors.New("it does not name its first vertex")
-		}
-		neighbors := record.Column(0).(*array.List)
-		b.First = uint32(first)
-		b.Offsets = arrow.Uint32Traits.CastFromBytes(arrow.Int32Traits.CastToBytes(neighbors.Offsets()))
-		b.Targets = neighbors.ListValues().(*array.Uint32).Uint32Values()
-		if record.NumCols() > 1 {
-			if b.Weights = record.Column(1).(*array.List).ListValues().(*array.Int64).Int64Values(); b.Weights == nil {
-				b.Weights = []int64{}
-			}
-		}
-		return nil
-	})
+	record, err := decodeRecord(content)
 	if err != nil {
 		return nil, fmt.Errorf("not an adjacency block: %w", err)
 	}
+	text, _ := record.Schema().Metadata().GetValue(firstVertexKey)
+	first, err := strconv.ParseUint(text, 10, 31)
+	if err != nil {
+		return nil, errors.New("not an adjacency block: it does not name its first vertex")
+	}
+	weighted := record.NumCols() > 1
+	if !hasColumn(record, 0, arrow.ListOf(arrow.PrimitiveTypes.Uint32)) || weighted && !hasColumn(record, 1, arrow.ListOf(arrow.PrimitiveTypes.Int64)) {
+		return nil, errors.New("not an adjacency block: its columns have the wrong types")
+	}
+	neighbors := record.Column(0).(*array.List)
+	b := &graph.Block{First: uint32(first), Targets: neighbors.ListValues().(*array.Uint32).Uint32Values()}
+	b.Offsets = arrow.Uint32Traits.CastFromBytes(arrow.Int32Traits.CastToBytes(neighbors.Offsets()))
+	if weighted {
+		if b.Weights = record.Column(1).(*array.List).ListValues().(*array.Int64).Int64Values(); b.Weights == nil {
+			b.Weights = []int64{}
+		}
+	}
 	return b, nil
+}
+
+// hasColumn reports whether column i exists, has that type, and has a value for each row.
+func hasColumn(record arrow.Record, i int, wanted arrow.DataType) bool {
+	return i < int(record.NumCols()) && arrow.TypeEqual(record.Column(i).DataType(), wanted) && record.Column(i).Len() == int(record.NumRows())
 }
 
 // encodeRecord returns an Arrow IPC file of one record batch of about size bytes.
@@ -109,10 +114,10 @@ func encodeRecord(record arrow.Record, compression Compression, size int) ([]byt
 	return file.Bytes(), nil
 }
 
-// decodeRecord passes the only record batch of an Arrow IPC file to use, whose
-// slices stay valid afterwards. Arrow reports most faults by panicking, as does
-// a column of the wrong type in use; both come back as errors.
-func decodeRecord(content []byte, use func(arrow.Record) error) (err error) {
+// decodeRecord returns the only record batch of an Arrow IPC file. Arrow reports
+// most damage by panicking, which becomes an error here. Call nothing but Arrow
+// in this function, or a bug in kerf would be reported as damage too.
+func decodeRecord(content []byte) (_ arrow.Record, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
@@ -120,16 +125,12 @@ func decodeRecord(content []byte, use func(arrow.Record) error) (err error) {
 	}()
 	reader, err := ipc.NewFileReader(bytes.NewReader(content))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if reader.NumRecords() != 1 {
-		return fmt.Errorf("it has %d record batches, not 1", reader.NumRecords())
+		return nil, fmt.Errorf("it has %d record batches, not 1", reader.NumRecords())
 	}
-	record, err := reader.RecordAt(0)
-	if err != nil {
-		return err
-	}
-	return use(record)
+	return reader.RecordAt(0)
 }
 
 // memoryFile adds the Seek that Arrow's writer needs, which only asks for the current offset.

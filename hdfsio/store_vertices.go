@@ -41,21 +41,26 @@ func encodeVertices(b *VertexBlock, constraints int, compression Compression) ([
 }
 
 func decodeVertices(content []byte, rows, constraints int) (*VertexBlock, error) {
-	b := new(VertexBlock)
-	return b, decodeRecord(content, func(record arrow.Record) error {
-		if record.NumRows() != int64(rows) || record.NumCols() != int64(1+constraints) {
-			return errors.New("it is not the block that the manifest describes")
+	record, err := decodeRecord(content)
+	if err != nil {
+		return nil, err
+	}
+	if record.NumRows() != int64(rows) || record.NumCols() != int64(1+constraints) || !hasColumn(record, 0, arrow.BinaryTypes.String) {
+		return nil, errors.New("it is not the block that the manifest describes")
+	}
+	ids := record.Column(0).(*array.String)
+	b := &VertexBlock{Offsets: ids.ValueOffsets(), Weights: make([]int64, rows*constraints)}
+	for c := range constraints {
+		if !hasColumn(record, 1+c, arrow.PrimitiveTypes.Int64) {
+			return nil, errors.New("its weights are not 64-bit integers")
 		}
-		ids := record.Column(0).(*array.String)
-		b.IDs, b.Offsets, b.Weights = ids.ValueBytes(), ids.ValueOffsets(), make([]int64, rows*constraints)
-		for c := range constraints {
-			for row, weight := range record.Column(1 + c).(*array.Int64).Int64Values() {
-				b.Weights[row*constraints+c] = weight
-			}
+		for row, weight := range record.Column(1 + c).(*array.Int64).Int64Values() {
+			b.Weights[row*constraints+c] = weight
 		}
-		if b.Offsets[0] != 0 || !slices.IsSorted(b.Offsets) || slices.ContainsFunc(b.Weights, func(w int64) bool { return w < 0 }) {
-			return errors.New("its offsets fall, or a weight is negative")
-		}
-		return nil
-	})
+	}
+	if b.Offsets[0] != 0 || !slices.IsSorted(b.Offsets) || slices.ContainsFunc(b.Weights, func(w int64) bool { return w < 0 }) {
+		return nil, errors.New("its offsets fall, or a weight is negative")
+	}
+	b.IDs = ids.ValueBytes() // only now, since it slices by the offsets
+	return b, nil
 }

@@ -30,8 +30,7 @@ func main() {
 	hadoop.ServeTask()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
-	app := newApp()
-	err := app.RunContext(ctx, flagsFirst(app, os.Args))
+	err := runApp(ctx, newApp(), os.Args)
 	switch {
 	case err == nil, errors.Is(err, runner.ErrDryRun):
 		return
@@ -44,6 +43,16 @@ func main() {
 		os.Exit(exitInput)
 	}
 	os.Exit(exitFailure)
+}
+
+// runApp returns a panic as an error. Go would exit with status 2, which means bad input here.
+func runApp(ctx context.Context, app *cli.App, args []string) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fault.Recovered(cause)
+		}
+	}()
+	return app.RunContext(ctx, flagsFirst(app, args))
 }
 
 func newApp() *cli.App {

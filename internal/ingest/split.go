@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/mr"
 )
@@ -97,6 +98,11 @@ func readAhead(text io.Reader, parse func(io.Reader) error) error {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
+		defer func() { // the task's own recover does not reach this goroutine
+			if cause := recover(); cause != nil {
+				writer.CloseWithError(fault.Recovered(cause))
+			}
+		}()
 		// The pipe hands over a whole buffer at once, which then fills again while the parser is busy.
 		buffer := make([]byte, format.ChunkBytes/2)
 		_, err := io.CopyBuffer(writer, struct{ io.Reader }{text}, buffer)
