@@ -35,7 +35,7 @@ var outlines = map[string][]phase{
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
 	"assign": slices.Concat(reading, []phase{
 		{"assigning", nil, "once"},
-		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one deal, then rounds until nobody moves"},
+		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one job that distributes the users, then rounds until nobody moves"},
 	}, writing),
 	"cascade": slices.Concat(reading, []phase{
 		{"preparing", []string{"chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
