@@ -1,9 +1,11 @@
 """Usage: write_tables.py DIR ROWS
 
 Writes edge tables as pyarrow and pandas do. Each KIND-VARIANT has the same graph
-as KIND.txt. The folder "tables" beside this file was written with 12 rows.
+as KIND.txt. Polars adds one if it is installed. The folder "tables" beside this
+file was written with 12 rows.
 """
 import decimal
+import importlib.util
 import os
 import random
 import sys
@@ -83,6 +85,10 @@ for name, deltas in [("text-replaced", False), ("text-deltas", True)]:
         for lo, hi in [(0, 2), (2, rows)]:
             column = source[:hi].dictionary_encode()[lo:] if deltas else source[lo:hi].dictionary_encode()
             writer.write_table(text[lo:hi].set_column(0, "source", column))
+if importlib.util.find_spec("polars"):  # its LZ4 frames have block checksums
+    import polars
+
+    polars.from_arrow(text).write_ipc("text-polars-lz4.arrow", compression="lz4")
 
 # The last row of each has no target.
 nulls = pa.table({"source": ends(str), "target": ends(str)[1:] + [None]})
