@@ -2,8 +2,6 @@ package columnar
 
 import (
 	"encoding/binary"
-	"maps"
-	"slices"
 )
 
 // object is a Thrift struct, by field number. A value is a bool, an int (32 bits) or
@@ -99,34 +97,4 @@ func (in *input) thriftValue(kind byte, depth int) any {
 		list = append(list, in.thriftValue(head&15, depth+1))
 	}
 	return list
-}
-
-// appendThrift returns a value's type too. Lists are not empty unless they are of
-// objects, and an object's field numbers are at most 15 apart.
-func appendThrift(out []byte, value any) ([]byte, byte) {
-	switch value := value.(type) {
-	case int:
-		return binary.AppendVarint(out, int64(value)), thriftInt32
-	case int64:
-		return binary.AppendVarint(out, value), thriftInt64
-	case string:
-		return append(binary.AppendUvarint(out, uint64(len(value))), value...), thriftString
-	case []any:
-		head, kind := len(out), byte(thriftStruct)
-		if out = append(out, byte(min(15, len(value)))<<4); len(value) >= 15 {
-			out = binary.AppendUvarint(out, uint64(len(value)))
-		}
-		for _, item := range value {
-			out, kind = appendThrift(out, item)
-		}
-		out[head] |= kind
-		return out, thriftList
-	}
-	fields, last := value.(object), 0
-	for _, field := range slices.Sorted(maps.Keys(fields)) {
-		head, kind := len(out), byte(0)
-		out, kind = appendThrift(append(out, 0), fields[field])
-		out[head], last = byte(field-last)<<4|kind, field
-	}
-	return append(out, 0), thriftStruct
 }

@@ -1,6 +1,7 @@
 package columnar
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
@@ -12,6 +13,9 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/klauspost/compress/snappy"
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // A group ends at this many rows, or bytes of one column.
@@ -29,7 +33,7 @@ type Writer struct {
 	arrow  *ipc.FileWriter // nil for Parquet
 	schema *arrow.Schema
 
-	groups []any
+	groups []format.RowGroup
 	total  int64
 }
 
@@ -47,6 +51,9 @@ func newWriter(w io.Writer, fields []Field) *Writer {
 }
 
 // NewParquet starts a Parquet file, with Snappy and page checksums.
+//
+// parquet.Writer could write it, but linking its package adds 6 MB to the program
+// and 3 MiB to every run's memory. So the library only encodes the metadata.
 func NewParquet(w io.Writer, fields []Field) *Writer {
 	writer := newWriter(w, fields)
 	writer.write([]byte(parquetMagic))
@@ -105,21 +112,26 @@ func (w *Writer) Close() error {
 	if w.arrow != nil {
 		return errors.Join(w.err, w.arrow.Close())
 	}
-	schema := []any{object{elementName: "schema", elementChildren: len(w.fields)}}
+	schema := []format.SchemaElement{{Name: "schema", NumChildren: thrift.New(int32(len(w.fields)))}}
 	for _, f := range w.fields {
-		element := object{elementType: physicalType(f), elementRepetition: required, elementName: f.Name}
+		element := format.SchemaElement{Name: f.Name, Type: thrift.New(physicalTypes[f.Kind]), RepetitionType: thrift.New(format.Required)}
 		if f.Kind == Text {
-			element[elementConverted], element[elementLogical] = convertedUTF8, object{logicalString: object{}}
+			element.ConvertedType, element.LogicalType.Value = thrift.New(deprecated.UTF8), new(format.StringType)
 		}
 		schema = append(schema, element)
 	}
-	footer, _ := appendThrift(nil, object{fileVersion: 1, fileSchema: schema, fileRows: w.total, fileGroups: w.groups, fileWriter: "kerf version 1"})
-	w.write(append(binary.LittleEndian.AppendUint32(footer, uint32(len(footer))), parquetMagic...))
+	length := w.writeThrift(&format.FileMetaData{Version: 1, Schema: schema, NumRows: w.total, RowGroups: w.groups, CreatedBy: "kerf version 1"})
+	w.write(append(binary.LittleEndian.AppendUint32(nil, uint32(length)), parquetMagic...))
 	return w.err
 }
 
-func physicalType(f Field) int {
-	return map[Kind]int{Text: typeBytes, Integer: typeInt32, Float: typeDouble}[f.Kind]
+var physicalTypes = map[Kind]format.Type{Text: format.ByteArray, Integer: format.Int32, Float: format.Double}
+
+func (w *Writer) writeThrift(metadata any) (length int) {
+	content, err := thrift.Marshal(new(thrift.CompactProtocol), metadata)
+	w.err = cmp.Or(w.err, err)
+	w.write(content)
+	return len(content)
 }
 
 func (w *Writer) write(content []byte) {
@@ -142,25 +154,22 @@ func (w *Writer) flush() {
 
 // writeRowGroup writes one page for each column.
 func (w *Writer) writeRowGroup() {
-	var chunks []any
-	var groupSize int64
+	group := format.RowGroup{NumRows: int64(w.rows), Ordinal: int16(len(w.groups))}
 	for i, f := range w.fields {
 		data, start := w.columns[i].data, w.out.written
 		packed := snappy.Encode(nil, data)
-		header, _ := appendThrift(nil, object{
-			pageType: 0, pageSize: len(data), pagePackedSize: len(packed), pageCRC: int(int32(crc32.ChecksumIEEE(packed))),
-			pageV1: object{headerValues: w.rows, headerEncoding: encodingPlain, v1Definitions: encodingRLE, v1Repetitions: encodingRLE},
-		})
-		w.write(header)
+		size := int64(len(data) + w.writeThrift(&format.PageHeader{
+			UncompressedPageSize: int32(len(data)), CompressedPageSize: int32(len(packed)), CRC: int32(crc32.ChecksumIEEE(packed)),
+			DataPageHeader: thrift.New(format.DataPageHeader{NumValues: int32(w.rows), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE}),
+		}))
 		w.write(packed)
-		size := int64(len(header) + len(data))
-		groupSize += size
-		chunks = append(chunks, object{chunkOffset: start, chunkMeta: object{
-			metaType: physicalType(f), metaEncodings: []any{encodingPlain}, metaPath: []any{f.Name}, metaCodec: codecSnappy,
-			metaValues: int64(w.rows), metaSize: size, metaPackedSize: w.out.written - start, metaDataPage: start,
+		group.TotalByteSize += size
+		group.Columns = append(group.Columns, format.ColumnChunk{FileOffset: start, MetaData: format.ColumnMetaData{
+			Type: physicalTypes[f.Kind], Encoding: []format.Encoding{format.Plain}, PathInSchema: []string{f.Name}, Codec: format.Snappy,
+			NumValues: group.NumRows, TotalUncompressedSize: size, TotalCompressedSize: w.out.written - start, DataPageOffset: start,
 		}})
 	}
-	w.groups = append(w.groups, object{groupChunks: chunks, groupBytes: groupSize, groupRows: int64(w.rows)})
+	w.groups = append(w.groups, group)
 }
 
 func (w *Writer) writeBatch() {
