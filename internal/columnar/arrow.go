@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
 )
 
@@ -61,7 +62,7 @@ func (f *File) openArrow(in *input, hasFooter bool) {
 	}
 	all := f.readArrowSchema(schema)
 	f.groups = func(in *input, columns []int, lo, hi int64) func() *group {
-		r := &arrowReader{in: in, starts: starts, isStream: !hasFooter, lo: lo, hi: hi, dictionaries: make([]*vector, len(columns))}
+		r := &arrowReader{in: in, starts: starts, isStream: !hasFooter, lo: lo, hi: hi, dictionaries: make([]*cells, len(columns))}
 		for _, c := range columns {
 			r.columns = append(r.columns, all[c])
 		}
@@ -75,7 +76,7 @@ type arrowReader struct {
 	isStream     bool
 	lo, hi       int64
 	columns      []arrowColumn
-	dictionaries []*vector // for each column
+	dictionaries []*cells // for each column
 }
 
 func (r *arrowReader) next() *group {
@@ -105,7 +106,7 @@ func (r *arrowReader) readDictionary(m *message) {
 		}
 		v := newBatch(r.in, m, m.header.table(dictionaryBatch)).column(arrowColumn{field: c.field, offsetWidth: c.offsetWidth})
 		if m.header.int(dictionaryIsDelta, 1, 0) == 0 || r.dictionaries[i] == nil {
-			r.dictionaries[i] = &vector{Field: c.field}
+			r.dictionaries[i] = &cells{Field: c.field}
 		}
 		d := r.dictionaries[i]
 		for row := range v.rows {
@@ -122,19 +123,19 @@ func (r *arrowReader) readBatch(m *message) *group {
 	b := newBatch(r.in, m, m.header)
 	g := &group{rows: m.header.int(batchRows, 8, 0)}
 	for i, c := range r.columns {
-		g.columns = append(g.columns, func() *vector {
+		g.columns = append(g.columns, func() vector {
 			if c.indexes == nil {
-				return b.column(c)
+				return b.column(c).vector()
 			}
 			require(r.dictionaries[i] != nil, "a dictionary is missing")
-			return r.dictionaries[i].lookUp(b.column(arrowColumn{place: c.place, field: c.indexes}))
+			return r.dictionaries[i].lookUp(b.column(arrowColumn{place: c.place, field: c.indexes})).vector()
 		})
 	}
 	return g
 }
 
-func (v *vector) lookUp(indexes *vector) *vector {
-	found := &vector{Field: v.Field, rows: indexes.rows, data: v.data, bounds: v.bounds, index: make([]int32, indexes.rows)}
+func (v *cells) lookUp(indexes *cells) *cells {
+	found := &cells{Field: v.Field, rows: indexes.rows, data: v.data, bounds: v.bounds, index: make([]int32, indexes.rows)}
 	for row := range found.index {
 		found.index[row] = null
 		if value, present := indexes.value(row); present {
@@ -173,16 +174,16 @@ func (b *batch) buffer(i int) []byte {
 	case b.header.table(batchCompression).int(0, 1, 0) == 0:
 		return inflate(lz4.NewReader(bytes.NewReader(packed)), len(packed), size)
 	}
-	return unpackZstd(packed, size)
+	return unpack(format.Zstd, packed, size)
 }
 
-func (b *batch) column(c arrowColumn) *vector {
+func (b *batch) column(c arrowColumn) *cells {
 	node, viewData, first := b.header.longs(batchNodes, 2)[2*c.nodes:], b.header.longs(batchViewData, 1), c.buffers
 	for _, count := range viewData[:c.views] {
 		first += int(count)
 	}
 	require(node[0] >= 0 && node[0] == b.header.int(batchRows, 8, 0), "a column and its batch differ in length")
-	v, validity := &vector{Field: c.field, rows: int(node[0])}, b.buffer(first)
+	v, validity := &cells{Field: c.field, rows: int(node[0])}, b.buffer(first)
 	present := func(row int) bool { return node[1] == 0 || validity[row>>3]>>(row&7)&1 == 1 }
 	switch {
 	case v.rows == 0:
@@ -208,7 +209,7 @@ func (b *batch) column(c arrowColumn) *vector {
 }
 
 // addViews reads 16 bytes for each value: its length, and then itself or where it is.
-func (b *batch) addViews(v *vector, first, dataBuffers int, present func(row int) bool) {
+func (b *batch) addViews(v *cells, first, dataBuffers int, present func(row int) bool) {
 	const longestInline = 12
 	views := table{content: b.buffer(first)}
 	var data [][]byte
@@ -225,4 +226,57 @@ func (b *batch) addViews(v *vector, first, dataBuffers int, present func(row int
 			v.add(data[views.number(16*row+8, 4)][views.number(16*row+12, 4):][:length])
 		}
 	}
+}
+
+// cells is a run of one column's cells.
+type cells struct {
+	*Field
+	rows   int
+	data   []byte
+	bounds []int64 // value i is data[bounds[i]:bounds[i+1]], if the width varies
+	index  []int32 // each row's value, or null; nil if row i has value i
+}
+
+func (v *cells) values() int {
+	if v.width > 0 {
+		return len(v.data) / v.width
+	}
+	return max(0, len(v.bounds)-1)
+}
+
+// add appends a value whose width varies.
+func (v *cells) add(value []byte) {
+	if v.bounds == nil {
+		v.bounds = []int64{0}
+	}
+	require(len(v.data)+len(value) <= mostBytes, "a page has more than 2 GiB of text")
+	v.data = append(v.data, value...)
+	v.bounds = append(v.bounds, int64(len(v.data)))
+}
+
+// validate makes sure that reading a cell cannot fail.
+func (v *cells) validate() {
+	values := v.values()
+	require(v.index == nil && v.rows <= values || len(v.index) == v.rows, "a column has fewer values than rows")
+	require(len(v.index) == 0 || slices.Min(v.index) >= null && int(slices.Max(v.index)) < values, "an index is outside its dictionary")
+}
+
+func (v *cells) value(row int) (value []byte, present bool) {
+	if v.index != nil {
+		if row = int(v.index[row]); row == null {
+			return nil, false
+		}
+	}
+	if v.width > 0 {
+		return v.data[row*v.width : (row+1)*v.width], true
+	}
+	return v.data[v.bounds[row]:v.bounds[row+1]], true
+}
+
+func (v *cells) vector() vector {
+	v.validate()
+	return vector{v.rows, func(row int) []byte {
+		value, _ := v.value(row)
+		return value
+	}}
 }

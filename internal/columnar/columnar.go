@@ -1,16 +1,13 @@
 // Package columnar reads and writes flat tables as Parquet and Arrow IPC files.
 //
-// It decodes both itself, because Arrow's Go library has no LZ4 for Parquet and
-// allocates whatever a damaged file asks for, which ends a Go program. Here a
-// size is checked against the bytes at hand before it is allocated. Decoders
-// panic on a fault, an index out of range included; the exported functions
-// return that as an error.
+// parquet-go decodes Parquet. It allocates whatever a damaged
+// file asks for, which ends a Go program, so a size is checked here against the
+// bytes at hand before it is passed on.
 package columnar
 
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/kerf/kerf/internal/fault"
@@ -34,7 +31,7 @@ type File struct {
 // group is a run of rows, with a function for each column that returns its next vector.
 type group struct {
 	rows    int64
-	columns []func() *vector
+	columns []func() vector
 }
 
 // Open reads a table's schema. It returns nil for a file that is neither Parquet nor Arrow.
@@ -58,30 +55,6 @@ func Open(source Source) (f *File, err error) {
 	return f, nil
 }
 
-// failure carries an error that is not about damage.
-type failure struct{ error }
-
-func require(sound bool, otherwise string) {
-	if !sound {
-		panic(otherwise)
-	}
-}
-
-func unsupported(what string, args ...any) {
-	panic(failure{fault.Inputf("kerf cannot read "+what+": write the table again with the default options", args...)})
-}
-
-// explain, when deferred, turns a decoder's panic into an error.
-func (f *File) explain(err *error) {
-	switch cause := recover().(type) {
-	case nil:
-	case failure:
-		*err = cause.error
-	default:
-		*err = fault.Inputf("the %s data is damaged or cut off (%v): copy or write the file again", f.name, cause)
-	}
-}
-
 // Rows reads some columns, a row at a time. Its methods number them as they were asked for.
 type Rows struct {
 	file    *File
@@ -93,15 +66,20 @@ type Rows struct {
 }
 
 type cursor struct {
-	*vector
-	at int
+	vector
+	field *Field
+	at    int
 }
 
 // Rows returns the rows of the groups that start from byte lo and before byte hi.
 // No column may be of the kind Other. The caller closes them.
 func (f *File) Rows(columns []int, lo, hi int64) *Rows {
 	in := &input{Source: f.source}
-	return &Rows{file: f, in: in, next: f.groups(in, columns, lo, hi), group: new(group), cursors: make([]cursor, len(columns))}
+	r := &Rows{file: f, in: in, next: f.groups(in, columns, lo, hi), group: new(group)}
+	for _, c := range columns {
+		r.cursors = append(r.cursors, cursor{field: &f.Fields[c]})
+	}
+	return r
 }
 
 // Next moves to the next row, and reports whether there is one. After the last, see Close.
@@ -123,9 +101,10 @@ func (r *Rows) refill() (more bool) {
 	defer r.file.explain(&r.err)
 	for r.group.rows == 0 {
 		for i, c := range r.cursors {
-			require(c.vector == nil || c.at == c.rows, "a column has more values than rows")
-			r.cursors[i] = cursor{}
+			require(c.at >= c.rows, "a column has more values than rows")
+			r.cursors[i] = cursor{field: c.field}
 		}
+		r.group.columns = nil // so that two batches are not held at once
 		next := r.next()
 		if next == nil {
 			return false
@@ -134,9 +113,8 @@ func (r *Rows) refill() (more bool) {
 		r.group = next
 	}
 	for i := range r.cursors {
-		for c := &r.cursors[i]; c.vector == nil || c.at == c.rows; {
-			*c = cursor{vector: r.group.columns[i]()}
-			c.validate()
+		for c := &r.cursors[i]; c.at >= c.rows; {
+			c.vector, c.at = r.group.columns[i](), 0
 		}
 	}
 	return true
@@ -148,8 +126,8 @@ func (r *Rows) Close() error { return errors.Join(r.err, r.in.close()) }
 // Append adds a cell as a text file would have it, which for a null is nothing.
 func (r *Rows) Append(out []byte, column int) []byte {
 	c := &r.cursors[column]
-	if value, present := c.value(c.at); present {
-		return c.append(out, value)
+	if value := c.cell(c.at); value != nil {
+		return c.field.append(out, value)
 	}
 	return out
 }
@@ -157,19 +135,13 @@ func (r *Rows) Append(out []byte, column int) []byte {
 // Whole returns a cell if it is an integer from 0 up. It is quicker than Append.
 func (r *Rows) Whole(column int) (whole int64, ok bool) {
 	c := &r.cursors[column]
-	if c.Kind != Integer {
+	if c.field.Kind != Integer {
 		return 0, false
 	}
-	value, present := c.value(c.at)
-	if !present {
+	value := c.cell(c.at)
+	if value == nil {
 		return 0, false
 	}
-	whole = c.integer(value)
+	whole = c.field.integer(value)
 	return whole, whole >= 0
-}
-
-func check(err error) {
-	if err != nil {
-		panic(fmt.Sprint(err))
-	}
 }

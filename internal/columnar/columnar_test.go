@@ -2,14 +2,12 @@ package columnar
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"testing"
 	"testing/iotest"
-
-	"github.com/pierrec/lz4/v4"
 
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -18,7 +16,7 @@ func sourceOf(content []byte) Source {
 	return Source{int64(len(content)), func(offset int64) (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(content[offset:])), nil }}
 }
 
-func written(t *testing.T, start func(io.Writer, []Field) *Writer, rows int) []byte {
+func written(t testing.TB, start func(io.Writer, []Field) *Writer, rows int) []byte {
 	var file bytes.Buffer
 	w := start(&file, []Field{{Name: "id", Kind: Text}, {Name: "part", Kind: Integer}, {Name: "weight", Kind: Float}})
 	var err error
@@ -68,21 +66,92 @@ func TestChangedPageIsNoticed(t *testing.T) {
 	}
 }
 
-func TestFailedReadIsNoInputError(t *testing.T) {
-	_, err := Open(Source{99, func(int64) (io.ReadCloser, error) { return io.NopCloser(iotest.ErrReader(iotest.ErrTimeout)), nil }})
-	if !errors.Is(err, iotest.ErrTimeout) || errors.Is(err, fault.ErrInput) {
-		t.Errorf("got %v", err)
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// readAll returns every cell that can be read, each followed by a blank.
+func readAll(source Source) (string, error) {
+	f, err := Open(source)
+	if f == nil || err != nil {
+		return "", err
+	}
+	var columns []int
+	for i, field := range f.Fields {
+		if field.Kind != Other {
+			columns = append(columns, i)
+		}
+	}
+	var cells []byte
+	rows := f.Rows(columns, 0, source.Size)
+	for len(columns) > 0 && len(cells) < 1<<20 && rows.Next() {
+		for i := range columns {
+			cells = append(rows.Append(cells, i), ' ')
+		}
+	}
+	return string(cells), rows.Close()
+}
+
+// absurd is more than any test's file could need.
+const absurd = 64 << 20
+
+func allocated(run func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	run()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+// checkGuard shows that a library alone allocates an absurd amount, and that kerf refuses the file instead.
+func checkGuard(t *testing.T, content []byte, library func()) {
+	t.Helper()
+	if size := allocated(library); size < absurd {
+		t.Errorf("the library allocated only %d bytes: the guard may no longer be needed", size)
+	}
+	checkRefused(t, content)
+}
+
+func checkRefused(t *testing.T, content []byte) {
+	t.Helper()
+	var err error
+	if size := allocated(func() { _, err = readAll(sourceOf(content)) }); size >= absurd || !errors.Is(err, fault.ErrInput) {
+		t.Errorf("allocated %d bytes, and got the error %v", size, err)
 	}
 }
 
-func TestHadoopLZ4(t *testing.T) {
-	half, block := bytes.Repeat([]byte("kerf"), 50), make([]byte, 300)
-	n, err := lz4.CompressBlock(half, block, nil)
-	if err != nil {
-		t.Fatal(err)
+type readerFunc func([]byte) (int, error)
+
+func (read readerFunc) Read(into []byte) (int, error) { return read(into) }
+
+// atEachRead reads each format again and again, with a fault at one read after another.
+func atEachRead(t *testing.T, fail func() error, run func(Source)) {
+	for _, content := range [][]byte{written(t, NewParquet, 3), written(t, NewArrow, 3)} {
+		reads, failing := 0, 0
+		source := Source{int64(len(content)), func(offset int64) (io.ReadCloser, error) {
+			file := iotest.OneByteReader(bytes.NewReader(content[offset:]))
+			return io.NopCloser(readerFunc(func(into []byte) (int, error) {
+				if reads++; reads == failing {
+					return 0, fail()
+				}
+				return file.Read(into)
+			})), nil
+		}}
+		must(readAll(source))
+		for failing = reads; failing > 0; failing-- {
+			reads = 0
+			run(source)
+		}
 	}
-	frame := append(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, 200), uint32(n)), block[:n]...)
-	if !bytes.Equal(unpack(codecHadoopLZ4, bytes.Repeat(frame, 2), 400), bytes.Repeat(half, 2)) || !bytes.Equal(unpack(codecHadoopLZ4, block[:n], 200), half) {
-		t.Error("the content differs")
-	}
+}
+
+func TestFailedReadIsNoInputError(t *testing.T) {
+	atEachRead(t, func() error { return iotest.ErrTimeout }, func(source Source) {
+		if _, err := readAll(source); !errors.Is(err, iotest.ErrTimeout) || errors.Is(err, fault.ErrInput) {
+			t.Fatalf("got %v", err)
+		}
+	})
 }

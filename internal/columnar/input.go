@@ -2,17 +2,11 @@ package columnar
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
-	"slices"
 )
 
-const (
-	// mostBytes bounds a page or buffer once it is decompressed.
-	mostBytes  = 1<<31 - 1
-	bufferSize = 1 << 16
-)
+const bufferSize = 1 << 16
 
 // input reads a source at any offset, but never seeks in a file that is open.
 type input struct {
@@ -73,10 +67,15 @@ func (in *input) read(offset, length int64) []byte {
 func (in *input) take(length int64) []byte {
 	require(0 <= length && length <= in.Size-in.at, "a length runs past the end of the file")
 	content := make([]byte, length)
-	_, err := io.ReadFull(in.buffered, content)
-	checkRead(err)
-	in.at += length
+	_, _ = in.Read(content) // it panics instead
 	return content
+}
+
+func (in *input) Read(content []byte) (int, error) {
+	n, err := io.ReadFull(in.buffered, content)
+	checkRead(err)
+	in.at += int64(n)
+	return n, nil
 }
 
 func (in *input) ReadByte() (byte, error) {
@@ -92,14 +91,4 @@ func checkRead(err error) {
 	if err != nil {
 		panic(failure{err})
 	}
-}
-
-// inflate reads a decompressor to its end, and allocates only as bytes arrive.
-func inflate(r io.Reader, packed int, size int64) []byte {
-	require(0 <= size && size <= mostBytes, "a size is negative or above 2 GiB")
-	content := bytes.NewBuffer(make([]byte, 0, min(size, 16*int64(packed))+bytes.MinRead))
-	_, err := content.ReadFrom(io.LimitReader(r, size+1))
-	check(err)
-	require(int64(content.Len()) == size, "compressed data has another size than declared")
-	return slices.Clip(content.Bytes())
 }

@@ -1,30 +1,42 @@
 package columnar
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/format"
+)
 
 const parquetMagic = "PAR1"
 
-// The numbers of the fields of parquet.thrift's structs.
-const (
-	fileVersion, fileSchema, fileRows, fileGroups, fileWriter                   = 1, 2, 3, 4, 6
-	elementType, elementWidth, elementRepetition, elementName                   = 1, 2, 3, 4
-	elementChildren, elementConverted, elementScale, elementLogical             = 5, 6, 7, 10
-	logicalString, logicalTimestamp, logicalUUID, timestampUnit                 = 1, 8, 14, 2
-	groupChunks, groupBytes, groupRows, chunkOffset, chunkMeta                  = 1, 2, 3, 2, 3
-	metaType, metaEncodings, metaPath, metaCodec, metaValues                    = 1, 2, 3, 4, 5
-	metaSize, metaPackedSize, metaDataPage, metaDictionaryPage                  = 6, 7, 9, 11
-	pageType, pageSize, pagePackedSize, pageCRC, pageV1, pageDictionary, pageV2 = 1, 2, 3, 4, 5, 7, 8
-	headerValues, headerEncoding, v1Definitions, v1Repetitions                  = 1, 2, 3, 4
-	v2Encoding, v2DefinitionBytes, v2Compressed                                 = 4, 5, 7
-)
+// parquetFooter is the part of format.FileMetaData that is needed. The whole
+// refuses a key that has no value, which Parquet allows (TestKeyWithoutValue).
+type parquetFooter struct {
+	Schema []format.SchemaElement `thrift:"2,required"`
+	Rows   int64                  `thrift:"3"`
+	Groups []struct {
+		Chunks []struct {
+			Meta chunkMeta `thrift:"3"`
+		} `thrift:"1"`
+		Rows int64 `thrift:"3"`
+	} `thrift:"4"`
+}
 
-// The values of its enumerations.
-const (
-	typeInt32, typeInt64, typeInt96, typeFloat, typeDouble, typeBytes, typeFixed = 1, 2, 3, 4, 5, 6, 7
-	required, optional, repeated                                                 = 0, 1, 2
-	convertedUTF8, convertedDecimal, convertedMillis, convertedMicros            = 0, 5, 9, 10
-	convertedUint8, convertedUint64, convertedInt64                              = 11, 14, 18
-)
+type chunkMeta struct {
+	Codec          format.CompressionCodec `thrift:"4"`
+	Values         int64                   `thrift:"5"`
+	PackedSize     int64                   `thrift:"7"`
+	DataPage       int64                   `thrift:"9"`
+	DictionaryPage int64                   `thrift:"11"`
+}
+
+func (m chunkMeta) start() int64 {
+	if 0 < m.DictionaryPage && m.DictionaryPage < m.DataPage {
+		return m.DictionaryPage
+	}
+	return m.DataPage
+}
 
 // leaf says where a column's values are.
 type leaf struct {
@@ -38,32 +50,33 @@ func (f *File) openParquet(in *input) {
 		unsupported("an encrypted file")
 	}
 	require(string(tail[4:]) == parquetMagic, "it has no footer")
-	in.moveTo(in.Size - 8 - int64(binary.LittleEndian.Uint32(tail)))
-	footer := in.object(0)
-	leaves, rowGroups := f.readSchema(footer.objects(fileSchema)), footer.objects(fileGroups)
-	rows := footer.int(fileRows)
-	for _, g := range rowGroups {
-		rows -= g.int(groupRows)
+	var footer parquetFooter
+	readThrift(in, in.Size-8-int64(binary.LittleEndian.Uint32(tail)), &footer)
+	leaves, chunks := f.readParquetSchema(footer.Schema)
+	for _, g := range footer.Groups {
+		require(len(g.Chunks) >= max(1, chunks), "a row group lacks a column")
+		footer.Rows -= g.Rows
 	}
-	require(rows == 0, "the row groups do not add up")
+	require(footer.Rows == 0, "the row groups do not add up")
 	f.groups = func(in *input, columns []int, lo, hi int64) func() *group {
-		left, inputs := rowGroups, make([]*input, len(columns))
+		left, inputs := footer.Groups, make([]*input, len(columns))
 		for i := range inputs {
 			inputs[i] = in.fork()
 		}
 		return func() *group {
 			for len(left) > 0 {
-				g, chunks := &group{rows: left[0].int(groupRows)}, left[0].objects(groupChunks)
+				g, chunks := &group{rows: left[0].Rows}, left[0].Chunks
 				left = left[1:]
-				start := chunkStart(chunks[0].object(chunkMeta))
+				start := chunks[0].Meta.start()
 				require(0 <= start && start < in.Size, "a row group is outside the file")
 				if start < lo || start >= hi {
 					continue
 				}
 				for i, c := range columns {
-					meta := chunks[leaves[c].chunk].object(chunkMeta)
-					require(meta.int(metaValues) == g.rows, "a column and its row group differ in length")
-					g.columns = append(g.columns, newChunk(inputs[i], &f.Fields[c], leaves[c].nullable, meta).next)
+					meta := chunks[leaves[c].chunk].Meta
+					require(meta.Values == g.rows, "a column and its row group differ in length")
+					pages := &chunk{in: inputs[i], meta: meta, width: f.Fields[c].width, nullable: leaves[c].nullable, at: meta.start()}
+					g.columns = append(g.columns, pages.next)
 				}
 				return g
 			}
@@ -72,63 +85,48 @@ func (f *File) openParquet(in *input) {
 	}
 }
 
-func chunkStart(meta object) int64 {
-	start := meta.int(metaDataPage)
-	if dictionary := meta.int(metaDictionaryPage); 0 < dictionary && dictionary < start {
-		return dictionary
-	}
-	return start
-}
-
-// readSchema takes the root's children as the fields. The tree is listed depth first.
-func (f *File) readSchema(elements []object) (leaves []leaf) {
-	chunks := 0
-	for rest := elements[1:]; len(rest) > 0; {
-		top := rest[0]
-		f.Fields = append(f.Fields, parquetField(top))
-		leaves = append(leaves, leaf{chunks, top.int(elementRepetition) == optional})
-		for pending := int64(1); pending > 0; rest = rest[1:] {
-			children := rest[0].int(elementChildren)
-			if pending += children - 1; children == 0 {
-				chunks++
-			}
+// readParquetSchema takes the root's children as the fields. The tree is listed depth first.
+func (f *File) readParquetSchema(elements []format.SchemaElement) (leaves []leaf, chunks int) {
+	require(len(elements) > 0, "it has no schema")
+	pending := 0 // elements of the current field
+	for _, element := range elements[1:] {
+		if pending == 0 {
+			f.Fields, pending = append(f.Fields, parquetField(element)), 1
+			leaves = append(leaves, leaf{chunks, element.RepetitionType.V == format.Optional})
 		}
+		if pending += int(element.NumChildren.V) - 1; element.NumChildren.V == 0 {
+			chunks++
+		}
+		require(element.NumChildren.V >= 0, "a count of columns is negative")
 	}
-	return leaves
+	require(pending == 0, "its schema ends early")
+	return leaves, chunks
 }
 
-func parquetField(element object) Field {
-	f, physical := Field{Name: element[elementName].(string)}, element.int(elementType)
-	switch physical {
-	case typeInt32, typeInt64:
-		f.Kind, f.width = Integer, 4*int(physical)
-	case typeInt96:
-		f.Kind, f.width, f.scale = Timestamp, 12, 9
-	case typeFloat, typeDouble:
-		f.Kind, f.width = Float, 4*int(physical-typeFloat+1)
-	case typeBytes:
-		f.Kind = Text
-	case typeFixed:
-		f.width = int(element.int(elementWidth))
-	}
-	switch converted, logical := element.int(elementConverted), element.object(elementLogical); {
-	case element.int(elementChildren) > 0, element.int(elementRepetition) == repeated:
+func parquetField(element format.SchemaElement) Field {
+	f := map[format.Type]Field{
+		format.Int32: {Kind: Integer, width: 4}, format.Int64: {Kind: Integer, width: 8},
+		format.Float: {Kind: Float, width: 4}, format.Double: {Kind: Float, width: 8},
+		format.Int96:     {Kind: Timestamp, width: 12, scale: 9},
+		format.ByteArray: {Kind: Text}, format.FixedLenByteArray: {width: int(element.TypeLength.V)},
+	}[element.Type.V]
+	f.Name = element.Name
+	_, isUUID := element.LogicalType.Value.(*format.UUIDType)
+	timestamp, _ := element.LogicalType.Value.(*format.TimestampType)
+	switch converted := element.ConvertedType.V; {
+	case element.NumChildren.V > 0, element.RepetitionType.V == format.Repeated:
 		f.Kind = Other
-	case converted == convertedDecimal:
-		f.Kind, f.scale, f.bigEndian = Decimal, int(element.int(elementScale)), physical >= typeBytes
-	case logical.has(logicalUUID):
+	case converted == deprecated.Decimal:
+		f.Kind, f.scale, f.bigEndian = Decimal, int(element.Scale.V), f.Kind != Integer
+	case isUUID:
 		f.Kind = UUID
-	case logical.has(logicalTimestamp):
-		for unit := range 3 { // milli, micro, nano
-			if logical.object(logicalTimestamp).object(timestampUnit).has(unit + 1) {
-				f.Kind, f.scale = Timestamp, 3*(unit+1)
-			}
-		}
-	case converted == convertedMillis, converted == convertedMicros:
-		f.Kind, f.scale = Timestamp, 3*int(converted-convertedMillis+1)
-	case convertedUint8 <= converted && converted <= convertedInt64:
-		f.unsigned = converted <= convertedUint64
-	case f.Kind == Integer && (converted != 0 || logical != nil): // a date or a time of day
+	case timestamp != nil && timestamp.Unit.Value != nil:
+		f.Kind, f.scale = Timestamp, -int(math.Round(math.Log10(timestamp.Unit.Value.Duration().Seconds())))
+	case converted == deprecated.TimestampMillis, converted == deprecated.TimestampMicros:
+		f.Kind, f.scale = Timestamp, 3*int(converted-deprecated.TimestampMillis+1)
+	case deprecated.Uint8 <= converted && converted <= deprecated.Int64:
+		f.unsigned = converted <= deprecated.Uint64
+	case f.Kind == Integer && (converted != 0 || element.LogicalType.Value != nil): // a date or a time of day
 		f.Kind = Other
 	}
 	return f.checked()

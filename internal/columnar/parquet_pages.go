@@ -1,163 +1,75 @@
 package columnar
 
 import (
-	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/snappy"
-	"github.com/klauspost/compress/zstd"
-	"github.com/pierrec/lz4/v4"
+	"github.com/parquet-go/parquet-go/format"
 )
 
-const (
-	codecNone, codecSnappy, codecGzip, codecHadoopLZ4, codecZstd, codecLZ4 = 0, 1, 2, 5, 6, 7
-	// mostPageValues is far above what writers put in a page. A few bytes can stand for as many.
-	mostPageValues = 1 << 24
-	// blockRatio bounds how much Snappy and LZ4 can shrink their input.
-	blockRatio = 256
-)
+// mostPageValues is far above what writers put in a page. A few bytes can stand for as many.
+const mostPageValues = 1 << 24
 
-// chunk reads the pages of one column of a row group.
+// chunk reads the pages of one column of a row group. It stands in for parquet.Pages,
+// which takes no other codec (TestHadoopLZ4) and allocates what a header says (TestPageSizeIsBounded).
 type chunk struct {
-	in            *input
-	field         *Field
-	nullable      bool
-	codec         int64
-	at, end, rows int64
-	dictionary    *vector
+	in         *input
+	meta       chunkMeta
+	width      int
+	nullable   bool
+	at         int64
+	dictionary vector
 }
 
-func newChunk(in *input, field *Field, nullable bool, meta object) *chunk {
-	start := chunkStart(meta)
-	return &chunk{in: in, field: field, nullable: nullable, codec: meta.int(metaCodec), at: start, end: start + meta.int(metaPackedSize), rows: meta.int(metaValues)}
-}
-
-func (c *chunk) next() *vector {
+func (c *chunk) next() vector {
 	for {
-		require(c.at < c.end, "a column has fewer values than rows")
-		c.in.moveTo(c.at)
-		page := c.in.object(0)
-		body, size := c.in.take(page.int(pagePackedSize)), page.int(pageSize)
+		require(c.at < c.meta.start()+c.meta.PackedSize, "a column has fewer values than rows")
+		var page format.PageHeader
+		readThrift(c.in, c.at, &page)
+		body, size := c.in.take(int64(page.CompressedPageSize)), int64(page.UncompressedPageSize)
 		c.at = c.in.at
-		require(!page.has(pageCRC) || uint32(page.int(pageCRC)) == crc32.ChecksumIEEE(body), "a page's checksum is wrong")
-		switch {
-		case page.has(pageDictionary):
-			c.dictionary = plainValues(c.field, unpack(c.codec, body, size), int(page.object(pageDictionary).int(headerValues)))
-		case page.has(pageV1):
-			header := page.object(pageV1)
+		require(page.CRC == 0 || uint32(page.CRC) == crc32.ChecksumIEEE(body), "a page's checksum is wrong")
+		switch v1, v2 := page.DataPageHeader.V, page.DataPageHeaderV2.V; {
+		case page.DictionaryPageHeader.Valid:
+			c.dictionary = c.decodeValues(format.Plain, unpack(c.meta.Codec, body, size), int(page.DictionaryPageHeader.V.NumValues))
+		case page.DataPageHeader.Valid:
 			var levels []byte
-			if body = unpack(c.codec, body, size); c.nullable {
-				require(header.int(v1Definitions) == encodingRLE, "its nulls have an unknown encoding")
-				levels, body = cutPrefixed(body)
+			if body = unpack(c.meta.Codec, body, size); c.nullable {
+				require(v1.DefinitionLevelEncoding == format.RLE, "its nulls have an unknown encoding")
+				levels, body = cut(body, 4)
+				levels, body = cut(body, int(binary.LittleEndian.Uint32(levels)))
 			}
-			return c.decode(header.int(headerValues), header.int(headerEncoding), levels, body)
-		case page.has(pageV2):
-			header := page.object(pageV2)
-			length := header.int(v2DefinitionBytes)
-			levels, values := body[:length], body[length:]
-			if compressed, said := header[v2Compressed].(bool); (compressed || !said) && len(values) > 0 {
-				values = unpack(c.codec, values, size-length)
+			return c.decode(int(v1.NumValues), v1.Encoding, levels, body)
+		case page.DataPageHeaderV2.Valid:
+			levels, values := cut(body, int(v2.DefinitionLevelsByteLength))
+			if (v2.IsCompressed.V || !v2.IsCompressed.Valid) && len(values) > 0 {
+				values = unpack(c.meta.Codec, values, size-int64(len(levels)))
 			}
-			return c.decode(header.int(headerValues), header.int(v2Encoding), levels, values)
+			return c.decode(int(v2.NumValues), v2.Encoding, levels, values)
 		}
 	}
 }
 
-// cutPrefixed cuts off as many bytes as the first four say.
-func cutPrefixed(content []byte) (value, rest []byte) {
-	end := 4 + int(binary.LittleEndian.Uint32(content))
-	rest = content[end:]
-	return content[4:end], rest
+func cut(content []byte, length int) (head, rest []byte) {
+	require(0 <= length && length <= len(content), "a page ends early")
+	return content[:length:length], content[length:]
 }
 
-func (c *chunk) decode(rows, encoding int64, levels, body []byte) *vector {
-	require(0 <= rows && rows <= min(c.rows, mostPageValues), "a page has too many values")
-	c.rows -= rows
-	present := int(rows)
-	var defined []int32
-	if c.nullable {
-		defined, present = hybridRuns(levels, 1, int(rows)), 0
-		for _, level := range defined {
-			present += int(level)
+func (c *chunk) decode(rows int, encoding format.Encoding, levels, body []byte) vector {
+	require(0 <= rows && int64(rows) <= min(c.meta.Values, mostPageValues), "a page has too many values")
+	if !c.nullable {
+		return c.decodeValues(encoding, body, rows)
+	}
+	index, present := decodeRuns(levels, 1, rows), int32(0)
+	for row, level := range index {
+		if index[row] = null; level != 0 {
+			index[row] = present
+			present++
 		}
 	}
-	v := c.decodeValues(encoding, body, present)
-	v.validate()
-	if v.rows = int(rows); present == v.rows {
-		return v
+	values := c.decodeValues(encoding, body, int(present))
+	if values.rows == rows {
+		return values
 	}
-	next := int32(0)
-	for row, level := range defined {
-		switch {
-		case level == 0:
-			defined[row] = null
-		case v.index != nil:
-			defined[row] = v.index[next]
-		default:
-			defined[row] = next
-		}
-		next += level
-	}
-	v.index = defined
-	return v
-}
-
-func unpack(codec int64, packed []byte, size int64) (content []byte) {
-	switch codec {
-	case codecNone:
-		content = packed
-	case codecSnappy:
-		declared, err := snappy.DecodedLen(packed)
-		check(err)
-		require(int64(declared) == size && declared <= blockRatio*len(packed), "a page's size is wrong")
-		content, err = snappy.Decode(nil, packed)
-		check(err)
-	case codecGzip:
-		r, err := gzip.NewReader(bytes.NewReader(packed))
-		check(err)
-		content = inflate(r, len(packed), size)
-	case codecZstd:
-		content = unpackZstd(packed, size)
-	case codecLZ4, codecHadoopLZ4:
-		require(0 <= size && size <= blockRatio*int64(len(packed)), "a page's size is wrong")
-		if content = make([]byte, size); codec == codecLZ4 || !unpackHadoopLZ4(packed, content) {
-			n, err := lz4.UncompressBlock(packed, content)
-			check(err)
-			content = content[:n]
-		}
-	default:
-		unsupported("this compression, only snappy, gzip, zstd and lz4")
-	}
-	require(int64(len(content)) == size, "a page's size is wrong")
-	return content
-}
-
-func unpackZstd(packed []byte, size int64) []byte {
-	r, err := zstd.NewReader(bytes.NewReader(packed), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(1<<27))
-	check(err)
-	defer r.Close()
-	return inflate(r, len(packed), size)
-}
-
-// unpackHadoopLZ4 reads Spark's framing: a size, and blocks with their lengths
-// until it is reached. Other writers put a bare block under the same name.
-func unpackHadoopLZ4(packed, content []byte) bool {
-	for left := 0; len(packed) >= 4; {
-		length := int(binary.BigEndian.Uint32(packed))
-		if packed = packed[4:]; left == 0 {
-			left = length
-			continue
-		}
-		if length > len(packed) {
-			return false
-		}
-		n, err := lz4.UncompressBlock(packed[:length], content)
-		if err != nil {
-			return false
-		}
-		packed, content, left = packed[length:], content[n:], left-n
-	}
-	return len(packed) == 0 && len(content) == 0
+	return values.pick(index)
 }

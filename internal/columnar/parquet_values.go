@@ -3,74 +3,47 @@ package columnar
 import (
 	"encoding/binary"
 	"slices"
-)
 
-const (
-	encodingPlain, encodingOldDictionary, encodingRLE, encodingDelta              = 0, 2, 3, 5
-	encodingDeltaLength, encodingDeltaPrefix, encodingDictionary, encodingStreams = 6, 7, 8, 9
+	"github.com/parquet-go/parquet-go/encoding/bytestreamsplit"
+	"github.com/parquet-go/parquet-go/encoding/delta"
+	"github.com/parquet-go/parquet-go/encoding/plain"
+	"github.com/parquet-go/parquet-go/encoding/rle"
+	"github.com/parquet-go/parquet-go/format"
 )
 
 // decodeValues reads those of a page's values that are not null.
-func (c *chunk) decodeValues(encoding int64, body []byte, count int) *vector {
-	v := &vector{Field: c.field, rows: count}
+func (c *chunk) decodeValues(encoding format.Encoding, body []byte, count int) vector {
+	var data []byte
+	var offsets []uint32
+	var err error
 	switch {
 	case count == 0:
-	case encoding == encodingPlain:
-		return plainValues(c.field, body, count)
-	case encoding == encodingDictionary, encoding == encodingOldDictionary:
-		require(c.dictionary != nil, "a dictionary is missing")
-		v.data, v.bounds, v.index = c.dictionary.data, c.dictionary.bounds, hybridRuns(body[1:], int(body[0]), count)
-	case encoding == encodingDelta:
-		numbers, _ := deltas(body, count)
-		var word [8]byte
-		for _, number := range numbers {
-			binary.LittleEndian.PutUint64(word[:], uint64(number))
-			v.data = append(v.data, word[:v.width]...)
+		return vector{}
+	case encoding == format.RLEDictionary, encoding == format.PlainDictionary: //nolint:staticcheck // older writers use it
+		width, runs := cut(body, 1)
+		return c.dictionary.pick(decodeRuns(runs, int(width[0]), count))
+	case encoding == format.Plain && c.width > 0:
+		data = body
+	case encoding == format.Plain:
+		room, offsetRoom := make([]byte, len(body)), make([]uint32, max(0, min(count, len(body)/4))+1)
+		contain(func() { data, offsets, err = new(plain.Encoding).DecodeByteArray(room, slices.Clip(body), offsetRoom) })
+	case encoding == format.ByteStreamSplit:
+		require(len(body) == count*c.width, "a page's size is wrong")
+		data, err = new(bytestreamsplit.Encoding).DecodeFixedLenByteArray(nil, body, c.width)
+	case encoding == format.DeltaBinaryPacked && c.width <= 8:
+		numbers, _ := decodeDeltas(body, count)
+		for i, number := range numbers {
+			data = binary.LittleEndian.AppendUint64(data[:i*c.width], uint64(number))
 		}
-	case encoding == encodingDeltaLength, encoding == encodingDeltaPrefix:
-		v.addDeltaTexts(body, encoding == encodingDeltaPrefix)
-	case encoding == encodingStreams:
-		require(len(body) == count*v.width, "a page's size is wrong")
-		v.data = make([]byte, len(body))
-		for at, part := range body {
-			v.data[at%count*v.width+at/count] = part
-		}
+	case encoding == format.DeltaLengthByteArray, encoding == format.DeltaByteArray:
+		data, offsets = decodeDeltaTexts(body, count, encoding == format.DeltaByteArray)
 	default:
 		unsupported("Parquet's encoding %d", encoding)
 	}
-	return v
-}
-
-func plainValues(field *Field, body []byte, count int) *vector {
-	v := &vector{Field: field, rows: count}
-	if field.width > 0 {
-		v.data = slices.Clip(body)[:count*field.width]
-		return v
+	if check(err); c.width > 0 {
+		return fixedWidth(data, c.width, count)
 	}
-	v.data = make([]byte, 0, len(body))
-	for range count {
-		var value []byte
-		value, body = cutPrefixed(body)
-		v.add(value)
-	}
-	return v
-}
-
-func (v *vector) addDeltaTexts(body []byte, prefixed bool) {
-	var prefixes []int64
-	if prefixed {
-		prefixes, body = deltas(body, v.rows)
-	}
-	lengths, body := deltas(body, v.rows)
-	var value []byte
-	for i, length := range lengths {
-		shared := int32(0)
-		if prefixed {
-			shared = int32(prefixes[i])
-		}
-		value, body = append(value[:shared], body[:int32(length)]...), body[int32(length):]
-		v.add(value)
-	}
+	return variableWidth(data, offsets, count)
 }
 
 func cutUvarint(content []byte) (value uint64, rest []byte) {
@@ -79,65 +52,72 @@ func cutUvarint(content []byte) (value uint64, rest []byte) {
 	return value, content[length:]
 }
 
-// bitsAt returns number i of those that are packed with that width, lowest bits first.
-func bitsAt(packed []byte, width, i int) uint64 {
-	at, shift := i*width>>3, i*width&7
-	if width <= 56 && at+8 <= len(packed) {
-		return binary.LittleEndian.Uint64(packed[at:]) >> shift & (1<<width - 1)
+// decodeRuns reads levels or dictionary indexes. It measures the runs first, as the
+// library expands any length (TestRunsAreBounded), and pads a last one that is cut short.
+func decodeRuns(body []byte, width, count int) []int32 {
+	const mostPadding = 1 << 16 // values after the last that is needed
+	total, end := 0, 0
+	for total < count {
+		head, rest := cutUvarint(body[min(end, len(body)):])
+		run, size := int(min(head>>1, 2*mostPageValues)), (width+7)/8
+		needed := size
+		if head&1 == 1 { // groups of eight packed values
+			run, size, needed = 8*run, run*width, (min(8*run, count-total)*width+7)/8
+		}
+		require((run > 0 || size == 0) && total+run <= count+mostPadding && needed <= len(rest) && width <= 32, "a run does not fit its page")
+		total, end = total+run, len(body)-len(rest)+size
 	}
-	var padded [9]byte
-	copy(padded[:], packed[at:(i*width+width+7)>>3])
-	return (binary.LittleEndian.Uint64(padded[:])>>shift | uint64(padded[8])<<(64-shift)) & (1<<width - 1)
+	if end > len(body) {
+		body = slices.Concat(body, make([]byte, end-len(body)))
+	}
+	numbers, err := (&rle.Encoding{BitWidth: width}).DecodeInt32(make([]int32, total), body[:end])
+	check(err)
+	return numbers[:count]
 }
 
-// hybridRuns reads runs of one repeated number, and of packed numbers in groups of eight.
-func hybridRuns(body []byte, width, count int) []int32 {
-	require(width <= 32, "a bit width is above 32")
-	numbers := make([]int32, 0, min(count, 1<<16))
-	for len(numbers) < count {
-		var head uint64
-		head, body = cutUvarint(body)
-		left := count - len(numbers)
-		run := int(min(head>>1, uint64(left)))
-		if head&1 == 0 {
-			number := int32(bitsAt(body, width, 0))
-			for range run {
-				numbers = append(numbers, number)
-			}
-			body = body[(width+7)/8:]
-			continue
-		}
-		for i := range min(8*run, left) {
-			numbers = append(numbers, int32(bitsAt(body, width, i)))
-		}
-		body = body[min(len(body), run*width):]
-	}
-	return numbers
-}
-
-// deltas reads DELTA_BINARY_PACKED: blocks with their least step, cut into miniblocks of one bit width.
-func deltas(body []byte, count int) (numbers []int64, rest []byte) {
+// decodeDeltas reads DELTA_BINARY_PACKED. It measures the blocks first, as the library
+// trusts their count and bit widths (TestDeltasAreBounded) and does not say where they end.
+func decodeDeltas(body []byte, count int) (numbers []int64, rest []byte) {
 	var header [4]uint64
+	rest = body
 	for i := range header {
-		header[i], body = cutUvarint(body)
+		header[i], rest = cutUvarint(rest)
 	}
-	blockSize, miniblocks, total, number := header[0], header[1], header[2], unzigzag(header[3])
+	blockSize, miniblocks, total := header[0], header[1], header[2]
 	require(0 < miniblocks && miniblocks <= blockSize && blockSize <= mostPageValues && total == uint64(count), "a page's header is wrong")
-	size := int(blockSize / miniblocks)
-	for numbers = append(numbers, number); len(numbers) < count; {
-		var least uint64
-		least, body = cutUvarint(body)
-		widths := body[:miniblocks]
-		body = body[miniblocks:]
-		for ; len(widths) > 0 && len(numbers) < count; widths = widths[1:] {
+	for size, left := int(blockSize/miniblocks), count-1; left > 0; {
+		var widths []byte
+		_, rest = cutUvarint(rest)
+		for widths, rest = cut(rest, int(miniblocks)); len(widths) > 0 && left > 0; widths, left = widths[1:], left-size {
 			width := int(widths[0])
-			require(width <= 64, "a bit width is above 64")
-			for i := range min(size, count-len(numbers)) {
-				number += unzigzag(least) + int64(bitsAt(body, width, i))
-				numbers = append(numbers, number)
-			}
-			body = body[min(len(body), size*width/8):]
+			require(width <= 64 && min(size, left)*width <= 8*len(rest), "a block does not fit its page")
+			rest = rest[min(len(rest), size*width/8):]
 		}
 	}
-	return numbers, body
+	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, body)
+	check(err)
+	return numbers, rest
+}
+
+// decodeDeltaTexts joins each value's prefix and suffix itself, so that their lengths pass decodeDeltas.
+func decodeDeltaTexts(body []byte, count int, prefixed bool) (data []byte, offsets []uint32) {
+	prefixes := make([]int64, count)
+	if prefixed {
+		prefixes, body = decodeDeltas(body, count)
+	}
+	lengths, body := decodeDeltas(body, count)
+	size := 0
+	for i := range count {
+		size += int(uint32(prefixes[i])) + int(uint32(lengths[i]))
+	}
+	require(size <= mostBytes, "a page has more than 2 GiB of text")
+	var value, suffix []byte
+	offsets = make([]uint32, count+1)
+	for i, length := range lengths {
+		prefix, _ := cut(value, int(int32(prefixes[i])))
+		suffix, body = cut(body, int(int32(length)))
+		data = append(append(data, prefix...), suffix...)
+		value, offsets[i+1] = data[offsets[i]:], uint32(len(data))
+	}
+	return data, offsets
 }

@@ -1,100 +1,55 @@
 package columnar
 
-import (
-	"encoding/binary"
-)
+import "github.com/parquet-go/parquet-go/encoding/thrift"
 
-// object is a Thrift struct, by field number. A value is a bool, an int (32 bits) or
-// int64, a string, an object or a list; every integer is read as an int64.
-type object map[int]any
-
-// The types of Thrift's compact protocol.
-const (
-	thriftTrue = iota + 1
-	thriftFalse
-	thriftByte
-	thriftInt16
-	thriftInt32
-	thriftInt64
-	thriftDouble
-	thriftString
-	thriftList
-	thriftSet
-	thriftMap
-	thriftStruct
-)
-
-func (o object) has(field int) bool { return o[field] != nil }
-
-func (o object) int(field int) int64 {
-	value, _ := o[field].(int64)
-	return value
+// readThrift decodes a struct at an offset.
+func readThrift(in *input, offset int64, into any) {
+	in.moveTo(offset)
+	check(thrift.NewDecoder(&boundedThrift{new(thrift.CompactProtocol).NewReader(in), in, []int32{1}}).Decode(into))
 }
 
-func (o object) object(field int) object {
-	value, _ := o[field].(object)
-	return value
+type compactReader = thrift.Reader // which has a method called Reader
+
+// boundedThrift checks lengths and nesting before the library's decoder sees them,
+// since that allocates and recurses as the file says (TestThriftIsBounded).
+type boundedThrift struct {
+	compactReader
+	in      *input
+	pending []int32 // for each level of nesting, the structs that have yet to end
 }
 
-func (o object) objects(field int) (objects []object) {
-	list, _ := o[field].([]any)
-	for _, item := range list {
-		objects = append(objects, item.(object))
-	}
-	return objects
-}
-
-func (in *input) byte() byte {
-	c, _ := in.ReadByte() // it panics instead
-	return c
-}
-
-func (in *input) uvarint() uint64 {
-	value, err := binary.ReadUvarint(in)
+func (r *boundedThrift) ReadBytes() ([]byte, error) {
+	length, err := r.ReadLength()
 	check(err)
-	return value
+	return r.in.take(int64(length)), nil
 }
 
-func unzigzag(value uint64) int64 { return int64(value>>1) ^ -int64(value&1) }
-
-func (in *input) object(depth int) object {
-	o, field := object{}, 0
-	for head := in.byte(); head != 0; head = in.byte() {
-		if field += int(head >> 4); head>>4 == 0 {
-			field = int(unzigzag(in.uvarint()))
-		}
-		if kind := head & 15; kind == thriftTrue || kind == thriftFalse {
-			o[field] = kind == thriftTrue
-		} else {
-			o[field] = in.thriftValue(kind, depth+1)
-		}
-	}
-	return o
+func (r *boundedThrift) ReadString() (string, error) {
+	text, err := r.ReadBytes()
+	return string(text), err
 }
 
-func (in *input) thriftValue(kind byte, depth int) any {
-	require(depth < 32, "its metadata is nested too deeply")
-	switch kind {
-	case thriftTrue, thriftFalse, thriftByte:
-		return int64(in.byte())
-	case thriftInt16, thriftInt32, thriftInt64:
-		return unzigzag(in.uvarint())
-	case thriftDouble:
-		return string(in.take(8))
-	case thriftString:
-		return string(in.take(int64(in.uvarint())))
-	case thriftStruct:
-		return in.object(depth)
+func (r *boundedThrift) ReadList() (thrift.List, error) {
+	list, err := r.compactReader.ReadList()
+	require(int64(list.Size) <= r.in.Size-r.in.at && list.Type != thrift.LIST, "a list in its metadata is malformed")
+	r.enter(list.Type, list.Size)
+	return list, err
+}
+
+func (r *boundedThrift) ReadField() (thrift.Field, error) {
+	field, err := r.compactReader.ReadField()
+	if top := len(r.pending) - 1; field.Type == thrift.STOP && top >= 0 {
+		if r.pending[top]--; r.pending[top] == 0 {
+			r.pending = r.pending[:top]
+		}
 	}
-	require(kind == thriftList || kind == thriftSet, "its metadata has an unknown type")
-	head := in.byte()
-	count := uint64(head >> 4)
-	if count == 15 {
-		count = in.uvarint()
+	r.enter(field.Type, 1)
+	return field, err
+}
+
+func (r *boundedThrift) enter(kind thrift.Type, count int32) {
+	if kind == thrift.STRUCT && count > 0 {
+		r.pending = append(r.pending, count)
 	}
-	var list []any
-	for range count {
-		list = append(list, in.thriftValue(head&15, depth+1))
-	}
-	return list
+	require(len(r.pending) < 32 && kind != thrift.SET && kind != thrift.MAP, "its metadata is nested unlike Parquet's")
 }
