@@ -1,106 +1,98 @@
 package columnar
 
-// The places of the fields of Schema.fbs, Message.fbs and File.fbs.
-const (
-	footerSchema, footerDictionaries, footerBatches                      = 1, 2, 3
-	messageType, messageHeader, messageBodyLength                        = 1, 2, 3
-	schemaEndianness, schemaFields                                       = 0, 1
-	fieldName, fieldTypeID, fieldType, fieldDictionary, fieldChildren    = 0, 2, 3, 4, 5
-	encodingID, encodingIndexType                                        = 0, 1
-	batchRows, batchNodes, batchBuffers, batchCompression, batchViewData = 0, 1, 2, 3, 4
-	dictionaryID, dictionaryBatch, dictionaryIsDelta                     = 0, 1, 2
+import (
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	flatbuffers "github.com/google/flatbuffers/go"
 )
 
-// The members of the union Type that need telling apart.
+// Members of the union Type in Schema.fbs.
 const (
-	arrowNull, arrowInt, arrowFloat, arrowBinary, arrowString, arrowDecimal = 1, 2, 3, 4, 5, 7
-	arrowTimestamp, arrowStruct, arrowUnion, arrowFixedList                 = 10, 13, 14, 16
-	arrowLargeBinary, arrowLargeString, arrowRuns                           = 19, 20, 22
-	arrowBinaryView, arrowStringView, arrowListView, arrowLargeListView     = 23, 24, 25, 26
+	typeNull, typeInt, typeDecimal, typeTimestamp                  = 1, 2, 7, 10
+	typeFixedBinary, typeFixedList, typeBinaryView, typeStringView = 15, 16, 23, 24
 )
 
-// place counts the nodes, the buffers of fixed number, and the view columns of a record batch.
-type place struct{ nodes, buffers, views int }
-
-// arrowColumn says how a column is laid out, and what comes before it.
-type arrowColumn struct {
-	place
-	field       *Field
-	offsetWidth int // of text; 0 for views
-	// A column with a dictionary has indexes in place of values.
-	indexes    *Field
-	dictionary int64
-}
-
-func (f *File) readArrowSchema(schema table) (columns []arrowColumn) {
-	if schema.int(schemaEndianness, 2, 0) != 0 {
-		unsupported("a big-endian file")
+// walkFields visits fields and their descendants. It refuses a schema that would make the
+// library allocate or recurse without bound, past its allocator (TestArrowSchemaIsBounded).
+func walkFields(fields []table, visit func(table)) {
+	const costOfTable, costPerByte = 256, 64 // tables and strings may be shared, within reason
+	cost := 0
+	var walk func([]table, int)
+	walk = func(fields []table, depth int) {
+		for _, field := range fields {
+			visit(field)
+			cost += costOfTable + len(field.list(fieldName, 1))
+			for _, pair := range field.tables(fieldMetadata) {
+				cost += costOfTable + len(pair.list(metadataKey, 1)) + len(pair.list(metadataValue, 1))
+			}
+			if field.int(fieldTypeID, 1) == typeTimestamp {
+				cost += len(field.table(fieldType).list(timestampZone, 1))
+			}
+			require(depth < 64 && cost <= costPerByte*len(field.Bytes), "its schema leads in a circle")
+			walk(field.tables(fieldChildren), depth+1)
+		}
 	}
-	var before place
-	for _, t := range schema.tables(schemaFields) {
-		c := arrowColumnOf(t)
-		c.place = before
-		f.Fields, columns = append(f.Fields, *c.field), append(columns, c)
-		before.pass(t, 0)
+	walk(fields, 0)
+}
+
+// retype changes a type that the library refuses into one with the same buffers (TestTypesThatArrowRefuses).
+func retype(field table) {
+	kind, details := field.int(fieldTypeID, 1), field.table(fieldType)
+	toBinary := func(bits int64) {
+		details.set(typeSize, 4, bits/8)
+		field.set(fieldTypeID, 1, typeFixedBinary)
 	}
-	return columns
+	switch {
+	case field.has(fieldDictionary) && len(field.list(fieldChildren, 4)) > 0: // its values are of no use
+		field.set(fieldTypeID, 1, typeNull)
+		clear(field.bytes(int64(field.table(fieldChildren).Pos), 4))
+	case kind == typeDecimal && details.has(decimalBits) && details.int(decimalBits, 4) < 128:
+		toBinary(details.int(decimalBits, 4))
+	case kind == typeInt && details.int(typeSize, 4) > 64:
+		toBinary(details.int(typeSize, 4))
+	case kind == typeFixedList && !details.has(typeSize): // of size 0: any will do, so the field's own table stands in
+		field.set(fieldType, 4, int64(field.Pos)-int64(field.at(fieldType)))
+	}
 }
 
-func integerField(t table) Field {
-	return Field{Kind: Integer, width: int(t.int(0, 4, 0) / 8), unsigned: t.int(1, 1, 0) == 0}
+// schemaMessage returns the metadata of a message with only these fields, which lie in content.
+func schemaMessage(content []byte, fields []table) []byte {
+	b := flatbuffers.NewBuilder(0)
+	start := b.CreateByteVector(content) - 4 // a builder counts from the end
+	b.StartVector(4, len(fields), 4)
+	for i := len(fields) - 1; i >= 0; i-- {
+		b.PrependUOffsetT(start - fields[i].Pos)
+	}
+	list := b.EndVector(len(fields))
+	b.StartObject(schemaFields + 1)
+	b.PrependUOffsetTSlot(schemaFields, list, 0)
+	schema := b.EndObject()
+	b.StartObject(messageHeader + 1)
+	b.PrependByteSlot(messageType, byte(ipc.MessageSchema), 0)
+	b.PrependUOffsetTSlot(messageHeader, schema, 0)
+	b.Finish(b.EndObject())
+	return b.FinishedBytes()
 }
 
-func arrowColumnOf(t table) (c arrowColumn) {
-	var f Field
-	switch details := t.table(fieldType); t.int(fieldTypeID, 1, 0) {
-	case arrowInt:
-		f = integerField(details)
-	case arrowFloat:
-		f = Field{Kind: Float, width: 2 << (details.int(0, 2, 0) & 3)}
-	case arrowDecimal:
-		f = Field{Kind: Decimal, scale: int(details.int(1, 4, 0)), width: max(1, int(details.int(2, 4, 128)/8))}
-	case arrowTimestamp:
-		f = Field{Kind: Timestamp, width: 8, scale: 3 * int(details.int(0, 2, 0)&3)}
-	case arrowBinary, arrowString:
-		f.Kind, c.offsetWidth = Text, 4
-	case arrowLargeBinary, arrowLargeString:
-		f.Kind, c.offsetWidth = Text, 8
-	case arrowBinaryView, arrowStringView:
+// arrowField completes f, which stays as it is for a type that is not known.
+func arrowField(t arrow.DataType, f Field) Field {
+	if encoded, ok := t.(*arrow.DictionaryType); ok {
+		t = encoded.ValueType
+	}
+	if fixed, ok := t.(arrow.FixedWidthDataType); ok {
+		f.width = fixed.Bytes()
+	}
+	switch t := t.(type) {
+	case arrow.BinaryDataType:
 		f.Kind = Text
-	}
-	name, _ := t.list(fieldName, 1)
-	f.Name = string(name)
-	c.field = new(f.checked())
-	if t.has(fieldDictionary) {
-		encoding := t.table(fieldDictionary)
-		c.dictionary, c.indexes = encoding.int(encodingID, 8, 0), new(integerField(encoding.table(encodingIndexType)).checked())
-		require(c.indexes.Kind == Integer, "a dictionary's indexes are not integers")
-	}
-	return c
-}
-
-// pass counts a field and its children.
-func (p *place) pass(field table, depth int) {
-	p.nodes++
-	require(depth < 64 && p.nodes <= len(field.content), "its schema leads in a circle")
-	if field.has(fieldDictionary) {
-		p.buffers += 2
-		return
-	}
-	switch field.int(fieldTypeID, 1, 0) {
-	case arrowNull, arrowRuns:
-	case arrowStruct, arrowFixedList:
-		p.buffers++
-	case arrowUnion: // a dense one has offsets too
-		p.buffers += 1 + int(field.table(fieldType).int(0, 2, 0))
-	case arrowBinary, arrowString, arrowLargeBinary, arrowLargeString, arrowListView, arrowLargeListView:
-		p.buffers += 3
-	case arrowBinaryView, arrowStringView:
-		p.buffers, p.views = p.buffers+2, p.views+1
+	case *arrow.TimestampType:
+		f.Kind, f.scale = Timestamp, 3*int(t.Unit)
+	case *arrow.Float32Type, *arrow.Float64Type:
+		f.Kind = Float
 	default:
-		p.buffers += 2
+		if arrow.IsInteger(t.ID()) {
+			f.Kind, f.unsigned = Integer, arrow.IsUnsignedInteger(t.ID())
+		}
 	}
-	for _, child := range field.tables(fieldChildren) {
-		p.pass(child, depth+1)
-	}
+	return f
 }

@@ -1,8 +1,8 @@
 // Package columnar reads and writes flat tables as Parquet and Arrow IPC files.
 //
-// parquet-go decodes Parquet. It allocates whatever a damaged
+// Arrow's Go library and parquet-go decode them. Both allocate whatever a damaged
 // file asks for, which ends a Go program, so a size is checked here against the
-// bytes at hand before it is passed on.
+// bytes at hand before they see it.
 package columnar
 
 import (
@@ -46,7 +46,7 @@ func Open(source Source) (f *File, err error) {
 		f.openParquet(in)
 	case bytes.HasPrefix(head, []byte(arrowMagic+"\x00")), bytes.HasPrefix(head, []byte(continuation)):
 		f.name = "Arrow"
-		f.openArrow(in, head[0] == arrowMagic[0])
+		f.openArrow(in, head[0] == continuation[0])
 	case bytes.HasPrefix(head, []byte("FEA1\x00")):
 		return nil, fault.Inputf("it is a Feather file of version 1: write it as version 2")
 	default:

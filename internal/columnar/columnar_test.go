@@ -66,6 +66,8 @@ func TestChangedPageIsNoticed(t *testing.T) {
 	}
 }
 
+const sampleTables = "../jobs/ingest/testdata/tables/"
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

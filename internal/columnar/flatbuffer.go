@@ -1,67 +1,80 @@
 package columnar
 
-import "encoding/binary"
+import (
+	"encoding/binary"
 
-// table is a FlatBuffers table. Its methods take a field's place in the schema, from 0.
-type table struct {
-	content []byte
-	at      int
+	flatbuffers "github.com/google/flatbuffers/go"
+)
+
+// The places of fields in Arrow's Schema.fbs, Message.fbs and File.fbs, whose Go code is internal to Arrow.
+const (
+	footerSchema, footerDictionaries, footerBatches          = 1, 2, 3
+	messageType, messageHeader, messageBodyLength            = 1, 2, 3
+	schemaEndianness, schemaFields                           = 0, 1
+	fieldName, fieldTypeID, fieldType                        = 0, 2, 3
+	fieldDictionary, fieldChildren, fieldMetadata            = 4, 5, 6
+	typeSize, decimalScale, decimalBits                      = 0, 1, 2
+	batchBuffers, batchCompression, batchViewBuffers         = 2, 3, 4
+	dictionaryID, dictionaryBatch                            = 0, 1
+	metadataKey, metadataValue, timestampZone, compressionID = 0, 1, 1, 0
+)
+
+// table is a FlatBuffers table. Its methods take a field's place.
+type table struct{ flatbuffers.Table }
+
+func rootTable(content []byte) table { return table{flatbuffers.Table{Bytes: content}}.follow(0) }
+
+func (t table) follow(at flatbuffers.UOffsetT) table {
+	contain(func() { t.Pos = t.Indirect(at) })
+	return t
 }
 
-func rootTable(content []byte) table { return table{content, 0}.follow(0) }
-
-// number returns the signed number of that width at an offset.
-func (t table) number(at, width int) int64 { return new(Field).integer(t.content[at : at+width]) }
-
-func (t table) follow(at int) table {
-	return table{t.content, at + int(binary.LittleEndian.Uint32(t.content[at:]))}
+// at returns where a field is, or t.Pos if it is absent.
+func (t table) at(field int) flatbuffers.UOffsetT {
+	var offset flatbuffers.VOffsetT
+	contain(func() { offset = t.Offset(flatbuffers.VOffsetT(4 + 2*field)) })
+	return t.Pos + flatbuffers.UOffsetT(offset)
 }
 
-// place returns where a field is, or 0 if it is absent.
-func (t table) place(field int) int {
-	layout, entry := t.at-int(t.number(t.at, 4)), 4+2*field
-	if entry >= int(t.number(layout, 2)) || t.number(layout+entry, 2) == 0 {
+func (t table) has(field int) bool { return t.at(field) != t.Pos }
+
+// int returns a signed number of that width, or 0 if it is absent.
+func (t table) int(field, width int) int64 {
+	if !t.has(field) {
 		return 0
 	}
-	return t.at + int(t.number(layout+entry, 2))
+	return new(Field).integer(t.bytes(int64(t.at(field)), int64(width)))
 }
 
-func (t table) has(field int) bool { return t.place(field) != 0 }
-
-func (t table) int(field, width int, absent int64) int64 {
-	if !t.has(field) {
-		return absent
+// set overwrites a number, if it is present.
+func (t table) set(field int, width, value int64) {
+	if t.has(field) {
+		copy(t.bytes(int64(t.at(field)), width), binary.LittleEndian.AppendUint64(nil, uint64(value)))
 	}
-	return t.number(t.place(field), width)
+}
+
+func (t table) bytes(start, length int64) []byte {
+	require(start+length <= int64(len(t.Bytes)), "its metadata ends early")
+	return t.Bytes[start : start+length]
 }
 
 func (t table) table(field int) table {
 	require(t.has(field), "its metadata lacks a field")
-	return t.follow(t.place(field))
+	return t.follow(t.at(field))
 }
 
-// list returns the bytes of a string or vector whose items have that width, and where they start.
-func (t table) list(field, width int) (items []byte, start int) {
+// list returns the bytes of a string or vector whose items have that width.
+func (t table) list(field int, width int64) []byte {
 	if !t.has(field) {
-		return nil, 0
+		return nil
 	}
-	start = t.table(field).at + 4
-	return t.content[start : start+width*int(t.number(start-4, 4))], start
+	at := int64(t.table(field).Pos)
+	return t.bytes(at+4, width*int64(flatbuffers.GetUint32(t.bytes(at, 4))))
 }
 
 func (t table) tables(field int) (tables []table) {
-	items, start := t.list(field, 4)
-	for at := 0; at < len(items); at += 4 {
-		tables = append(tables, t.follow(start+at))
+	for i := range flatbuffers.UOffsetT(len(t.list(field, 4)) / 4) {
+		tables = append(tables, t.follow(t.table(field).Pos+4+4*i))
 	}
 	return tables
-}
-
-// longs returns a vector of structs of that many 64-bit words each, as those words.
-func (t table) longs(field, words int) (longs []int64) {
-	items, start := t.list(field, 8*words)
-	for at := 0; at < len(items); at += 8 {
-		longs = append(longs, t.number(start+at, 8))
-	}
-	return longs
 }

@@ -85,10 +85,15 @@ for name, deltas in [("text-replaced", False), ("text-deltas", True)]:
         for lo, hi in [(0, 2), (2, rows)]:
             column = source[:hi].dictionary_encode()[lo:] if deltas else source[lo:hi].dictionary_encode()
             writer.write_table(text[lo:hi].set_column(0, "source", column))
+union = pa.UnionArray.from_sparse(pa.array([0], pa.int8()), [pa.array([1])])
+unusual = {"empty": pa.array([[]] * rows, pa.list_(pa.int8(), 0)), "union": pa.DictionaryArray.from_arrays([0] * rows, union)}
+short = cast(text, pa.string(), pa.string(), pa.decimal32(5, 2))
+arrow("text-unusual-types", pa.table(unusual | dict(zip(short.column_names, short.columns))))
 if importlib.util.find_spec("polars"):  # its LZ4 frames have block checksums
     import polars
 
     polars.from_arrow(text).write_ipc("text-polars-lz4.arrow", compression="lz4")
+    polars.from_arrow(text).select(polars.lit(1, polars.Int128).alias("id"), polars.all()).write_ipc("text-polars-int128.arrow")
 
 # The last row of each has no target.
 nulls = pa.table({"source": ends(str), "target": ends(str)[1:] + [None]})
