@@ -5,7 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"runtime"
+	"runtime/debug"
+	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -154,6 +158,33 @@ func TestFailedReadIsNoInputError(t *testing.T) {
 	atEachRead(t, func() error { return iotest.ErrTimeout }, func(source Source) {
 		if _, err := readAll(source); !errors.Is(err, iotest.ErrTimeout) || errors.Is(err, fault.ErrInput) {
 			t.Fatalf("got %v", err)
+		}
+	})
+}
+
+func buggyRead() error { panic("a bug") }
+
+func TestPanicKeepsItsStack(t *testing.T) {
+	atEachRead(t, buggyRead, func(source Source) {
+		var err error
+		defer func() {
+			if report := fmt.Sprint(recover(), string(debug.Stack())); !strings.HasPrefix(report, "a bug") || !strings.Contains(report, "buggyRead") {
+				t.Fatalf("got the error %v and the panic %s", err, report)
+			}
+		}()
+		_, err = readAll(source)
+	})
+}
+
+// FuzzRead finds a missing check by the panic that follows from it.
+func FuzzRead(f *testing.F) {
+	for _, path := range must(filepath.Glob(sampleTables + "*-*.*")) {
+		f.Add(must(os.ReadFile(path)))
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		var err error
+		if size := allocated(func() { _, err = readAll(sourceOf(content)) }); size > 512<<20 || err != nil && !errors.Is(err, fault.ErrInput) {
+			t.Fatalf("allocated %d bytes, and got the error %v", size, err)
 		}
 	})
 }

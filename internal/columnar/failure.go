@@ -7,7 +7,7 @@ import (
 )
 
 // Reading ends early by a panic with one of these two types, which the exported
-// functions return as an error.
+// functions return as an error. Any other panic is a bug, and is passed on.
 type (
 	damage  string          // what is wrong with the file
 	failure struct{ error } // not about damage
@@ -46,7 +46,9 @@ func (f *File) explain(err *error) {
 	case nil:
 	case failure:
 		*err = cause.error
-	default:
+	case damage:
 		*err = fault.Inputf("the %s data is damaged or cut off (%.200s): copy or write the file again", f.name, cause)
+	default:
+		panic(cause) // the stack has not been unwound yet
 	}
 }
