@@ -70,7 +70,7 @@ func TestChangedPageIsNoticed(t *testing.T) {
 	}
 }
 
-const sampleTables = "../jobs/ingest/testdata/tables/"
+const sampleTables = "../ingest/testdata/tables/"
 
 func must[T any](value T, err error) T {
 	if err != nil {
