@@ -5,12 +5,10 @@ package multilevel
 
 import (
 	"context"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
@@ -18,9 +16,6 @@ import (
 
 // meshSkew is the degreeSkew below which a graph is taken for a mesh.
 const meshSkew = 1.3
-
-// ErrNoBalance says that no partition within the limits was found.
-var ErrNoBalance = fault.Inputf("found no way to keep every part within its limit and not empty: the vertex weights are too uneven, so raise --imbalance or lower -k")
 
 // Options are the choices of one run.
 type Options struct {
@@ -179,23 +174,4 @@ func overlay(labellings ...[]int32) (groups []int32) {
 		}
 	}
 	return groups
-}
-
-// makeValid returns parts if they are valid, and else tries harder to make them so.
-func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) {
-	vertices := &d.input.Vertices
-	if refine.Rate(vertices, &d.Limits, parts, 0).Valid() {
-		return parts, nil
-	}
-	d.env.Stage("balancing")
-	if parts = refine.Repack(vertices, &d.Limits, parts); parts == nil {
-		return nil, ErrNoBalance
-	}
-	options := d.refineOptions(d.input, 0)
-	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
-	parts, err := jobs.Refine(ctx, d.env, d.input, parts, options)
-	if err == nil && !refine.Rate(vertices, &d.Limits, parts, 0).Valid() {
-		return nil, ErrNoBalance
-	}
-	return parts, err
 }

@@ -83,9 +83,13 @@ func (s *state) relief(v uint32) (relief float64) {
 func (s *state) rebalance() {
 	b := &s.balancer
 	clear(b.paid)
-	// Where nothing fits, vertices are forced into parts that must then pass others on.
-	for attempt := 0; !s.evictAll(false) && attempt < 3; attempt++ {
-		s.evictAll(true)
+	if len(s.scale) > 1 {
+		s.evictInRounds()
+	} else {
+		// Where nothing fits, vertices are forced into parts that must then pass others on.
+		for attempt := 0; !s.evictAll(false) && attempt < 3; attempt++ {
+			s.evictAll(true)
+		}
 	}
 	for i, paid := range b.paid {
 		b.prices[i] = (b.prices[i] + priceShare*paid) / 2
@@ -101,17 +105,14 @@ func (s *state) evictAll(force bool) bool {
 			b.reach[part] = -1
 			if s.isOverloaded(int32(part)) {
 				overloaded = true
-				if b.reach[part] = b.needed[part] + beyond; b.needed[part] < 2 {
-					b.reach[part] = bucketCount/2 - 4*bucketsPerDoubling + beyond
-				}
-				b.needed[part] = 0
+				b.extendReach(part, beyond)
 			}
 		}
 		if !overloaded {
 			return true
 		}
 		s.fillBuckets()
-		s.drainBuckets(force)
+		s.drainBuckets(func(v uint32) { s.tryEvict(v, force) })
 		for part, reach := range b.reach {
 			if reach >= 0 && s.isOverloaded(int32(part)) {
 				b.needed[part] = min(reach, bucketCount)
@@ -119,6 +120,15 @@ func (s *state) evictAll(force bool) bool {
 		}
 	}
 	return slices.Min(s.room) >= 0
+}
+
+// extendReach has a part's buckets filled that far beyond those that it needed last time.
+func (b *balancer) extendReach(part, beyond int) {
+	b.reach[part] = b.needed[part] + beyond
+	if b.needed[part] < 2 {
+		b.reach[part] = bucketCount/2 - 4*bucketsPerDoubling + beyond
+	}
+	b.needed[part] = 0
 }
 
 // leastBucket returns a bucket no later than v's true one, or -1 if v is not to be queued.
@@ -160,7 +170,7 @@ func (s *state) fillBuckets() {
 	b.lowest = 0
 }
 
-func (s *state) drainBuckets(force bool) {
+func (s *state) drainBuckets(tryEvict func(v uint32)) {
 	b := &s.balancer
 	for b.lowest < bucketCount {
 		bucket := b.buckets[b.lowest]
@@ -171,13 +181,12 @@ func (s *state) drainBuckets(force bool) {
 		v := bucket[len(bucket)-1]
 		b.buckets[b.lowest] = bucket[:len(bucket)-1]
 		if b.reach[s.parts[v]] >= 0 {
-			s.tryEvict(v, force)
+			tryEvict(v)
 		}
 	}
 }
 
-// tryEvict moves v if its part is still overloaded and it belongs in the bucket
-// that it came from. If it belongs in a later one, it goes there.
+// tryEvict moves v to a part with room, if its own is still overloaded.
 func (s *state) tryEvict(v uint32, force bool) {
 	b, node := &s.balancer, &s.nodes[v]
 	from, relief := node.part, s.relief(v)
@@ -189,7 +198,14 @@ func (s *state) tryEvict(v uint32, force bool) {
 		return
 	}
 	loss := node.own - tie
-	if bucket := b.bucket(loss, relief); bucket > b.lowest {
+	s.evictOrRequeue(v, to, b.bucket(loss, relief), float64(loss)/relief)
+}
+
+// evictOrRequeue moves v if it belongs in the bucket that it came from, and notes
+// the price of a share of all weight. If it belongs in a later one, it goes there.
+func (s *state) evictOrRequeue(v uint32, to int32, bucket int, price float64) {
+	b, from := &s.balancer, s.parts[v]
+	if bucket > b.lowest {
 		if bucket <= b.reach[from] {
 			b.buckets[bucket] = append(b.buckets[bucket], v)
 		}
@@ -198,7 +214,7 @@ func (s *state) tryEvict(v uint32, force bool) {
 	b.needed[from] = max(b.needed[from], b.lowest)
 	for c, room := range s.roomIn(from) {
 		if at := int(from)*len(s.scale) + c; room < 0 {
-			b.paid[at] = max(b.paid[at], float64(loss)/relief*s.scale[c])
+			b.paid[at] = max(b.paid[at], price*s.scale[c])
 		}
 	}
 	s.move(v, to)

@@ -22,6 +22,8 @@ type Effort struct {
 	// Tolerance of the cut, or after MaxSteps.
 	Patience, MaxSteps int
 	Tolerance          float64
+	// Swap exchanges pairs of vertices if single moves cannot meet the limits. It is slow.
+	Swap bool
 }
 
 // DefaultEffort is that of the default preset, on a social graph.
@@ -52,6 +54,10 @@ func Improve(ctx context.Context, problem Problem, parts []int32) Score {
 	s.rebalance()
 	s.fillLightParts()
 	s.keepIfBest()
+	if problem.Effort.Swap {
+		s.returnToBest()
+		s.swapUntilValid(ctx)
+	}
 	for _, temperature := range problem.Effort.Temperatures {
 		s.returnToBest()
 		s.jetRound(ctx, temperature)

@@ -37,8 +37,9 @@ type state struct {
 	bestScore Score
 	moved     []uint32 // since the best partition
 
-	jet      jet
-	balancer balancer
+	jet       jet
+	balancer  balancer
+	overflows overflows
 }
 
 func newState(problem Problem, parts []int32) *state {

@@ -1,0 +1,59 @@
+package multilevel
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/jobs"
+)
+
+// ErrNoBalance says that no partition within the limits was found.
+var ErrNoBalance = fault.Inputf("found no way to keep every part within its limit and not empty: the vertex weights are too uneven, so raise --imbalance or lower -k")
+
+// costlyBalance is the growth of the cut at which the user is told what the limits cost.
+const costlyBalance = 1.1
+
+func (d *driver) isValid(parts []int32) bool {
+	return refine.Rate(&d.input.Vertices, &d.Limits, parts, 0).Valid()
+}
+
+// makeValid returns parts if they are valid. If not, it swaps vertices, and as a last resort repacks them.
+func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) {
+	if d.isValid(parts) {
+		return parts, nil
+	}
+	d.env.Stage("balancing")
+	options := d.refineOptions(d.input, 0)
+	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
+	options.Effort = new(*options.Effort)
+	options.Effort.Swap = true
+	valid, err := jobs.Refine(ctx, d.env, d.input, parts, options)
+	if err == nil && !d.isValid(valid) {
+		if valid = refine.Repack(&d.input.Vertices, &d.Limits, valid); valid == nil {
+			return nil, ErrNoBalance
+		}
+		if valid, err = jobs.Refine(ctx, d.env, d.input, valid, options); err == nil && !d.isValid(valid) {
+			return nil, ErrNoBalance
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return valid, d.warnIfCostly(ctx, parts, valid)
+}
+
+func (d *driver) warnIfCostly(ctx context.Context, nearlyValid, valid []int32) error {
+	before, err := jobs.Measure(ctx, d.env, d.input, nearlyValid, d.Limits.K)
+	if err != nil {
+		return err
+	}
+	after, err := jobs.Measure(ctx, d.env, d.input, valid, d.Limits.K)
+	if err == nil && float64(after.Cut) > costlyBalance*float64(before.Cut) {
+		share := func(m jobs.Measures) float64 { return 100 * float64(m.Cut) / float64(m.Total) }
+		d.env.Warn(fmt.Sprintf("the limits were hard to meet, and meeting them raised the cut from %.3g%% to %.3g%% of the edge weight: a higher --imbalance may give a much smaller cut", share(before), share(after)))
+	}
+	return err
+}
