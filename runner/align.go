@@ -20,6 +20,11 @@ type AlignOptions struct {
 	AnchorWeight *float64
 	// DatumParts, if set, is the first graph's partition, which stays as it is.
 	DatumParts string
+	// Balance lists what is balanced in each network: "vertices", "edges" or "weight", as in Placement.
+	Balance []string
+	// Repartition starts from a deployed result. Its Initial is a folder that Align
+	// wrote, and its Moves a folder that gets 1.tsv, 2.tsv, ... like Output.
+	Repartition Repartition
 	// Output, if set, is the folder that gets 1.tsv, 2.tsv, ... in the order of the graphs.
 	Output string
 	// To is the files' format, as in PartitionOptions, and changes their extension.
@@ -36,6 +41,7 @@ func Align(ctx context.Context, graphs []Input, options AlignOptions) (*AlignRes
 	found, err := drive(ctx, options.Runtime, &align.Command{
 		Graphs: lists.Map(graphs, Input.internal), Settings: partition.Settings(options.PartitionSettings),
 		Anchors: options.Anchors, AnchorWeight: options.AnchorWeight, DatumParts: options.DatumParts,
+		Balance: options.Balance, Repartition: partition.Repartition(options.Repartition),
 		Output: options.Output, To: options.To, Report: options.Report,
 	})
 	if err != nil {
@@ -57,6 +63,8 @@ type NetworkResult struct {
 	Graph GraphSummary `json:"graph"`
 	Quality
 	Labels `json:"-"`
+	// Moves compares the partition with Repartition.Initial, if that was given.
+	Moves *MoveSummary `json:"moves,omitempty"`
 }
 
 // AnchorSummary says how well the networks' partitions agree.
@@ -96,7 +104,7 @@ func EvaluateAlignment(ctx context.Context, graphs []Input, options EvaluateAlig
 func alignResult(found *align.Result, took time.Duration) *AlignResult {
 	result := &AlignResult{Anchors: AnchorSummary(found.Anchors), Seconds: took.Seconds()}
 	for _, n := range found.Networks {
-		result.Networks = append(result.Networks, NetworkResult{n.Path, GraphSummary(n.Graph), Quality(n.Quality), Labels{n.Parts, n.IDs}})
+		result.Networks = append(result.Networks, NetworkResult{n.Path, GraphSummary(n.Graph), Quality(n.Quality), Labels{n.Parts, n.IDs}, (*MoveSummary)(n.Moves)})
 	}
 	return result
 }

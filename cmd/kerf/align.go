@@ -29,7 +29,8 @@ func alignCommand() *cli.Command {
 			anchorsFlag(),
 			&cli.Float64Flag{Name: "anchor-weight", Usage: "splitting an anchor costs as much as `W` cut edges", DefaultText: "anchors stay together"},
 			&cli.StringFlag{Name: "datum-parts", Usage: "the first graph is deployed as in `FILE`, and does not move", TakesFile: true},
-		}, settingsFlags(), inputFlags(), runtimeFlags()),
+			&cli.StringFlag{Name: "balance", Usage: "balance, in every network, each of a `LIST`: vertices, edges or weight", DefaultText: "weight"},
+		}, settingsFlags(), repartitionFlags("DIR"), inputFlags(), runtimeFlags()),
 		Action: runAlign,
 	}
 }
@@ -39,7 +40,7 @@ func runAlign(c *cli.Context) error {
 		return err
 	}
 	options := runner.AlignOptions{PartitionSettings: settingsFrom(c), Anchors: c.String("anchors"), DatumParts: c.String("datum-parts"), Output: c.String("output"), To: c.String("to"), Report: c.String("report")}
-	options.AnchorWeight = numberIfSet(c, "anchor-weight")
+	options.AnchorWeight, options.Balance, options.Repartition = numberIfSet(c, "anchor-weight"), listFlag(c, "balance"), repartitionFrom(c)
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AlignResult, error) {
 		options.Runtime = runtime
 		return runner.Align(c.Context, inputsFrom(c, c.Args().Slice()), options)
@@ -57,7 +58,7 @@ func inputsFrom(c *cli.Context, paths []string) []runner.Input {
 func alignmentLines(result *runner.AlignResult) (lines []summaryLine) {
 	for i, network := range result.Networks {
 		lines = append(lines, linef(fmt.Sprint("network ", i+1), "%s", network.Path))
-		for _, line := range append(graphLines(network.Graph), qualityLines(network.Quality)...) {
+		for _, line := range slices.Concat(graphLines(network.Graph), qualityLines(network.Quality), moveLines(network.Moves, network.Graph)) {
 			lines = append(lines, summaryLine{"  " + line.label, line.text})
 		}
 	}

@@ -36,7 +36,7 @@ func cascadeCommand() *cli.Command {
 			&cli.Float64Flag{Name: "min-fill", Category: costs, Usage: "no part weighs less than `F` times its share"},
 			&cli.StringFlag{Name: "baseline", Category: costs, Usage: "ignore cascades, and partition by `NAME`: probability, cut or random"},
 			&cli.StringFlag{Name: "initial-frequencies", Category: "Repartitioning", Usage: "update the earlier --frequencies in `FILE`, and sample nothing", TakesFile: true},
-		}, settingsFlags(), workloadFlags(), repartitionFlags(), inputFlags(), runtimeFlags()),
+		}, settingsFlags(), workloadFlags(), repartitionFlags("FILE"), inputFlags(), runtimeFlags()),
 		Action: runCascade,
 	}
 }

@@ -17,7 +17,7 @@ func partitionCommand() *cli.Command {
 		Usage:       "divide a graph into balanced parts with few edges between them",
 		UsageText:   "kerf partition GRAPH -k K -o FILE [options]",
 		Description: "Example:\n   kerf partition friends.txt.gz -k 32 -o parts.tsv",
-		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`"), toFlag(partsFormats, "by the name"), reportFlag()}, settingsFlags(), placementFlags(), repartitionFlags(), inputFlags(), runtimeFlags()),
+		Flags:       slices.Concat([]cli.Flag{outputFlag("write each vertex's id and part to `FILE`"), toFlag(partsFormats, "by the name"), reportFlag()}, settingsFlags(), placementFlags(), repartitionFlags("FILE"), inputFlags(), runtimeFlags()),
 		Action:      runPartition,
 	}
 }

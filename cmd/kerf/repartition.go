@@ -6,12 +6,13 @@ import (
 	"github.com/kerf/kerf/runner"
 )
 
-func repartitionFlags() []cli.Flag {
+// repartitionFlags takes what the paths are: FILE, or DIR with a file for each graph.
+func repartitionFlags(place string) []cli.Flag {
 	const category = "Repartitioning"
 	return []cli.Flag{
-		&cli.StringFlag{Name: "initial", Category: category, Usage: "start from the deployed partition in `FILE`", TakesFile: true},
+		&cli.StringFlag{Name: "initial", Category: category, Usage: "start from the deployed partition in `" + place + "`", TakesFile: true},
 		&cli.Float64Flag{Name: "move-cost", Category: category, Value: runner.DefaultMoveCost, Usage: "moving a vertex costs as much as `C` cut edges"},
-		&cli.StringFlag{Name: "moves", Category: category, Usage: "write each moved vertex's id, old part and new part to `FILE`", TakesFile: true},
+		&cli.StringFlag{Name: "moves", Category: category, Usage: "write each moved vertex's id, old part and new part to `" + place + "`", TakesFile: true},
 	}
 }
 

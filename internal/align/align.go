@@ -23,6 +23,8 @@ type Command struct {
 	Graphs              []ingest.Input
 	Anchors, DatumParts string
 	AnchorWeight        *float64
+	Balance             []string
+	Repartition         partition.Repartition // its paths are folders
 	Output, To, Report  string
 }
 
@@ -31,19 +33,35 @@ func (c *Command) Paths() []paths.Path {
 	list := append(inputPaths(c.Graphs, c.Anchors), paths.Input("--datum-parts", c.DatumParts), paths.Folder("-o", c.Output, nil))
 	for i := 0; i < len(c.Graphs) && c.Output != ""; i++ {
 		file := paths.File("-o", networkFile(c.Output, i, c.To))
-		if i == 0 { // it would stay the same
+		if c.Repartition.Initial != "" {
+			file = file.Replacing("--initial")
+		} else if i == 0 { // it would stay the same
 			file = file.Replacing("--datum-parts")
 		}
 		list = append(list, file)
+	}
+	list = append(list, paths.Folder("--moves", c.Repartition.Moves, nil))
+	for i := 0; i < len(c.Graphs) && c.Repartition.Initial != ""; i++ {
+		for _, to := range output.PartsFormats {
+			list = append(list, paths.LaterInput("--initial", networkFile(c.Repartition.Initial, i, to)))
+		}
+		list = append(list, paths.File("--moves", c.movesFile(i)))
 	}
 	return append(list, paths.File("--report", c.Report))
 }
 
 // Run partitions the networks and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
+	initial, err := filesIn(env, c.Repartition.Initial, len(c.Graphs))
+	if err != nil {
+		return nil, err
+	}
 	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)
 	defer networks.release()
 	if err != nil {
+		return nil, err
+	}
+	if err := c.place(ctx, env, networks, initial); err != nil {
 		return nil, err
 	}
 	parts, err := c.solve(ctx, env, networks)
@@ -51,6 +69,10 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	result, err := networks.measure(ctx, env, parts, c.K)
+	for i := 0; i < len(networks.deployed) && err == nil; i++ {
+		result.Networks[i].Moves = networks.deployed[i].Summary(parts[i])
+		err = networks.deployed[i].WriteMoves(ctx, env, parts[i])
+	}
 	if err == nil && c.Output != "" {
 		err = networks.write(ctx, env, c.Output, c.To, parts)
 	}
@@ -78,7 +100,15 @@ func (c *Command) Validate() error {
 	if c.Coarsen == "cluster" && c.inSequence() {
 		return fault.Inputf("--preset paper and --datum-parts coarsen by modified EWM: leave out --coarsen")
 	}
-	return cmp.Or(c.Settings.Validate(), output.CheckFormat(c.To, output.PartsFormats))
+	if c.Repartition.Initial != "" && c.inSequence() {
+		return fault.Inputf("--preset paper and --datum-parts place the later networks anew: leave out that or --initial")
+	}
+	for _, name := range c.Balance {
+		if name != "vertices" && name != "edges" && name != "weight" {
+			return fault.Inputf("--balance has %q: use vertices, edges or weight", name)
+		}
+	}
+	return cmp.Or(c.Settings.Validate(), partition.Placement{Balance: c.Balance}.Validate(c.K), c.Repartition.Validate(), output.CheckFormat(c.To, output.PartsFormats))
 }
 
 func (c *Command) inSequence() bool { return c.Preset == "paper" || c.DatumParts != "" }
@@ -93,13 +123,37 @@ func (c *Command) anchorWeight() float64 {
 	return unbreakable
 }
 
+func (c *Command) movesFile(network int) string {
+	if c.Repartition.Moves == "" {
+		return ""
+	}
+	return networkFile(c.Repartition.Moves, network, "")
+}
+
+// place gives the networks the weights to balance, and their deployed partitions if there are any.
+func (c *Command) place(ctx context.Context, env *jobs.Env, n *networks, initial []string) error {
+	for _, g := range n.graphs {
+		if err := (partition.Placement{Balance: c.Balance}).Weigh(ctx, env, g); err != nil {
+			return err
+		}
+	}
+	for i, file := range initial {
+		deployed, err := partition.Repartition{Initial: file, Moves: c.movesFile(i)}.Read(ctx, env, n.graphs[i])
+		if err != nil {
+			return err
+		}
+		n.deployed = append(n.deployed, deployed)
+	}
+	return nil
+}
+
 func (c *Command) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]int32, error) {
 	options, err := c.Multilevel(graph.Limits{})
 	if err != nil {
 		return nil, err
 	}
 	options.MeasureLevels = c.Report != ""
-	p := problem{Env: env, Anchors: n.anchors, AnchorWeight: c.anchorWeight(), Options: options}
+	p := problem{Env: env, Anchors: n.anchors, AnchorWeight: c.anchorWeight(), MoveCost: c.Repartition.MoveCost, Options: options}
 	defer func() { n.runs = p.Runs }()
 	for i, g := range n.graphs {
 		network := member{Level: &g.Level, EdgeUnit: g.EdgeUnit}
@@ -107,6 +161,9 @@ func (c *Command) solve(ctx context.Context, env *jobs.Env, n *networks) ([][]in
 			if network.Limits, err = c.Limits(g, nil); err != nil {
 				return nil, fmt.Errorf("%s: %w", n.inputs[i].Path, err)
 			}
+		}
+		if n.deployed != nil {
+			network.Preferred = n.deployed[i].Preferred(c.K)
 		}
 		p.Networks = append(p.Networks, network)
 	}

@@ -110,7 +110,7 @@ func newProblem(t *testing.T, seed uint64, k int, anchorWeight float64) *problem
 	p := &problem{Env: jobs.NewEnv(engine, 2, 1<<30), AnchorWeight: anchorWeight, Options: options}
 	for i, n := range []int{200, 260, 150} {
 		level := jobs.NewLevel(graphtest.Random(3*seed+uint64(i), n, 4*n, 1).Block(), graph.Unweighted(n), 6)
-		p.Networks = append(p.Networks, member{level, 1, graph.NewLimits(level.Vertices.Totals(), k, 0.1, nil)})
+		p.Networks = append(p.Networks, member{Level: level, EdgeUnit: 1, Limits: graph.NewLimits(level.Vertices.Totals(), k, 0.1, nil)})
 	}
 	for v := range int32(40) {
 		accounts := []int32{5 * v, 37 * v % 260, 7 * v % 150}

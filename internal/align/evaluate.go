@@ -39,13 +39,9 @@ func (c *Evaluate) Paths() []paths.Path {
 func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	files := c.Parts
 	if len(files) == 1 {
-		formats := append(formatsIn(env, files[0]), "")
-		if len(formats) > 2 {
-			return nil, fault.Inputf("%s has results as both %s and %s: name the file of each graph", files[0], formats[0], formats[1])
-		}
-		files = nil
-		for i := range c.Graphs {
-			files = append(files, networkFile(c.Parts[0], i, formats[0]))
+		var err error
+		if files, err = filesIn(env, files[0], len(c.Graphs)); err != nil {
+			return nil, err
 		}
 	}
 	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)

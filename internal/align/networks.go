@@ -11,17 +11,19 @@ import (
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
 
 // networks are the graphs of an alignment and the anchors between them.
 type networks struct {
-	inputs  []ingest.Input
-	graphs  []*ingest.Graph
-	anchors anchorList
-	unknown []ingest.Unknown // for each graph
-	runs    []runRecord      // once they are partitioned
+	inputs   []ingest.Input
+	graphs   []*ingest.Graph
+	anchors  anchorList
+	unknown  []ingest.Unknown        // for each graph
+	deployed []*partition.Deployment // for each graph, or nil
+	runs     []runRecord             // once they are partitioned
 }
 
 // loadNetworks reads the graphs and the anchors. The caller releases them, after an error too.

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition"
@@ -28,6 +30,7 @@ type NetworkResult struct {
 	Quality partition.Quality
 	Parts   []int32
 	IDs     ingest.IDs
+	Moves   *partition.MoveSummary
 }
 
 // AnchorSummary is runner.AnchorSummary.
@@ -48,7 +51,7 @@ func (n *networks) measure(ctx context.Context, env *jobs.Env, parts [][]int32, 
 		if err != nil {
 			return nil, err
 		}
-		result.Networks = append(result.Networks, NetworkResult{n.inputs[i].Path, g.Summary(), quality, parts[i], g.IDs})
+		result.Networks = append(result.Networks, NetworkResult{n.inputs[i].Path, g.Summary(), quality, parts[i], g.IDs, nil})
 		result.Anchors.UnknownIDs += n.unknown[i].Count
 	}
 	return result, nil
@@ -57,16 +60,6 @@ func (n *networks) measure(ctx context.Context, env *jobs.Env, parts [][]int32, 
 // networkFile returns where a folder of results has the partition of network i, from 0.
 func networkFile(dir string, i int, to string) string {
 	return hdfsio.Join(dir, fmt.Sprint(i+1, output.Extension(to)))
-}
-
-// formatsIn returns the formats in which a folder has a result of Align.
-func formatsIn(env *jobs.Env, dir string) (formats []string) {
-	for _, to := range output.PartsFormats {
-		if _, err := env.FS.Stat(networkFile(dir, 0, to)); err == nil {
-			formats = append(formats, to)
-		}
-	}
-	return formats
 }
 
 // write finishes all the files before any takes its place. Whatever else is in the folder stays.
@@ -96,4 +89,27 @@ func (n *networks) write(ctx context.Context, env *jobs.Env, dir, to string, par
 		env.Warn(fmt.Sprintf("%s is from an earlier run with more graphs, and does not belong to this result", stale))
 	}
 	return nil
+}
+
+// filesIn returns the file of each network in a folder of results, or nil if dir is empty.
+func filesIn(env *jobs.Env, dir string, networks int) (files []string, err error) {
+	if dir == "" {
+		return nil, nil
+	}
+	formats := slices.DeleteFunc(slices.Clone(output.PartsFormats), func(to string) bool {
+		_, err := env.FS.Stat(networkFile(dir, 0, to))
+		return err != nil
+	})
+	switch len(formats) {
+	case 0:
+		return nil, fault.Inputf("%s is not a folder that align wrote: it has no 1.tsv, nor such a file in another format", dir)
+	case 1:
+	default:
+		return nil, fault.Inputf("%s has results as both %s and %s: keep one of them", dir, formats[0], formats[1])
+	}
+	for i := 0; i < networks && err == nil; i++ {
+		files = append(files, networkFile(dir, i, formats[0]))
+		err = paths.CheckExists(env.FS, files[i])
+	}
+	return files, err
 }

@@ -36,7 +36,7 @@ func (p *problem) Together(ctx context.Context) ([][]int32, error) {
 		}
 	}
 	parts, err := p.partitionJoined(ctx, limits, p.number(false), p.Anchors)
-	if err == nil {
+	if err == nil && !p.isDeployed() {
 		p.renumber(parts)
 	}
 	return parts, err
@@ -141,6 +141,15 @@ func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 		return nil, err
 	}
 	defer level.Blocks.Release()
+	if p.isDeployed() {
+		preferred, accounts := p.jointPreferences(joined)
+		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, preferred, accounts, p.MoveCost)
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+		level = penalised
+	}
 	options := p.Options
 	options.Limits = limits
 	result, err := multilevel.Partition(ctx, p.Env, level, options)
@@ -153,4 +162,21 @@ func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 		parts[i] = lists.Map(names, func(name uint32) int32 { return result.Parts[name] })
 	}
 	return parts, nil
+}
+
+func (p *problem) isDeployed() bool { return p.Networks[0].Preferred != nil }
+
+// jointPreferences gives each joined vertex the part of its first deployed account,
+// and counts its accounts that are deployed there.
+func (p *problem) jointPreferences(joined numbering) (preferred, accounts []int32) {
+	preferred, accounts = slices.Repeat([]int32{-1}, joined.n), make([]int32, joined.n)
+	for i, network := range p.Networks {
+		for v, part := range network.Preferred {
+			if name := joined.names[i][v]; part >= 0 && (preferred[name] < 0 || preferred[name] == part) {
+				preferred[name] = part
+				accounts[name]++
+			}
+		}
+	}
+	return preferred, accounts
 }

@@ -56,7 +56,7 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) 
 	if err != nil {
 		return nil, err
 	}
-	if err := c.Placement.weigh(ctx, env, g); err != nil {
+	if err := c.Placement.Weigh(ctx, env, g); err != nil {
 		return nil, err
 	}
 	quality, err := Measure(ctx, env, g, parts, k)

@@ -42,7 +42,7 @@ func (p Placement) Validate(k int) error {
 
 // Apply gives g's vertices their weights and pins, and returns the limits of the parts.
 func (p Placement) Apply(ctx context.Context, env *jobs.Env, g *ingest.Graph, settings Settings) (graph.Limits, error) {
-	if err := p.weigh(ctx, env, g); err != nil {
+	if err := p.Weigh(ctx, env, g); err != nil {
 		return graph.Limits{}, err
 	}
 	limits, err := settings.Limits(g, p.Shares)

@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/internal/paths"
@@ -69,18 +70,22 @@ func (r Repartition) Read(ctx context.Context, env *jobs.Env, g *ingest.Graph) (
 	return &Deployment{Repartition: r, ids: &g.IDs, parts: parts, removed: unknown.Count}, nil
 }
 
+// Preferred returns each vertex's deployed part, or -1 if it is new or its part is not among the k that stay.
+func (d *Deployment) Preferred(k int) []int32 {
+	return lists.Map(d.parts, func(part int32) int32 {
+		if int(part) >= k {
+			return -1
+		}
+		return part
+	})
+}
+
 // Partition runs the multilevel chain on a level that has the deployment's vertices.
 func (d *Deployment) Partition(ctx context.Context, env *jobs.Env, level *jobs.Level, options multilevel.Options) (*multilevel.Result, error) {
 	if d == nil {
 		return multilevel.Partition(ctx, env, level, options)
 	}
-	preferred := slices.Clone(d.parts)
-	for v, part := range preferred {
-		if int(part) >= options.Limits.K { // that server is gone
-			preferred[v] = -1
-		}
-	}
-	penalised, release, err := multilevel.WithPenalties(ctx, env, level, preferred, d.MoveCost)
+	penalised, release, err := multilevel.WithPenalties(ctx, env, level, d.Preferred(options.Limits.K), nil, d.MoveCost)
 	if err != nil {
 		return nil, err
 	}

@@ -54,8 +54,8 @@ type constraint struct {
 	unit   float64
 }
 
-// weigh replaces g's vertex weights with those that are to be balanced.
-func (p Placement) weigh(ctx context.Context, env *jobs.Env, g *ingest.Graph) error {
+// Weigh replaces g's vertex weights with those that are to be balanced.
+func (p Placement) Weigh(ctx context.Context, env *jobs.Env, g *ingest.Graph) error {
 	if p.VertexWeights == "" && len(p.Balance) == 0 {
 		return nil
 	}

@@ -5,6 +5,7 @@ package multilevel
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -61,9 +62,12 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	}
 	parts := make([]int32, input.Shape.N)
 	if options.Limits.K > 1 {
-		if parts, err = d.search(ctx); err != nil {
+		if parts, err = d.searchWithFloor(ctx); err != nil {
 			return nil, err
 		}
+	}
+	if d.warning != "" {
+		env.Warn(d.warning)
 	}
 	if d.levels == nil {
 		d.levels = []LevelRecord{{Shape: input.Shape}}
@@ -80,28 +84,48 @@ type driver struct {
 	Options
 	env    *jobs.Env
 	input  *jobs.Level
+	mesh   bool
 	method Method
 
+	warning  string        // about the result
 	descents int           // cycles finished
 	levels   []LevelRecord // of the first
 }
 
 func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*driver, error) {
-	d := &driver{Options: options, env: env, input: input, method: options.Preset.Social}
-	skew, err := degreeSkew(ctx, env, input)
-	if skew < meshSkew {
-		d.method = options.Preset.Mesh
-	}
 	if options.Anchors != nil {
-		d.method.Coarsening = EWM
+		options.Preset = options.Preset.with(EWM)
 	}
-	return d, err
+	skew, err := degreeSkew(ctx, env, input)
+	mesh := skew < meshSkew
+	return &driver{Options: options, env: env, input: input, mesh: mesh, method: options.Preset.method(mesh)}, err
 }
 
 // nextSeed returns a new seed on every call.
 func (d *driver) nextSeed() uint64 {
 	d.Seed = hash.Mix(d.Seed, 0)
 	return d.Seed
+}
+
+// searchWithFloor returns the better of the preset's partition and its floor's.
+func (d *driver) searchWithFloor(ctx context.Context) ([]int32, error) {
+	floor := *d
+	best, err := d.search(ctx)
+	if d.Preset.Floor == nil || err != nil && !errors.Is(err, ErrNoBalance) {
+		return best, err
+	}
+	floor.method, floor.MeasureLevels = d.Preset.Floor.method(d.mesh), false
+	other, otherErr := floor.search(ctx)
+	if errors.Is(otherErr, ErrNoBalance) {
+		return best, err
+	}
+	if otherErr == nil && err == nil {
+		if winner, err := jobs.Best(ctx, d.env, d.input, &d.Limits, [][]int32{best, other}); err != nil || winner == 0 {
+			return best, err
+		}
+	}
+	d.warning = floor.warning
+	return other, otherErr
 }
 
 // search runs as many cycles as the method asks for.

@@ -43,7 +43,18 @@ func (m *Method) sizeShare(k int) float64 {
 
 // Preset has a Method for graphs with hubs, and one for graphs like meshes,
 // whose degrees are all alike.
-type Preset struct{ Social, Mesh Method }
+type Preset struct {
+	Social, Mesh Method
+	// Floor, if set, is a cheaper preset that runs too, so that this one is never worse.
+	Floor *Preset
+}
+
+func (p *Preset) method(mesh bool) Method {
+	if mesh {
+		return p.Mesh
+	}
+	return p.Social
+}
 
 // PresetNamed returns the preset that --preset names. The empty name is the default.
 func PresetNamed(name string) (Preset, error) {
@@ -66,11 +77,19 @@ func (p Preset) WithCoarsening(name string) (Preset, error) {
 	switch way := Coarsening(name); way {
 	case "", "auto":
 	case EWM, Cluster:
-		p.Social.Coarsening, p.Mesh.Coarsening = way, way
+		p = p.with(way)
 	default:
 		return p, fault.Inputf("there is no coarsening %q: use ewm, cluster or auto", name)
 	}
 	return p, nil
+}
+
+func (p Preset) with(way Coarsening) Preset {
+	p.Social.Coarsening, p.Mesh.Coarsening = way, way
+	if p.Floor != nil {
+		p.Floor = new(p.Floor.with(way))
+	}
+	return p
 }
 
 func jet(patience, maxSteps int, tolerance float64, temperatures ...float64) refine.Effort {
@@ -87,7 +106,7 @@ func defaultPreset() Preset {
 	mesh := social
 	mesh.Coarsening, mesh.Sweeps = EWM, 1
 	mesh.Coarse, mesh.Fine = jet(8, 100, 0.002, 0.7), jet(8, 100, 0.001, 0.25)
-	return Preset{social, mesh}
+	return Preset{Social: social, Mesh: mesh}
 }
 
 func fastPreset() Preset {
@@ -97,11 +116,12 @@ func fastPreset() Preset {
 	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
 	mesh := m
 	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0.5), jet(3, 20, 0.005, 0.25)
-	return Preset{m, mesh}
+	return Preset{Social: m, Mesh: mesh}
 }
 
 func strongPreset() Preset {
 	p := defaultPreset()
+	p.Floor = new(defaultPreset())
 	for _, m := range []*Method{&p.Social, &p.Mesh} {
 		m.KL.Starts, m.MaxTries, m.TryWork = 9, 8, 3
 		m.Runs, m.Cycles = 3, 2
@@ -119,5 +139,5 @@ func paperPreset() Preset {
 		Coarsening: EWM, Sweeps: 1, SizeShare: 0.25, Coarsest: 500, CoarsestPerPart: 16,
 		KL: kl.Options{Starts: 1}, MaxTries: 1, Runs: 1,
 	}
-	return Preset{m, m}
+	return Preset{Social: m, Mesh: m}
 }

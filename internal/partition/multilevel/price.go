@@ -40,16 +40,18 @@ func (p Price) Fix(total float64) (each int64, scale float64) {
 }
 
 // WithPenalties returns a level in which a vertex outside its preferred part, if that
-// is not -1, costs as much as that many cut edges of mean weight. The edge
-// weights may be scaled. The caller calls release once it has used the level.
-func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, preferred []int32, edges float64) (penalised *jobs.Level, release func(), err error) {
+// is not -1, costs as much as that many cut edges of mean weight, times its
+// multiple unless those are nil. The edge weights may be scaled. The caller calls release once it has used the level.
+func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, preferred, multiples []int32, edges float64) (penalised *jobs.Level, release func(), err error) {
 	total, err := TotalWeight(ctx, env, level)
 	if err != nil {
 		return nil, nil, err
 	}
 	price := Price{Each: edges * float64(max(1, total)) / float64(max(1, level.Edges()))}
-	for _, wanted := range preferred {
-		if wanted >= 0 {
+	for v, part := range preferred {
+		if part >= 0 && multiples != nil {
+			price.Count += int(multiples[v])
+		} else if part >= 0 {
 			price.Count++
 		}
 	}
@@ -62,5 +64,8 @@ func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, prefer
 		release = penalised.Blocks.Release
 	}
 	penalised.Penalties = graph.NewMovePenalties(preferred, penalty)
+	for v, multiple := range multiples {
+		penalised.Penalties.Penalty[v] *= int64(multiple)
+	}
 	return penalised, release, nil
 }

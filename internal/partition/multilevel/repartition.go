@@ -10,12 +10,13 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// repartition returns the better, by cut and moves together, of the deployed
-// partition improved and a fresh one. The fresh one wins when much has changed,
-// or the deployed one was poor.
+// repartition returns the best, by cut and moves together, of the deployed
+// partition improved, a fresh one, and the deployed one as it is. The fresh one
+// wins when much has changed, or the deployed one was poor.
 func (d *driver) repartition(ctx context.Context) ([]int32, error) {
 	preferred := d.input.Penalties.Preferred
-	improved, err := d.cycle(ctx, guide{start: d.deployedStart(preferred)})
+	start := d.deployedStart(preferred)
+	improved, err := d.cycle(ctx, guide{start: start})
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +34,7 @@ func (d *driver) repartition(ctx context.Context) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.best(ctx, improved, fresh)
+	return d.best(ctx, improved, fresh, start)
 }
 
 // deployedStart puts each vertex where it is fixed, or else in its preferred part, and deals out the rest.

@@ -42,10 +42,10 @@ func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) 
 	if err != nil {
 		return nil, err
 	}
-	return valid, d.warnIfCostly(ctx, parts, valid)
+	return valid, d.noteIfCostly(ctx, parts, valid)
 }
 
-func (d *driver) warnIfCostly(ctx context.Context, nearlyValid, valid []int32) error {
+func (d *driver) noteIfCostly(ctx context.Context, nearlyValid, valid []int32) error {
 	before, err := jobs.Measure(ctx, d.env, d.input, nearlyValid, d.Limits.K)
 	if err != nil {
 		return err
@@ -53,7 +53,7 @@ func (d *driver) warnIfCostly(ctx context.Context, nearlyValid, valid []int32) e
 	after, err := jobs.Measure(ctx, d.env, d.input, valid, d.Limits.K)
 	if err == nil && float64(after.Cut) > costlyBalance*float64(before.Cut) {
 		share := func(m jobs.Measures) float64 { return 100 * float64(m.Cut) / float64(m.Total) }
-		d.env.Warn(fmt.Sprintf("the limits were hard to meet, and meeting them raised the cut from %.3g%% to %.3g%% of the edge weight: a higher --imbalance may give a much smaller cut", share(before), share(after)))
+		d.warning = fmt.Sprintf("the limits were hard to meet, and meeting them raised the cut from %.3g%% to %.3g%% of the edge weight: a higher --imbalance may give a much smaller cut", share(before), share(after))
 	}
 	return err
 }
