@@ -25,6 +25,9 @@ type coarsenParams struct {
 	Earlier *coarsen.Renaming // clusters to start from
 }
 
+// coarsenFootprint is the order of a sweep.
+var coarsenFootprint = lane.Footprint{PerVertex: 4}
+
 type coarsenJob = mr.Job[coarsenParams, *graph.Block, coarsen.Renaming]
 
 var (
@@ -42,8 +45,11 @@ func registerCoarsening(name string, decide func(context.Context, *coarsenParams
 	return mr.Register(mr.MapReduce[coarsenParams, *graph.Block, coarsen.Proposals, coarsen.Renaming]{
 		Name:           name,
 		RecordsPerTask: func(p *coarsenParams) int { return p.Lanes.BlocksPerLane },
+		MapMemory: func(p *coarsenParams) int64 {
+			return p.Lanes.TaskBytes(memory.PartitionBytesPerVertex, coarsenFootprint)
+		},
 		Map: func(t *mr.Task, p *coarsenParams, in mr.Split[*graph.Block], emit func(string, coarsen.Proposals)) error {
-			own := coarsen.Lane{Windows: p.Lanes.Reader(t.Context(), in, lane.Footprint{PerVertex: 4}).Each, Workers: t.Workers()}
+			own := coarsen.Lane{Windows: p.Lanes.Reader(t.Context(), in, coarsenFootprint).Each, Workers: t.Workers()}
 			own.Lo, own.Hi = p.Lanes.Range(t.Index())
 			proposals, err := decide(t.Context(), p, own)
 			emit("", proposals)

@@ -80,6 +80,7 @@ const windowPasses = 2
 var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
 	Name:           "refine",
 	RecordsPerTask: func(p *refineParams) int { return p.Lanes.BlocksPerLane },
+	MapMemory:      func(p *refineParams) int64 { return p.Lanes.TaskBytes(refineStateBytes, windowFootprint) },
 	Map: func(t *mr.Task, p *refineParams, in mr.Split[*graph.Block], emit func([]int32)) error {
 		problem := refine.Problem{Vertices: &p.Vertices, Limits: &p.Limits, Penalties: p.Penalties, Effort: p.Effort, Seed: p.Seed, Workers: t.Workers()}
 		parts := p.projected()

@@ -36,6 +36,9 @@ type MapReduce[P, In, Mid, Out any] struct {
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
 	Map            func(t *Task, p *P, in Split[In], emit func(key string, value Mid)) error
+	// MapMemory gives the most bytes that a map task holds, beside the parameters.
+	// Without it, that is taken to be a few times the task's largest record.
+	MapMemory func(p *P) int64
 	// Combine, if set, folds two values of a key before the shuffle. It is
 	// called any number of times, so it must be associative. It may reuse a.
 	Combine func(p *P, key string, a, b Mid) Mid
@@ -53,6 +56,8 @@ type MapOnly[P, In, Out any] struct {
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
 	Map            func(t *Task, p *P, in Split[In], emit func(Out)) error
+	// MapMemory is as in MapReduce.
+	MapMemory func(p *P) int64
 }
 
 // Job is a registered job.
@@ -62,7 +67,7 @@ type Job[P, In, Out any] struct{ definition *engine.Definition }
 // initialised, so that a task in another process finds the job too. It panics
 // if the name is taken or one of the types cannot be stored.
 func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, Out] {
-	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask)
+	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask, job.MapMemory)
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
 		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(key string, value Mid) { emit(key, value) })
 	}
@@ -90,7 +95,7 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 
 // RegisterMap is Register for a job without a shuffle.
 func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
-	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask)
+	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask, job.MapMemory)
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
 		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(out Out) { emit("", out) })
 	}
@@ -98,7 +103,7 @@ func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
 	return &Job[P, In, Out]{d}
 }
 
-func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int) *engine.Definition {
+func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int, mapMemory func(*P) int64) *engine.Definition {
 	d := &engine.Definition{
 		Name:           name,
 		Params:         reflect.TypeFor[P](),
@@ -106,6 +111,9 @@ func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int) *engi
 		Mid:            reflect.TypeFor[Mid](),
 		Out:            reflect.TypeFor[Out](),
 		RecordsPerTask: atLeastOne(recordsPerTask),
+	}
+	if mapMemory != nil {
+		d.MapMemory = func(p any) int64 { return mapMemory(p.(*P)) }
 	}
 	if err := errors.Join(codec.Check(d.Params), codec.Check(d.In), codec.Check(d.Mid), codec.Check(d.Out)); err != nil {
 		panic(fmt.Sprintf("mr: job %q: %v", name, err))

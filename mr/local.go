@@ -22,6 +22,10 @@ type LocalOptions struct {
 	// the rest go to files. What a task itself holds is not counted. The
 	// default is no limit.
 	Memory int64
+	// TaskMemory is how many bytes a job's parameters and its running tasks may
+	// hold. Fewer tasks than Workers run at once if they would not fit, but always
+	// one. The default is no limit.
+	TaskMemory int64
 	// SpillDir is where the engine makes its own folder, if it needs one. The
 	// default is the system's temporary folder.
 	SpillDir string

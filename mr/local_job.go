@@ -30,7 +30,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 	j.total = len(splits)
 	if job.Reduce == nil {
 		outputs := make([]*taskOutput, len(splits))
-		return outputs, j.runPhase(ctx, "map", len(splits), func(t *engine.Task) (err error) {
+		return outputs, j.runPhase(ctx, "map", len(splits), j.mapBytes, func(t *engine.Task) (err error) {
 			outputs[t.Index], err = j.collect(t, func(emit func(any)) error {
 				return job.Map(t, params, splits[t.Index], func(_ string, value any) { emit(value) })
 			})
@@ -43,7 +43,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 	j.total += reducers
 	shuffled := make([]*mapOutput, len(splits))
 	defer releaseAll(shuffled)
-	err := j.runPhase(ctx, "map", len(splits), func(t *engine.Task) (err error) {
+	err := j.runPhase(ctx, "map", len(splits), j.mapBytes, func(t *engine.Task) (err error) {
 		shuffled[t.Index], err = j.mapForShuffle(t, splits[t.Index], reducers)
 		return err
 	})
@@ -51,7 +51,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 		return nil, err
 	}
 	outputs := make([]*taskOutput, reducers)
-	return outputs, j.runPhase(ctx, "reduce", reducers, func(t *engine.Task) (err error) {
+	return outputs, j.runPhase(ctx, "reduce", reducers, func() int64 { return reduceBytes(shuffled, reducers) }, func(t *engine.Task) (err error) {
 		outputs[t.Index], err = j.collect(t, func(emit func(any)) error {
 			return j.plan.ReduceAll(t, mergeRuns(shuffled, t.Index), emit)
 		})
@@ -66,16 +66,16 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 
 // runPhase runs tasks in order of index. When one fails for good, those before
 // it still finish, so the error reported does not depend on timing.
-func (j *localJob) runPhase(ctx context.Context, kind string, tasks int, attempt func(*engine.Task) error) error {
-	workers := j.engine.options.Workers
+func (j *localJob) runPhase(ctx context.Context, kind string, tasks int, taskBytes func() int64, attempt func(*engine.Task) error) error {
+	atOnce := j.tasksAtOnce(tasks, taskBytes)
 	failures := make([]error, tasks)
 	var firstFailed atomic.Int64
 	firstFailed.Store(int64(tasks))
-	parallel.For(workers, tasks, 1, func(_, index, _ int) {
+	parallel.For(atOnce, tasks, 1, func(_, index, _ int) {
 		if int64(index) > firstFailed.Load() || ctx.Err() != nil {
 			return
 		}
-		if failures[index] = j.runTask(ctx, kind, index, max(1, workers/tasks), attempt); failures[index] != nil {
+		if failures[index] = j.runTask(ctx, kind, index, j.engine.options.Workers/atOnce, attempt); failures[index] != nil {
 			firstFailed.Store(min(firstFailed.Load(), int64(index)))
 		}
 	})

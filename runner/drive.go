@@ -83,7 +83,7 @@ func (d *driver) start(ctx context.Context) (_ *jobs.Env, err error) {
 		}
 	}
 	budget := memory.Budget(r.Memory)
-	d.local = mr.NewLocal(mr.LocalOptions{Workers: r.Workers, Memory: budget.Datasets(), SpillDir: localScratch, FS: fsys})
+	d.local = mr.NewLocal(mr.LocalOptions{Workers: r.Workers, Memory: budget.Datasets(), TaskMemory: budget.Working(), SpillDir: localScratch, FS: fsys})
 	if r.Engine == hadoopEngine {
 		if d.cluster, err = hadoop.New(d.clusterOptions(clusterScratch)); err != nil {
 			return nil, err

@@ -50,13 +50,18 @@ func (c *Command) Paths() []paths.Path {
 	return append(list, paths.File("--report", c.Report))
 }
 
+// jointWeightBytes is for each weight of a vertex of the joined graph, with its coarser forms.
+const jointWeightBytes = 12
+
 // Run partitions the networks and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	initial, err := filesIn(env, c.Repartition.Initial, len(c.Graphs))
 	if err != nil {
 		return nil, err
 	}
-	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)
+	needs := partition.Placement{Balance: c.Balance}.Needs(c.K, initial != nil)
+	needs.BytesPerVertex += jointWeightBytes * int64(len(c.Graphs)*max(1, len(c.Balance)))
+	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors, needs)
 	defer networks.release()
 	if err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ func mergeRows(rows [][]int32) (anchorList, bool) {
 
 func TestRowsThatShareAnAccountAreOneUser(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
-		l, consistent := newLinker(4), true
+		l, consistent := newLinker([]int{100, 100, 100, 100}), true
 		var rows [][]int32
 		for line := range rapid.Int64Range(1, 8).Draw(t, "rows") {
 			row := slices.Repeat([]int32{absent}, 4)

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // absent stands for an account that a user does not have.
@@ -15,21 +17,17 @@ type anchorList [][]int32
 
 // linker gathers rows of accounts into users. Rows that share an account are of one user.
 type linker struct {
-	users  []linkedUser
-	userOf []map[int32]int // for each network, by vertex
-}
-
-type linkedUser struct {
-	accounts []int32 // nil once merged into another user
+	// These have an entry for each network, for each user in turn. A user who has
+	// been merged into a later one has no accounts.
+	accounts []int32
 	lines    []int64 // where each account was first named
+
+	userOf [][]int32 // for each network and vertex: its user, counted from 1, or 0
 }
 
-func newLinker(networks int) *linker {
-	l := &linker{userOf: make([]map[int32]int, networks)}
-	for network := range l.userOf {
-		l.userOf[network] = map[int32]int{}
-	}
-	return l
+// newLinker takes the number of vertices of each network.
+func newLinker(sizes []int) *linker {
+	return &linker{userOf: lists.Map(sizes, func(n int) []int32 { return make([]int32, n) })}
 }
 
 // conflict says that one account is linked to two others in one network.
@@ -40,40 +38,44 @@ type conflict struct {
 	Lines                 [2]int64
 }
 
-// Add links a row's accounts, of which there are two or more. It keeps the slice.
+// Add links a row's accounts, of which there are two or more. It changes the slice.
 func (l *linker) Add(accounts []int32, line int64) *conflict {
-	user := linkedUser{accounts, slices.Repeat([]int64{line}, len(accounts))}
+	count, lines := len(accounts), slices.Repeat([]int64{line}, len(accounts))
+	place := len(l.accounts) // that of an earlier user is used again, so repeated rows take no memory
 	for network, account := range slices.Clone(accounts) {
-		at, known := l.userOf[network][account]
-		if !known || l.users[at].accounts == nil {
+		if account == absent || l.userOf[network][account] == 0 {
 			continue
 		}
-		earlier := l.users[at]
-		for other, theirs := range earlier.accounts {
-			switch mine := user.accounts[other]; {
+		place = int(l.userOf[network][account]-1) * count
+		for other, theirs := range l.accounts[place:][:count] {
+			switch mine := accounts[other]; {
 			case theirs == absent:
 			case mine != absent && mine != theirs:
-				return &conflict{network, other, account, [2]int32{theirs, mine}, [2]int64{earlier.lines[other], user.lines[other]}}
+				return &conflict{network, other, account, [2]int32{theirs, mine}, [2]int64{l.lines[place+other], lines[other]}}
 			default:
-				user.accounts[other], user.lines[other] = theirs, earlier.lines[other]
+				accounts[other], lines[other], l.accounts[place+other] = theirs, l.lines[place+other], absent
 			}
 		}
-		l.users[at] = linkedUser{}
 	}
-	for network, account := range user.accounts {
+	if place == len(l.accounts) {
+		l.accounts, l.lines = append(l.accounts, accounts...), append(l.lines, lines...)
+	}
+	copy(l.accounts[place:], accounts)
+	copy(l.lines[place:], lines)
+	for network, account := range accounts {
 		if account != absent {
-			l.userOf[network][account] = len(l.users)
+			l.userOf[network][account] = int32(1 + place/count)
 		}
 	}
-	l.users = append(l.users, user)
 	return nil
 }
 
 // Anchors returns the users in an order that does not depend on the rows'.
-func (l *linker) Anchors() (anchors anchorList) {
-	for _, user := range l.users {
-		if user.accounts != nil {
-			anchors = append(anchors, user.accounts)
+func (l *linker) Anchors() anchorList {
+	anchors := make(anchorList, 0, len(l.accounts)/len(l.userOf))
+	for accounts := range slices.Chunk(l.accounts, len(l.userOf)) {
+		if slices.Max(accounts) != absent {
+			anchors = append(anchors, accounts)
 		}
 	}
 	slices.SortFunc(anchors, slices.Compare)

@@ -44,7 +44,7 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 			return nil, err
 		}
 	}
-	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors)
+	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors, ingest.Options{BytesPerVertex: 8})
 	defer networks.release()
 	if err != nil {
 		return nil, err

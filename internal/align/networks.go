@@ -2,9 +2,11 @@ package align
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
@@ -26,15 +28,28 @@ type networks struct {
 	runs     []runRecord             // once they are partitioned
 }
 
+// anchorBytes is the memory of anchors, for each vertex and network, if all vertices are anchors.
+const anchorBytes = 12
+
 // loadNetworks reads the graphs and the anchors. The caller releases them, after an error too.
-func loadNetworks(ctx context.Context, env *jobs.Env, inputs []ingest.Input, anchors string) (*networks, error) {
+func loadNetworks(ctx context.Context, env *jobs.Env, inputs []ingest.Input, anchors string, needs ingest.Options) (*networks, error) {
 	n := &networks{inputs: inputs, unknown: make([]ingest.Unknown, len(inputs))}
+	needs.BytesPerVertex += anchorBytes * int64(len(inputs))
+	total, vertices := needs.OtherBytes, "the vertices of all the networks "+needs.Purpose
+	needs.OtherBytes = 0
 	for _, in := range inputs {
-		g, err := in.Load(ctx, env, ingest.Options{BytesPerVertex: memory.PartitionBytesPerVertex})
+		g, err := in.Load(ctx, env, needs)
+		if short, is := errors.AsType[*memory.Shortfall](err); is { // the others count too
+			total += short.Bytes
+			continue
+		}
 		if err != nil {
 			return n, err
 		}
-		n.graphs = append(n.graphs, g)
+		n.graphs, total = append(n.graphs, g), total+g.NeededBytes
+	}
+	if err := env.Memory.Require(total, strings.TrimSpace(vertices)); err != nil {
+		return n, err
 	}
 	return n, n.readAnchors(ctx, env, anchors)
 }
@@ -61,7 +76,7 @@ func validateNetworks(inputs []ingest.Input, anchors string) error {
 
 func (n *networks) readAnchors(ctx context.Context, env *jobs.Env, path string) error {
 	env.Stage("reading the anchors")
-	linker := newLinker(len(n.graphs))
+	linker := newLinker(lists.Map(n.graphs, func(g *ingest.Graph) int { return g.Shape.N }))
 	if err := ingest.ReadTable(ctx, env, path, n.anchorTable(), func(row *format.Table) error { return n.link(linker, row) }); err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/lists"
-	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/jobs"
 )
@@ -26,9 +25,6 @@ func (p *problem) Together(ctx context.Context) ([][]int32, error) {
 		return nil, fault.Inputf("the networks have %d vertices together; the limit is %d", n, graph.MaxVertices)
 	}
 	limits := p.jointLimits()
-	if err := p.Env.Memory.Require(int64(n)*int64(memory.PartitionBytesPerVertex+8*limits.Constraints), "the vertices of all the networks"); err != nil {
-		return nil, err
-	}
 	if p.AnchorWeight == unbreakable {
 		parts, err := p.partitionJoined(ctx, limits, p.number(true), nil)
 		if !errors.Is(err, multilevel.ErrNoBalance) {

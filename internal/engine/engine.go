@@ -63,6 +63,7 @@ type Definition struct {
 	Params, In, Mid, Out reflect.Type
 
 	RecordsPerTask func(params any) int
+	MapMemory      func(params any) int64 // may be nil
 	// Map emits Mid values with keys, or without a Reduce, Out values with empty keys.
 	Map func(t *Task, params any, input []Record, emit func(key string, value any)) error
 

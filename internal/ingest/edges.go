@@ -16,7 +16,8 @@ import (
 )
 
 var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
-	Name: "parse-edges",
+	Name:      "parse-edges",
+	MapMemory: (*parseParams).taskBytes,
 	Map: func(t *mr.Task, p *parseParams, in mr.Split[split], emit func(parsed)) error {
 		s, err := in.At(0)
 		if err != nil {
@@ -146,6 +147,7 @@ func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
 func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (_ *Graph, err error) {
 	defer records.Release()
 	l.warnOfRows(totals)
+	l.arcs = 2 * totals.rows
 	totals.weightSum.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight
 	params := &gatherParams{Mirror: !l.options.Directed || l.files[0].Layout.Symmetric}
 	if params.Numbering, err = l.number(ctx, records, totals); err != nil {
@@ -198,7 +200,7 @@ func (l *loader) number(ctx context.Context, records mr.Dataset[parsed], totals 
 	case totals.rows == 0:
 		return numbering{}, l.emptyError()
 	}
-	names, err := l.distinctNames(ctx, records, totals.rows, totals.names)
+	names, err := l.distinctNames(ctx, records, totals)
 	if err != nil {
 		return numbering{}, err
 	}

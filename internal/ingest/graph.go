@@ -20,6 +20,8 @@ type Graph struct {
 	// VertexUnits is the same for each constraint of the vertex weights.
 	VertexUnits []float64
 	Stats       Stats
+	// NeededBytes is the memory of the ids and of what the Options asked for.
+	NeededBytes int64
 }
 
 // Stats counts what the input had and the graph has not.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/hdfsio"
@@ -23,8 +24,11 @@ type Options struct {
 	MaxWeight float64
 	// Repeats says how the weights of a repeated edge are merged.
 	Repeats Repeats
-	// BytesPerVertex is the memory that the caller will need for each vertex.
-	BytesPerVertex int64
+	// The caller will need this much memory for each vertex, for each arc, and
+	// beside those. A graph for which that is too much is refused as early as can be.
+	BytesPerVertex, BytesPerArc, OtherBytes int64
+	// Purpose, if set, ends the refusal's "the 9 vertices of g.txt", such as "in 8 parts".
+	Purpose string
 
 	// splitBytes and batchSize, unless 0, let tests cut small files into many pieces.
 	splitBytes int64
@@ -37,6 +41,8 @@ type loader struct {
 	name    string // of the input, for messages
 	options Options
 	files   []textFile
+	arcs    int64 // at most, once that is known
+	needed  int64 // by the last call of require
 }
 
 // Load reads a file, a folder or glob of part files, a graph store, or for "-" standard input.
@@ -46,6 +52,11 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 	}
 	env.Stage("reading the graph")
 	l := &loader{env: env, name: path, options: options}
+	defer func() {
+		if g != nil {
+			g.NeededBytes = l.needed
+		}
+	}()
 	if hdfsio.IsStore(env.FS, path) {
 		return l.loadStore(ctx)
 	}
@@ -129,7 +140,8 @@ func (l *loader) require(n int, held int64) error {
 	if n > graph.MaxVertices {
 		return fault.Inputf("%s has %d vertices, but the limit is %d", l.name, n, graph.MaxVertices)
 	}
-	return l.env.Memory.Require(int64(n)*max(4, l.options.BytesPerVertex)+held, fmt.Sprintf("the %d vertices of %s", n, l.name))
+	l.needed = int64(n)*max(4, l.options.BytesPerVertex) + l.arcs*l.options.BytesPerArc + l.options.OtherBytes + held
+	return l.env.Memory.Require(l.needed, strings.TrimSpace(fmt.Sprintf("the %d vertices of %s %s", n, l.name, l.options.Purpose)))
 }
 
 // readingEngine returns the engine for a job that opens the input's files. A
@@ -142,6 +154,9 @@ func (l *loader) readingEngine(path string, edges int64) mr.Engine {
 }
 
 type parseParams struct{ BatchSize int }
+
+// taskBytes is for a batch with its ids as text, and for a decompressor's window.
+func (p *parseParams) taskBytes() int64 { return 64*int64(p.BatchSize) + 4<<20 }
 
 // parse runs a parsing job on all files.
 func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, parsed]) (mr.Dataset[parsed], []split, error) {

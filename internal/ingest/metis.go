@@ -13,7 +13,8 @@ import (
 )
 
 var parseListsJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
-	Name: "parse-metis",
+	Name:      "parse-metis",
+	MapMemory: (*parseParams).taskBytes,
 	Map: func(t *mr.Task, p *parseParams, in mr.Split[split], emit func(parsed)) error {
 		s, err := in.At(0)
 		if err != nil {
@@ -124,8 +125,12 @@ func (l *loader) checkDeclaredSize(file *textFile) error {
 	if file.Layout.Format == format.METIS && file.Splittable && int64(n) > 2*file.Source.Size+mostTrimmedLines {
 		return fault.Inputf("%s: the header says %d vertices, but the file has only %d bytes: it is cut off, or the header is wrong", l.name, n, file.Source.Size)
 	}
-	return l.require(n, 8*int64(n)*int64(file.Layout.VertexWeights))
+	l.arcs = 2 * file.Layout.Entries
+	return l.require(n, vertexWeightBytes*int64(n)*int64(file.Layout.VertexWeights))
 }
+
+// vertexWeightBytes is for a weight as it is parsed and as it is kept, or later for it and its coarser forms.
+const vertexWeightBytes = 24
 
 // mostTrimmedLines bounds the blank lines that an editor may have trimmed from a short file's end.
 const mostTrimmedLines = 1000

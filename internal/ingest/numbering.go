@@ -162,9 +162,9 @@ func sortNames(names format.Names) format.Names {
 	return sorted
 }
 
-// distinctNames returns, in order, the ids that are not small numbers. listed is
-// how many the batches have in all, repeats included.
-func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], edges, listed int64) (format.Names, error) {
+// distinctNames returns, in order, the ids that are not small numbers.
+func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (format.Names, error) {
+	edges, listed := totals.rows, totals.names // repeats included
 	if listed == 0 {
 		return format.Names{}, nil
 	}
@@ -177,8 +177,9 @@ func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], 
 	for _, share := range shares {
 		count, size = count+share.Len(), size+len(share.Text)
 	}
-	// While they are merged, the names are held twice; later, once with an index.
-	if err := l.require(count, 2*int64(size+8*count)); err != nil {
+	numbers := newNumbering(totals.numbers, format.Names{})
+	ids := numbers.ids()
+	if err := l.require(ids.numbered+count, ids.Bytes()+nameBytes(count, size)); err != nil {
 		return format.Names{}, err
 	}
 	for len(shares) > 1 && ctx.Err() == nil {
@@ -188,6 +189,10 @@ func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], 
 	}
 	return shares[0], ctx.Err()
 }
+
+// nameBytes bounds the memory of that many text ids of that total size. While they
+// are merged they are held twice; later, once with an index.
+func nameBytes(count, size int) int64 { return int64(size + 8*count + max(size+8*count, 16*count)) }
 
 func mergeNames(a, b format.Names) format.Names {
 	merged := format.Names{Text: make([]byte, 0, len(a.Text)+len(b.Text)), Ends: make([]int64, 0, a.Len()+b.Len())}

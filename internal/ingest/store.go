@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,8 +58,9 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, storeError(err)
 	}
-	if err := l.require(store.Shape.N, 8*int64(store.Shape.N)*int64(len(store.VertexUnits))); err != nil {
-		return nil, err
+	l.arcs = store.Shape.Arcs
+	if err := l.requireForStore(ctx, store, 0); err != nil {
+		return nil, storeError(err)
 	}
 	g := &Graph{Directed: l.options.Directed, EdgeUnit: store.EdgeUnit, VertexUnits: []float64{1}}
 	g.Shape, g.Vertices = store.Shape, graph.Unweighted(store.Shape.N)
@@ -79,6 +81,28 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	return g, nil
 }
 
+// requireForStore is require for a store whose ids so far take idBytes. Before it
+// refuses, it reads all the ids, to name a budget that is enough for them.
+func (l *loader) requireForStore(ctx context.Context, store *hdfsio.Store, idBytes int64) error {
+	n, weights := store.Shape.N, vertexWeightBytes*int64(store.Shape.N)*int64(len(store.VertexUnits))
+	if l.require(n, weights+idBytes) == nil {
+		return nil
+	}
+	names, size := 0, 0
+	for i := 0; i < store.Shape.Blocks() && ctx.Err() == nil; i++ {
+		b, err := store.ReadVertices(l.env.FS, i)
+		if err != nil {
+			return err
+		}
+		var ids IDs
+		for row, end := range b.Offsets[1:] {
+			ids.add(b.IDs[b.Offsets[row]:end])
+		}
+		names, size = names+ids.texts.Len(), size+len(ids.texts.Text)
+	}
+	return cmp.Or(ctx.Err(), l.require(n, weights+max(idBytes, 4*int64(n-names)+2*nameBytes(names, size))))
+}
+
 func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph) error {
 	if constraints := len(store.VertexUnits); constraints > 0 {
 		g.VertexUnits, g.Vertices.Constraints, g.Vertices.Weights = store.VertexUnits, constraints, make([]int64, 0, constraints*g.Shape.N)
@@ -94,7 +118,7 @@ func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph
 			}
 		}
 		g.Vertices.Weights = append(g.Vertices.Weights, b.Weights...)
-		if err := l.require(g.Shape.N, g.IDs.Bytes()); err != nil {
+		if err := l.requireForStore(ctx, store, g.IDs.Bytes()); err != nil {
 			return err
 		}
 	}

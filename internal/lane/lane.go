@@ -49,6 +49,13 @@ func Divide(budget memory.Budget, shape graph.Shape, edges, stateBytes int64) Pl
 // Count returns the number of lanes.
 func (p *Plan) Count() int { return (p.Shape.Blocks() + p.BlocksPerLane - 1) / p.BlocksPerLane }
 
+// TaskBytes returns the memory of a task that keeps stateBytes for each vertex of the graph.
+func (p *Plan) TaskBytes(stateBytes int64, footprint Footprint) int64 {
+	lane := p.Shape
+	lane.N, lane.Arcs = lane.N/p.Count(), 2*lane.Arcs/int64(p.Count()) // lanes have equal vertices, not equal edges
+	return stateBytes*int64(p.Shape.N) + 2*min(p.WindowBytes, footprint.Of(lane))
+}
+
 // Range returns the vertices [lo, hi) of a lane.
 func (p *Plan) Range(lane int) (lo, hi int) {
 	lo, _ = p.Shape.BlockRange(lane * p.BlocksPerLane)

@@ -54,17 +54,33 @@ func (b Budget) Datasets() int64 {
 // whatever edges they hold.
 func (b Budget) Working() int64 { return int64(b) - base - b.Datasets() }
 
-// Require refuses work whose vertex state does not fit in the working share,
-// and names the budget in which it would.
+// Shortfall is the refusal of work that needs more than the working share. It is an input error.
+type Shortfall struct {
+	Budget Budget
+	Bytes  int64  // that the work needs
+	What   string // a plural noun, such as "the 9 vertices of g.txt"
+}
+
+// Error names a budget in which the work fits.
+func (s *Shortfall) Error() string {
+	needed := s.Budget
+	for needed.Working() < s.Bytes {
+		needed += max(1<<20, Budget(s.Bytes-needed.Working()))
+	}
+	return fmt.Sprintf("%s need --memory %dMiB or more, but it is %s", s.What, (needed+1<<20-1)>>20, s.Budget)
+}
+
+// Is makes a Shortfall match fault.ErrInput.
+func (s *Shortfall) Is(target error) bool { return target == fault.ErrInput }
+
+// Require returns a *Shortfall unless stateBytes fit in the working share. A
+// command's first call must count all that it will need, so that the budget
+// which the user is told is enough.
 func (b Budget) Require(stateBytes int64, what string) error {
 	if stateBytes <= b.Working() {
 		return nil
 	}
-	needed := b
-	for needed.Working() < stateBytes {
-		needed += max(1<<20, Budget(stateBytes-needed.Working()))
-	}
-	return fault.Inputf("%s need --memory %dMiB or more, but it is %s", what, (needed+1<<20-1)>>20, b)
+	return &Shortfall{b, stateBytes, what}
 }
 
 func (b Budget) String() string { return fmt.Sprintf("%dMiB", b>>20) }

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/internal/partition/refine"
@@ -51,7 +50,7 @@ func (c *Command) Paths() []paths.Path {
 
 // Run partitions the graph and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: memory.PartitionBytesPerVertex})
+	g, err := c.Graph.Load(ctx, env, c.Placement.Needs(c.Settings.K, c.Repartition.Initial != ""))
 	if err != nil {
 		return nil, err
 	}

@@ -2,12 +2,16 @@ package partition
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -112,4 +116,24 @@ func (p Placement) rateBalance(quality *Quality, g *ingest.Graph, parts []int32)
 		c := i % len(totals)
 		quality.Balance[c] = max(quality.Balance[c], float64(load)/float64(max(1, totals[c]))/p.share(i/len(totals), quality.K))
 	}
+}
+
+// Needs returns the memory that partitioning into k parts takes, as options for loading the graph.
+func (p Placement) Needs(k int, deployed bool) ingest.Options {
+	const weightBytes, pinBytes, deploymentBytes = 20, 8, 48 // each with its coarser forms
+	needs := ingest.Options{BytesPerVertex: memory.PartitionBytesPerVertex, OtherBytes: multilevel.CoarsestBytes(k), Purpose: fmt.Sprintf("in %d parts", k)}
+	if p.VertexWeights != "" || len(p.Balance) > 0 {
+		needs.BytesPerVertex += weightBytes * int64(len(p.balanced()))
+	}
+	if p.Pinned != "" {
+		needs.BytesPerVertex += pinBytes
+	}
+	if deployed {
+		needs.BytesPerVertex += deploymentBytes
+	}
+	if p.Connected {
+		needs.BytesPerVertex, needs.BytesPerArc = needs.BytesPerVertex+refine.BytesPerVertex, 12+refine.BytesPerArc
+		needs.Purpose = fmt.Sprintf("and their edges, in %d connected parts,", k)
+	}
+	return needs
 }

@@ -49,7 +49,7 @@ func (a *anchoring) purity() []float64 {
 // propagate partitions the coarsest level around its anchors, in the driver.
 func (d *driver) propagate(ctx context.Context, level *jobs.Level, anchors *anchoring) ([]int32, error) {
 	d.env.Stage("propagating labels")
-	g, err := d.loadCoarsest(level)
+	g, _, err := d.loadCoarsest(level)
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,6 @@ package multilevel
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/kerf/kerf/internal/partition/refine"
 )
@@ -16,11 +15,4 @@ func (d *driver) connect(ctx context.Context, parts []int32) (refine.Strays, err
 	}
 	problem := refine.Problem{Graph: g, Vertices: &d.input.Vertices, Limits: &d.Limits, Penalties: d.input.Penalties, Effort: d.method.Fine, Seed: d.nextSeed(), Workers: d.env.Workers}
 	return refine.Connect(ctx, problem, parts), ctx.Err()
-}
-
-// checkRoomToConnect refuses before the work what connect could not hold.
-func (d *driver) checkRoomToConnect() error {
-	shape := d.input.Shape
-	needed := shape.Bytes() + refine.BytesPerArc*shape.Arcs + (refine.BytesPerVertex+16)*int64(shape.N)
-	return d.env.Memory.Require(needed, fmt.Sprintf("connected parts of %d edges", d.input.Edges()))
 }

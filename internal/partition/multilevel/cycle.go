@@ -89,7 +89,7 @@ func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
 func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guide) (*coarsen.Renaming, error) {
 	n, k := level.Shape.N, d.Limits.K
-	tooLarge := g.start == nil && initialBytes(level.Shape) > d.env.Memory.Working()
+	tooLarge := g.start == nil && initialBytes(level.Shape) > d.room()
 	if !tooLarge && n <= max(d.method.Coarsest, d.method.CoarsestPerPart*k) {
 		return nil, nil
 	}

@@ -1,9 +1,9 @@
 package multilevel
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/kerf/kerf/graph"
@@ -14,26 +14,15 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// initialBytes is the memory for one try on a level: the level, a flat copy, and its pieces.
-func initialBytes(shape graph.Shape) int64 { return 48*shape.Arcs + 160*int64(shape.N) }
-
-func (d *driver) loadCoarsest(level *jobs.Level) (*graph.Graph, error) {
-	what := fmt.Sprintf("the %d edges of the coarsest graph for %d parts", level.Edges(), d.Limits.K)
-	if err := d.env.Memory.Require(initialBytes(level.Shape), what); err != nil {
-		return nil, err
-	}
-	return level.Load()
-}
-
 // initial partitions the coarsest level in the driver, several times if it is small, and returns the best.
 func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOptions) ([]int32, error) {
 	d.env.Stage("initial partitioning")
-	g, err := d.loadCoarsest(level)
+	g, sampled, err := d.loadCoarsest(level)
 	if err != nil {
 		return nil, err
 	}
 	tries := d.initialTries(level.Shape)
-	atOnce := int(min(int64(tries), int64(d.env.Workers), d.env.Memory.Working()/initialBytes(level.Shape)))
+	atOnce := int(max(1, min(int64(tries), int64(d.env.Workers), d.room()/initialBytes(g.Shape()))))
 	workers := max(1, d.env.Workers/atOnce)
 	partitions, scores, failures := make([][]int32, tries), make([]refine.Score, tries), make([]error, tries)
 	parallel.For(atOnce, tries, 1, func(_, try, _ int) {
@@ -49,10 +38,10 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOp
 			best = try
 		}
 	}
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
+	if err := cmp.Or(ctx.Err(), errors.Join(failures...)); err != nil || !sampled {
+		return partitions[best], err
 	}
-	return partitions[best], errors.Join(failures...)
+	return jobs.Refine(ctx, d.env, level, partitions[best], r) // on all of the edges
 }
 
 func (d *driver) initialTries(coarsest graph.Shape) int {

@@ -54,9 +54,6 @@ type LevelRecord struct {
 // Partition partitions a level, which has at least as many vertices as parts.
 func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options) (*Result, error) {
 	d, err := newDriver(ctx, env, input, options)
-	if err == nil && options.Connected {
-		err = d.checkRoomToConnect()
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,55 @@
+package mr
+
+import (
+	"slices"
+
+	"github.com/kerf/kerf/internal/codec"
+)
+
+// bytesPerInputByte is what a task is taken to hold for each byte of its input:
+// the input as stored and as decoded, and what it makes of it.
+const bytesPerInputByte = 4
+
+// leastTaskBytes is for any task's buffers and tables.
+const leastTaskBytes = 1 << 20
+
+// tasksAtOnce returns how many of a phase's tasks fit in memory side by side.
+func (j *localJob) tasksAtOnce(tasks int, taskBytes func() int64) int {
+	options := &j.engine.options
+	atOnce := max(1, min(tasks, options.Workers))
+	if atOnce == 1 || options.TaskMemory <= 0 {
+		return atOnce
+	}
+	room := options.TaskMemory - codec.Size(j.plan.Params)
+	return int(max(1, min(int64(atOnce), room/(leastTaskBytes+taskBytes()))))
+}
+
+// mapBytes estimates the memory of the largest map task.
+func (j *localJob) mapBytes() (most int64) {
+	if j.plan.Job.MapMemory != nil {
+		return max(0, j.plan.Job.MapMemory(j.plan.Params))
+	}
+	for _, record := range j.plan.Input.Records {
+		if record.Value != nil {
+			most = max(most, codec.Size(record.Value))
+		}
+		most = max(most, record.Extent.Length)
+	}
+	return bytesPerInputByte * most
+}
+
+// reduceBytes estimates the memory of the largest reduce task.
+func reduceBytes(shuffled []*mapOutput, reducers int) int64 {
+	sizes := make([]int64, reducers)
+	for _, output := range shuffled {
+		for _, run := range output.runs {
+			for _, page := range run {
+				sizes[page.reducer] += page.extent.Length
+			}
+		}
+		for _, pair := range output.pairs {
+			sizes[pair.Reducer] += pair.Size()
+		}
+	}
+	return bytesPerInputByte * slices.Max(sizes)
+}
