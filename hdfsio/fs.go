@@ -6,9 +6,6 @@ package hdfsio
 import (
 	"io"
 	"io/fs"
-	"path"
-	"path/filepath"
-	"strings"
 )
 
 // FS is a file system. Its methods are safe for concurrent use. Their errors
@@ -31,35 +28,4 @@ type FS interface {
 	Rename(from, to string) error
 	// RemoveAll removes a file or a whole folder. A missing one is no error.
 	RemoveAll(name string) error
-}
-
-const scheme = "hdfs://"
-
-// IsHDFS reports whether name is an hdfs:// address.
-func IsHDFS(name string) bool { return strings.HasPrefix(name, scheme) }
-
-// splitAddress cuts hdfs://host/a/b into hdfs://host and /a/b.
-func splitAddress(name string) (root, rest string) {
-	host, rest, _ := strings.Cut(name[len(scheme):], "/")
-	return scheme + host, "/" + rest
-}
-
-// Join appends names to a local path or an hdfs:// address.
-func Join(dir string, names ...string) string {
-	if !IsHDFS(dir) {
-		return filepath.Join(dir, filepath.Join(names...))
-	}
-	root, rest := splitAddress(dir)
-	return root + path.Join(rest, path.Join(names...))
-}
-
-// Split returns the folder and the last name of a local path or an hdfs:// address.
-func Split(name string) (dir, base string) {
-	if !IsHDFS(name) {
-		name = filepath.Clean(name)
-		return filepath.Dir(name), filepath.Base(name)
-	}
-	root, rest := splitAddress(name)
-	rest = path.Clean(rest)
-	return root + path.Dir(rest), path.Base(rest)
 }

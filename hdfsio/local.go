@@ -14,7 +14,7 @@ func Local() FS { return local{} }
 type local struct{}
 
 func (local) Open(name string, offset int64) (io.ReadCloser, error) {
-	file, err := os.Open(name)
+	file, err := os.Open(plain(name))
 	if err != nil {
 		return nil, err
 	}
@@ -27,20 +27,20 @@ func (local) Open(name string, offset int64) (io.ReadCloser, error) {
 }
 
 func (l local) Create(name string) (io.WriteCloser, error) {
-	if err := l.MkdirAll(filepath.Dir(name)); err != nil {
+	if err := l.MkdirAll(filepath.Dir(plain(name))); err != nil {
 		return nil, err
 	}
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return os.OpenFile(plain(name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
-func (local) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
+func (local) Stat(name string) (fs.FileInfo, error) { return os.Stat(plain(name)) }
 
 // List reads the folder again if an entry goes while it is being described, or
 // one that was only renamed would be missing under both of its names.
 func (local) List(dir string) ([]fs.FileInfo, error) {
 	const rereads = 3
 	for reread := 0; ; reread++ {
-		entries, err := os.ReadDir(dir)
+		entries, err := os.ReadDir(plain(dir))
 		if err != nil {
 			return nil, err
 		}
@@ -58,6 +58,6 @@ func (local) List(dir string) ([]fs.FileInfo, error) {
 	}
 }
 
-func (local) MkdirAll(dir string) error    { return os.MkdirAll(dir, 0o777) }
-func (local) Rename(from, to string) error { return os.Rename(from, to) }
-func (local) RemoveAll(name string) error  { return os.RemoveAll(name) }
+func (local) MkdirAll(dir string) error    { return os.MkdirAll(plain(dir), 0o777) }
+func (local) Rename(from, to string) error { return os.Rename(plain(from), plain(to)) }
+func (local) RemoveAll(name string) error  { return os.RemoveAll(plain(name)) }

@@ -37,7 +37,7 @@ type command[Result any] interface {
 // drive checks a command's options and paths, starts the engines, runs it, and
 // removes the engines' temporary files however it ends.
 func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) (result Result, err error) {
-	if err := cmp.Or(c.Validate(), runtime.validate(), paths.CheckNames(c.Paths())); err != nil {
+	if err := cmp.Or(c.Validate(), runtime.validate(), paths.CheckNames(append(c.Paths(), runtime.paths()...))); err != nil {
 		return result, err
 	}
 	if runtime.DryRun {
@@ -51,7 +51,7 @@ func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) 
 			return result, err
 		}
 	}
-	if err := paths.Check(env.FS, c.Paths()); err != nil {
+	if err := paths.Check(env.FS, append(c.Paths(), paths.LaterInput("--task-program", runtime.Hadoop.Program))); err != nil {
 		return result, err
 	}
 	return c.Run(ctx, env)
@@ -103,7 +103,7 @@ func (d *driver) clusterOptions(dir string) hadoop.Options {
 			memory.Budget(r.Memory), memory.Budget(hadoop.JavaMemory), memory.Budget(h.ContainerMemory)))
 	}
 	return hadoop.Options{
-		Dir: dir, Queue: h.Queue, Settings: h.Settings, Program: h.Program,
+		Dir: dir, Queue: h.Queue, Settings: h.Settings, Program: paths.Local(h.Program),
 		ContainerMemory: h.ContainerMemory, ContainerCores: h.ContainerCores, Containers: h.Containers,
 		Watch: d.watcher.application, Warn: r.Warn,
 	}

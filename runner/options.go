@@ -9,11 +9,14 @@ import (
 	"cmp"
 	"errors"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/internal/paths"
 )
 
 // ErrInput matches, by errors.Is, an error caused by wrong options or input.
@@ -101,10 +104,21 @@ func (r Runtime) validate() error {
 	if r.Engine != "" && r.Engine != localEngine && r.Engine != hadoopEngine {
 		return fault.Inputf("there is no engine %q: use local or hadoop", r.Engine)
 	}
+	if _, err := hdfsio.Resolve(r.Work); err != nil {
+		return err
+	}
 	if r.Handoff < 0 {
 		return fault.Inputf("--handoff is %d: it must be 0 or more", r.Handoff)
 	}
 	return nil
+}
+
+func (r Runtime) paths() []paths.Path {
+	list := []paths.Path{paths.LaterInput("--task-program", r.Hadoop.Program)}
+	if r.Work != "" { // the folder may hold results too
+		list = append(list, paths.Folder("--work", strings.TrimSuffix(r.Work, "/")+"/"+checkpoint.RootDir, nil))
+	}
+	return list
 }
 
 func (r Runtime) withDefaults() Runtime {

@@ -13,6 +13,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/kerf/kerf/internal/terminal"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -59,7 +60,7 @@ func (d *display) progress(p runner.Progress) {
 		if sameStage && waited < 50*time.Millisecond {
 			return
 		}
-		d.bar.Describe(fmt.Sprintf("%6.1f s  %-28s %-10s", p.Elapsed.Seconds(), p.Stage, p.Job+waiting(p)))
+		d.bar.Describe(fmt.Sprintf("%6.1f s  %-28s %-10s", p.Elapsed.Seconds(), terminal.Printable(p.Stage), p.Job+waiting(p)))
 		// A bar that reaches its end stops drawing, and this one serves every job.
 		_ = d.bar.Set(min(99, 100*p.Done/max(1, p.Total)))
 	case !sameStage:
@@ -74,7 +75,7 @@ func (d *display) progress(p runner.Progress) {
 
 func (d *display) linef(p runner.Progress, format string, args ...any) {
 	d.clear()
-	fmt.Fprintf(d.out, "%7.2f s  %s\n", p.Elapsed.Seconds(), fmt.Sprintf(format, args...))
+	fmt.Fprintf(d.out, "%7.2f s  %s\n", p.Elapsed.Seconds(), terminal.Printable(fmt.Sprintf(format, args...)))
 }
 
 func waiting(p runner.Progress) string {
@@ -99,7 +100,7 @@ func (d *display) warn(message string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.clear()
-	fmt.Fprintln(d.out, "kerf: warning:", message)
+	fmt.Fprintln(d.out, "kerf: warning:", terminal.Printable(message))
 }
 
 func (d *display) clear() {

@@ -14,6 +14,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/terminal"
 	"github.com/kerf/kerf/mr/hadoop"
 	"github.com/kerf/kerf/runner"
 )
@@ -28,8 +29,10 @@ var commands []func() *cli.Command
 
 func main() {
 	hadoop.ServeTask()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	// A write to a closed pipe then fails, where it would end the program before it has removed its files.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	err := runApp(ctx, newApp(), os.Args)
 	switch {
 	case err == nil, errors.Is(err, runner.ErrDryRun):
@@ -37,12 +40,27 @@ func main() {
 	case ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "kerf: interrupted")
 		os.Exit(exitFailure)
+	case errors.Is(err, syscall.EPIPE) && isAboutStdout(err): // as after | head, which needs no message
+		os.Exit(exitFailure)
 	}
-	fmt.Fprintln(os.Stderr, "kerf:", err)
+	fmt.Fprintln(os.Stderr, "kerf:", terminal.Printable(err.Error()))
 	if errors.Is(err, fault.ErrInput) {
 		os.Exit(exitInput)
 	}
 	os.Exit(exitFailure)
+}
+
+// stopSignals end a run in good order. Under nohup a hang-up is not one of them.
+func stopSignals() []os.Signal {
+	if signal.Ignored(syscall.SIGHUP) {
+		return []os.Signal{os.Interrupt, syscall.SIGTERM}
+	}
+	return []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP}
+}
+
+func isAboutStdout(err error) bool {
+	failure, ok := errors.AsType[*os.PathError](err)
+	return ok && failure.Path == os.Stdout.Name()
 }
 
 // runApp returns a panic as an error. Go would exit with status 2, which means bad input here.
@@ -59,6 +77,7 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:                      "kerf",
 		Usage:                     "place the users of a social graph on servers so that little traffic crosses them",
+		Writer:                    terminal.Guard(os.Stdout),
 		Version:                   version(),
 		OnUsageError:              usageError,
 		Action:                    noCommand,

@@ -13,6 +13,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -127,5 +128,8 @@ func printSteps(c *cli.Context, steps []runner.StepResult, printed [][]byte) err
 }
 
 func writesToStdout(step runner.StepResult) bool {
-	return step.Output == "-" || slices.Contains(step.Command, "--output=-") || slices.Contains(step.Command, "-o=-") || slices.Contains(step.Command, "--report=-")
+	return paths.IsStdout(step.Output) || slices.ContainsFunc(step.Command, func(word string) bool {
+		name, value, _ := strings.Cut(strings.TrimLeft(word, "-"), "=")
+		return slices.Contains(resultFlags, name) && paths.IsStdout(value)
+	})
 }

@@ -3,12 +3,15 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/internal/report"
+	"github.com/kerf/kerf/internal/terminal"
 )
 
 // summaryLine is one labelled line of a summary.
@@ -18,11 +21,14 @@ func linef(label, format string, args ...any) summaryLine {
 	return summaryLine{label, fmt.Sprintf(format, args...)}
 }
 
+// resultFlags are the flags, of any command, that name a result.
+var resultFlags = []string{"output", "o", "report", "moves", "frequencies", "ids"}
+
 // printSummary prints summary as JSON if --json asks for it, and else the lines.
 // It prints to standard error if a result goes to standard output.
 func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	out := c.App.Writer
-	if isStdout(c.String("output")) || isStdout(c.String("report")) {
+	if slices.ContainsFunc(resultFlags, func(name string) bool { return paths.IsStdout(c.String(name)) }) {
 		out = c.App.ErrWriter
 	}
 	if c.Bool("json") {
@@ -38,11 +44,9 @@ func printSummary(c *cli.Context, summary any, lines []summaryLine) error {
 	for _, line := range lines {
 		fmt.Fprintf(&text, "%-*s  %s\n", width, line.label, line.text)
 	}
-	_, err := fmt.Fprint(out, text.String())
+	_, err := fmt.Fprint(out, terminal.Printable(text.String()))
 	return err
 }
-
-func isStdout(path string) bool { return path == "-" || path == "/dev/stdout" }
 
 func grouped[Count int | int64](count Count) string { return report.Grouped(int64(count)) }
 

@@ -55,6 +55,7 @@ const jointWeightBytes = 12
 
 // Run partitions the networks and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
+	c.WarnIfLoose(env)
 	initial, err := filesIn(env, c.Repartition.Initial, len(c.Graphs))
 	if err != nil {
 		return nil, err

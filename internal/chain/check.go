@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -27,6 +28,7 @@ type Checked struct {
 	job    *engine.Definition
 	input  *source
 	params setter
+	reads  []paths.Path // the files that its parameters name
 	// lastUse is the index of the last step that reads this one's output.
 	lastUse int
 }
@@ -82,12 +84,15 @@ func (c *checker) checkJob(step *Checked) (err error) {
 	if step.job, err = findJob(step.Job); err != nil {
 		return err
 	}
+	if err := paths.CheckNames(step.paths()); err != nil {
+		return err
+	}
 	if step.Graph != "" {
 		if err := c.checkExists(step.Graph); err != nil {
 			return err
 		}
 	}
-	compiler := &compiler{checker: c, step: &step.Step}
+	compiler := &compiler{checker: c, step: step}
 	if step.input, err = compiler.findInput(step.job.In); err != nil {
 		return err
 	}
@@ -100,7 +105,7 @@ func (c *checker) checkJob(step *Checked) (err error) {
 		}
 	}
 	step.params, err = compiler.compile(&step.Params, step.job.Params, "params")
-	return err
+	return cmp.Or(paths.CheckNames(step.reads), err)
 }
 
 // checkExists accepts what an earlier command may write, or put in a folder that it writes.
@@ -181,6 +186,9 @@ func (c *compiler) readRecords(name string, t reflect.Type) (*source, error) {
 
 // ReadFile returns a chain file, or a file of records.
 func ReadFile(fsys hdfsio.FS, name string) ([]byte, error) {
+	if _, err := hdfsio.Resolve(name); err != nil {
+		return nil, err
+	}
 	file, err := fsys.Open(name, 0)
 	var content []byte
 	if err == nil {

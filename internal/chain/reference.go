@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/paths"
 )
 
 // graphFields holds the fields that !graph can select.
@@ -39,6 +40,7 @@ func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string
 	case c.step.Graph == "":
 		return nil, fault.Inputf("%s uses %s, so the step needs a graph", path, node.Tag)
 	case node.Tag == "!parts":
+		c.step.reads = append(c.step.reads, paths.LaterInput("!parts", words[0]))
 		return compileParts(words[0], t, path)
 	}
 	index, found, err := selectField(reflect.TypeFor[graphFields](), words[0], "the graph")
@@ -65,6 +67,9 @@ func compileParts(file string, t reflect.Type, path string) (setter, error) {
 // compileFrom fills a value with a data set's only record, or a list with all
 // its records. If a field is named, it takes that field of each record instead.
 func (c *compiler) compileFrom(name, field string, t reflect.Type, path string) (setter, error) {
+	if c.checker.findStep(name) == nil {
+		c.step.reads = append(c.step.reads, paths.LaterInput("!from", name))
+	}
 	from, err := c.checker.findSource(name)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
@@ -68,7 +69,7 @@ func (step *Checked) paths() []paths.Path {
 	if IsText(step.Output) {
 		result = paths.File("the output", step.Output)
 	}
-	return []paths.Path{paths.LaterInput("the input", step.Input), paths.LaterInput("the graph", step.Graph), result}
+	return append(slices.Clone(step.reads), paths.LaterInput("the input", step.Input), paths.LaterInput("the graph", step.Graph), result)
 }
 
 // scope is what a running step can read.

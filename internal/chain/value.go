@@ -16,7 +16,7 @@ type setter func(s *scope, v reflect.Value) error
 // compiler makes the setters of one step.
 type compiler struct {
 	checker *checker
-	step    *Step
+	step    *Checked
 	nodes   int // compiled so far; limited, since YAML aliases can expand without end
 }
 

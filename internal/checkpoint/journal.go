@@ -87,7 +87,10 @@ func readJournal(fsys hdfsio.FS, root string) (*Journal, error) {
 
 // Status reads a work folder's journal. It changes nothing, and may be called during a run.
 func Status(fsys hdfsio.FS, dir string) (*Journal, error) {
-	root := hdfsio.Join(dir, rootDir)
+	if _, err := hdfsio.Resolve(dir); err != nil {
+		return nil, err
+	}
+	root := hdfsio.Join(dir, RootDir)
 	held := isHeld(fsys, hdfsio.Join(root, lockName)) // first, or a run that ends meanwhile would look killed
 	journal, err := readJournal(fsys, root)
 	switch {

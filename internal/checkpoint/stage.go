@@ -28,7 +28,7 @@ func (w *Work) Run(ctx context.Context, e engine.Engine, plan *engine.Plan, stag
 		return nil, nil, false, err
 	}
 	dir := hdfsio.Join(w.root, stagesDir, name)
-	stage.Job, stage.Dataset = plan.Job.Name, path.Join(rootDir, stagesDir, name)
+	stage.Job, stage.Dataset = plan.Job.Name, path.Join(RootDir, stagesDir, name)
 	if stored := w.find(dir); stored != nil {
 		stage.State, stage.Counters = Reused, stored.Counters
 		w.record(stage)

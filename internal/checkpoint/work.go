@@ -25,8 +25,10 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
+// RootDir is the one folder that kerf makes in a work folder.
+const RootDir = "_kerf"
+
 const (
-	rootDir     = "_kerf"
 	journalFile = "run.json"
 	lockName    = "lock"
 	stagesDir   = "stages"
@@ -47,7 +49,7 @@ type Work struct {
 
 // Open makes the folder if need be, locks it, and starts a run's journal.
 func Open(ctx context.Context, fsys hdfsio.FS, dir string, warn func(string)) (*Work, error) {
-	w := &Work{fs: fsys, root: hdfsio.Join(dir, rootDir), warn: warn}
+	w := &Work{fs: fsys, root: hdfsio.Join(dir, RootDir), warn: warn}
 	if err := fsys.MkdirAll(w.root); err != nil {
 		if hdfsio.IsHDFS(dir) && !errors.Is(err, fs.ErrPermission) {
 			return nil, fmt.Errorf("making the work folder: %w", err)

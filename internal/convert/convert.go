@@ -89,8 +89,12 @@ func (c *Command) writeMETIS(ctx context.Context, env *jobs.Env, g *ingest.Graph
 	if c.IDs == "" && !g.IDs.FromOne() {
 		env.Warn("a METIS file numbers its vertices from 1, so the ids are not kept: give --ids FILE for a table of them")
 	}
-	if g.EdgeUnit != 1 || slices.ContainsFunc(g.VertexUnits, func(unit float64) bool { return unit != 1 }) {
-		env.Warn("some weights are fractions or very large: kerf reads them back, but METIS itself does not")
+	trouble, err := troubleForMETIS(g)
+	if err != nil {
+		return err
+	}
+	if trouble != "" {
+		env.Warn("kerf reads this file back, but METIS itself does not, since " + trouble)
 	}
 	return output.File(ctx, env, c.Output, func(w *bufio.Writer) error {
 		// The ids are written before the graph is committed, so it never exists without them.

@@ -11,6 +11,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/internal/terminal"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -27,9 +28,9 @@ func File(ctx context.Context, env *jobs.Env, path string, write func(*bufio.Wri
 			return buffered.Flush()
 		})
 	}
-	switch {
-	case path == "-" || path == "/dev/stdout":
-		return fill(os.Stdout)
+	switch path = paths.Local(path); {
+	case paths.IsStdout(path):
+		return fill(terminal.Guard(os.Stdout))
 	case paths.IsStream(path):
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 		if err != nil {

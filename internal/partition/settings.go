@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/partition/multilevel"
+	"github.com/kerf/kerf/jobs"
 )
 
 // Settings is runner.PartitionSettings.
@@ -62,4 +64,11 @@ func (s Settings) Limits(g *ingest.Graph, shares []float64) (graph.Limits, error
 		}
 	}
 	return limits, nil
+}
+
+// WarnIfLoose warns of an imbalance that was probably meant as a percentage.
+func (s Settings) WarnIfLoose(env *jobs.Env) {
+	if e := s.Imbalance; e >= 1 {
+		env.Warn(fmt.Sprintf("--imbalance %v means %.6g%%, so a part may be %.6g times its share: for %v%%, give %.6g", e, 100*e, 1+e, e, e/100))
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
@@ -14,6 +15,7 @@ import (
 // IsStream reports whether path is a device, a pipe or an open descriptor, which
 // is written in place, since a rename would replace the thing itself.
 func IsStream(path string) bool {
+	path = Local(path)
 	if path == "-" || path == "/dev/stdout" || path == "/dev/stderr" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/fd/") {
 		return true
 	}
@@ -24,6 +26,7 @@ func IsStream(path string) bool {
 // FollowLinks returns where a symbolic link leads, even if nothing is there yet.
 func FollowLinks(path string) string {
 	const mostLinks = 40
+	path = Local(path)
 	for range mostLinks {
 		target, err := os.Readlink(path)
 		if err != nil {
@@ -42,8 +45,8 @@ func Same(a, b string) bool {
 	if canonical(a) == canonical(b) {
 		return true
 	}
-	first, errA := os.Stat(a) // os.SameFile also detects hard links
-	second, errB := os.Stat(b)
+	first, errA := os.Stat(Local(a)) // os.SameFile also detects hard links
+	second, errB := os.Stat(Local(b))
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
@@ -53,7 +56,8 @@ func isBelow(name, dir string) bool { return strings.HasPrefix(canonical(name), 
 // canonical spells a path in one way, as far as its folders exist.
 func canonical(path string) string {
 	if hdfsio.IsHDFS(path) {
-		return hdfsio.Join(path)
+		resolved, _ := hdfsio.Resolve(path) // which refuses no address on HDFS
+		return hdfsio.Join(resolved)
 	}
 	full, err := filepath.Abs(FollowLinks(path))
 	if err != nil {
@@ -80,3 +84,23 @@ func Missing(name string) error { return fault.Inputf("there is no file or folde
 
 // IsGlob reports whether a name may be a pattern for several files.
 func IsGlob(name string) bool { return strings.ContainsAny(name, "*?[") }
+
+// Local turns a file:// address into a path that package os takes. Other names stay as they are.
+func Local(name string) string {
+	if !hdfsio.IsHDFS(name) {
+		name, _ = hdfsio.Resolve(name) // CheckNames reports what it refuses
+	}
+	return name
+}
+
+// IsStdout reports whether a name stands for standard output.
+func IsStdout(name string) bool {
+	return slices.Contains([]string{"-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"}, Local(name))
+}
+
+// isReadWith reports whether reading the folder dir reads name too, as it does
+// all that is below it and not hidden.
+func isReadWith(name, dir string) bool {
+	rest, below := strings.CutPrefix(canonical(name), canonical(dir))
+	return below && strings.HasPrefix(rest, "/") && !strings.Contains(rest, "/_") && !strings.Contains(rest, "/.")
+}

@@ -67,17 +67,22 @@ func split(all []Path) (inputs, outputs []Path) {
 	return inputs, outputs
 }
 
-// CheckNames refuses paths that conflict with each other. It changes nothing and
-// contacts no cluster, so it suits a dry run.
+// CheckNames refuses addresses that kerf cannot reach, and paths that conflict with each
+// other. It changes nothing and contacts no cluster, so it suits a dry run.
 func CheckNames(all []Path) error {
+	for _, p := range all {
+		if _, err := hdfsio.Resolve(p.name); err != nil {
+			return err
+		}
+	}
 	inputs, outputs := split(all)
-	if piped := slices.DeleteFunc(inputs, func(p Path) bool { return p.name != "-" }); len(piped) > 1 {
+	if piped := slices.DeleteFunc(inputs, func(p Path) bool { return p.name != "-" && p.name != "/dev/stdin" }); len(piped) > 1 {
 		return fault.Inputf("%s and %s cannot both be standard input: name a file for one", piped[0].label, piped[1].label)
 	}
 	for i, a := range outputs {
 		for j, b := range outputs {
 			switch {
-			case i < j && Same(a.name, b.name):
+			case i < j && (Same(a.name, b.name) || IsStdout(a.name) && IsStdout(b.name)):
 				return fault.Inputf("%s and %s both name %s: give them a file each", b.label, a.label, b.name)
 			case a.role == outputFile && isBelow(b.name, a.name):
 				return fault.Inputf("%s %s would take the place of the result %s: give it another name", a.label, a.name, b.name)
@@ -148,7 +153,7 @@ func (p Path) checkNotInput(inputs []Path) error {
 			return fault.Inputf("the output %s is also an input: choose another name", p.name)
 		}
 		inputDir, pattern := hdfsio.Split(in.name)
-		if matched, _ := filepath.Match(pattern, base); matched && Same(dir, inputDir) || Same(dir, in.name) {
+		if matched, _ := filepath.Match(pattern, base); matched && Same(dir, inputDir) || Same(dir, in.name) || isReadWith(p.name, in.name) {
 			return fault.Inputf("the output %s would become part of the input %s: choose another folder", p.name, in.name)
 		}
 	}

@@ -35,15 +35,20 @@ func enterTree(t *testing.T) string {
 
 func TestSame(t *testing.T) {
 	dir := enterTree(t)
+	t.Setenv("HADOOP_CONF_DIR", dir)
+	site := "<configuration><property><name>fs.defaultFS</name><value>hdfs://usual:9000</value></property></configuration>"
+	if err := os.WriteFile("core-site.xml", []byte(site), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	// Names are the same within a group, and differ between groups.
 	groups := [][]string{
-		{"b.txt", "./b.txt", "data/../b.txt", filepath.Join(dir, "b.txt"), "hard", "soft", "softer"},
+		{"b.txt", "./b.txt", "data/../b.txt", filepath.Join(dir, "b.txt"), "hard", "soft", "softer", "file://" + dir + "/b.txt", "FILE:" + dir + "/%62.txt", "file://localhost" + dir + "/hard"},
 		{"data", "data/", "data/deep/..", "folder-link"},
 		{"data/a.txt", "data//a.txt", "folder-link/a.txt"},
 		{"new.txt", "data/dangling", "folder-link/dangling"},
 		{"data/new/file", "folder-link/new/file"},
 		{"loop"},
-		{"hdfs:///a/b", "hdfs:///a//b/", "hdfs:///a/c/../b"},
+		{"hdfs:///a/b", "hdfs:///a//b/", "hdfs:///a/c/../b", "hdfs:/a/b", "hdfs://usual:9000/a/b"},
 		{"hdfs://other/a/b"},
 	}
 	for i, first := range groups {
@@ -67,6 +72,9 @@ func TestChecks(t *testing.T) {
 		paths []Path
 		want  string // in the error, or "" for none
 	}{
+		{[]Path{in("data"), out("data/deep/c.txt")}, "part of the input"},
+		{[]Path{in("data"), out("data/_results/c.txt")}, ""},
+		{[]Path{out("-"), out("/dev/stdout")}, "both name"},
 		{[]Path{in("b.txt"), out("new/deep/c.txt"), in(""), out("")}, ""},
 		{[]Path{in("-"), out("-")}, ""},
 		{[]Path{in("-"), in("-")}, "both be standard input"},
