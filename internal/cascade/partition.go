@@ -75,7 +75,11 @@ func withConstraint(vertices graph.Vertices, weights []int64) graph.Vertices {
 }
 
 func (r *run) minimiseCut(ctx context.Context, g *ingest.Graph, limits graph.Limits, reported bool) ([]int32, error) {
-	options, err := r.Multilevel(limits)
+	settings := r.Settings
+	if settings.Preset == "paper" { // this paper's authors used METIS, which refines as the default does
+		settings.Preset = "default"
+	}
+	options, err := settings.Multilevel(limits)
 	if err != nil {
 		return nil, err
 	}
