@@ -17,7 +17,8 @@ type Workload struct {
 	Model string
 	// Probability is "column" for the edges' weights, "in-degree" for 1 over the
 	// head's, "uniform" for a fixed random draw, or a number such as "0.1". The
-	// default is "column" if the graph has weights, and else "in-degree".
+	// default is "column" if the graph has weights, and else "in-degree". Under "lt",
+	// draws or numbers that sum past 1 on the edges to a user are scaled to sum to 1.
 	Probability string
 	// A cascade starts from MinSources to MaxSources users. If both are 0, that is 1 to 50.
 	MinSources, MaxSources int

@@ -143,9 +143,10 @@ func (c *workloadGraph) newTable(ctx context.Context, env *jobs.Env) (*frequency
 	if c.log != nil {
 		rule = frequency.ProbabilityRule{Origin: frequency.Constant, Value: 1}
 	}
-	rule.Unit = c.EdgeUnit
+	threshold := c.workload.Model == "lt"
+	rule.Unit, rule.Normalised = c.EdgeUnit, threshold && rule.Origin != frequency.Column
 	table, err := frequency.NewTable(ctx, env, c.Shape, c.Blocks, rule)
-	if err != nil || c.workload.Model != "lt" || rule.Origin == frequency.InDegree {
+	if err != nil || !threshold || rule.Origin != frequency.Column {
 		return table, err
 	}
 	v, sum, err := table.Overfull(ctx, env)

@@ -27,12 +27,15 @@ type ProbabilityRule struct {
 	Origin Origin
 	Value  float64 // of a Constant
 	Unit   float64 // of the weights of a Column
+	// Normalised scales down the arcs to a vertex whose probabilities would sum to more than 1.
+	Normalised bool
 }
 
 type probabilityParams struct {
 	ProbabilityRule
 	Shift     uint8
 	InDegrees []int64
+	Inflows   []int64 // if Normalised, each vertex's incoming probabilities, summed in fixed point
 }
 
 func (p *probabilityParams) of(b *graph.Block, tail, arc uint32) float64 {
@@ -57,7 +60,11 @@ var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block
 			for row := range b.Len() {
 				for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
 					// Repeats that were added may pass 1, which Overfull reports.
-					arcs.Weights[arc] = int64(p.of(b, b.First+uint32(row), arc)*spread.Certain + 0.5)
+					probability := p.of(b, b.First+uint32(row), arc)
+					if p.Normalised {
+						probability /= max(1, Probability(p.Inflows[b.Targets[arc]]))
+					}
+					arcs.Weights[arc] = int64(probability*spread.Certain + 0.5)
 				}
 			}
 			emit(Record{Counts: &Counts{Block: int(b.First >> p.Shift), Arcs: &arcs}})
@@ -69,15 +76,23 @@ var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block
 // NewTable gives each arc of a directed graph its probability, and no hits.
 func NewTable(ctx context.Context, env *runenv.Env, shape graph.Shape, blocks mr.Dataset[*graph.Block], rule ProbabilityRule) (_ *Table, err error) {
 	params := &probabilityParams{ProbabilityRule: rule, Shift: shape.Shift}
-	if rule.Origin == InDegree {
-		plain, err := NewTable(ctx, env, shape, blocks, ProbabilityRule{Origin: Constant})
+	inflow := func(rule ProbabilityRule, w Weighing) ([]int64, error) {
+		plain, err := NewTable(ctx, env, shape, blocks, rule)
 		if err != nil {
 			return nil, err
 		}
 		defer plain.Release()
-		if params.InDegrees, err = plain.inflow(ctx, env, Weighing{Flat: 1}); err != nil {
-			return nil, err
-		}
+		return plain.inflow(ctx, env, w)
+	}
+	if rule.Origin == InDegree {
+		params.Normalised = false // these sum to 1
+		params.InDegrees, err = inflow(ProbabilityRule{Origin: Constant}, Weighing{Flat: 1})
+	} else if rule.Normalised {
+		rule.Normalised = false
+		params.Inflows, err = inflow(rule, Weighing{Probability: spread.Certain})
+	}
+	if err != nil {
+		return nil, err
 	}
 	table := &Table{Shape: shape, usesPerHit: 1}
 	table.Shape.Weighted = true
