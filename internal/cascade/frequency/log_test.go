@@ -2,6 +2,8 @@ package frequency_test
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 	"testing"
 	"time"
 
@@ -39,11 +41,12 @@ func TestReplayMatchesAPlainSearch(t *testing.T) {
 	const n, items = 9, 6
 	env := newEnv(t, 2, 0)
 	seeded.Check(t, func(rt *rapid.T) {
-		seed, window := rapid.Uint64().Draw(rt, "seed"), rapid.Int64Range(1, 12).Draw(rt, "window")
+		seed, window := rapid.Uint64().Draw(rt, "seed"), rapid.Int64Range(1, 12*n).Draw(rt, "window")
 		arcs, random := randomArcs(seed, n, rapid.IntRange(1, 60).Draw(rt, "arcs"), false), hash.Stream(seed)
 		events := make([]spread.Event, rapid.IntRange(0, 90).Draw(rt, "events"))
 		for i := range events {
 			events[i] = spread.Event{User: uint32(random.Below(n)), Item: uint32(random.Below(items)), Time: int64(random.Below(12))}
+			events[i].Time = events[i].Time*n + int64(events[i].User) // no two users at once
 		}
 		want, table := loggedFrequencies(arcs, events, items, window), newTable(t, env, newGraph(n, arcs, 2))
 		log := &frequency.Log{Shares: spread.NewLog(n, events), Items: items}
@@ -54,6 +57,54 @@ func TestReplayMatchesAPlainSearch(t *testing.T) {
 		for i, a := range arcs {
 			if share := got[[2]int{a.tail, a.head}]; math.Abs(share-want[i]) > 1e-9 {
 				rt.Fatalf("arc %v has frequency %v, want %v", a, share, want[i])
+			}
+		}
+	})
+}
+
+// Which user of a cycle is the root is left to chance, so this checks what every forest
+// has: a root in each group that nobody else reaches, and one transfer to everyone else.
+func TestEqualTimesLoseNoUser(t *testing.T) {
+	const n = 9
+	env := newEnv(t, 2, 0)
+	seeded.Check(t, func(rt *rapid.T) {
+		arcs := randomArcs(rapid.Uint64().Draw(rt, "seed"), n, rapid.IntRange(1, 40).Draw(rt, "arcs"), false)
+		var events []spread.Event
+		var ancestors [n]uint // each with the user
+		for user := range uint32(n) {
+			events, ancestors[user] = append(events, spread.Event{User: user, Time: rapid.Int64Range(0, 2).Draw(rt, "day")}), 1<<user
+		}
+		days, table := slices.Clone(events), newTable(t, env, newGraph(n, arcs, 2))
+		if err := table.Replay(t.Context(), env, &frequency.Log{Shares: spread.NewLog(n, events), Items: 1}, time.Second, 0); err != nil {
+			rt.Fatal(err)
+		}
+		for range n {
+			for _, a := range arcs {
+				if days[a.tail].Time <= days[a.head].Time {
+					ancestors[a.head] |= ancestors[a.tail]
+				}
+			}
+		}
+		var received [n]float64
+		for ends, share := range valuesOf(t, table, table.Pooled()) {
+			if received[ends[1]] += share; share > 0 && days[ends[0]].Time > days[ends[1]].Time {
+				rt.Fatalf("arc %v goes back in time", ends)
+			}
+		}
+		for _, group := range ancestors { // users with the same ancestors reach each other
+			var members uint
+			var got float64
+			for user := range n {
+				if ancestors[user] == group {
+					members, got = members|1<<user, got+received[user]
+				}
+			}
+			want := float64(bits.OnesCount(members))
+			if members == group {
+				want--
+			}
+			if math.Abs(got-want) > 1e-9 {
+				rt.Fatalf("users %b received the item %v times, want %v", members, got, want)
 			}
 		}
 	})

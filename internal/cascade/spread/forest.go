@@ -1,6 +1,7 @@
 package spread
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
@@ -10,7 +11,7 @@ import (
 const Credit = 840
 
 // Influence says that an item may have passed along an arc: the head shared it
-// after the tail did, within the window.
+// no earlier than the tail did, within the window.
 type Influence struct {
 	Item, Tail, Head uint32
 	Arc              uint32 // its place in the tail's block
@@ -19,18 +20,21 @@ type Influence struct {
 // Forest finds the forests of logged items. The zero value is ready to use.
 type Forest struct {
 	tails, queue   []uint32
+	roots          []uint32
 	starts         []int
 	depth, parents []int32
 	dealt          []int32
 }
 
 // Share credits the arcs that one item took, given its influences sorted by tail. A
-// breadth-first search starts from the users whom nobody influenced, and each other
+// breadth-first search starts from the roots that findRoots chooses, and each other
 // user's Credit is shared among its parents in the level before. That is the mean,
 // over all orders of search, of algorithm 2 of Demirci et al.
 func (f *Forest) Share(influences []Influence, credit func(in Influence, amount uint32)) {
 	heads := f.number(influences)
-	f.search(heads)
+	f.findRoots(influences[0].Item, heads)
+	f.forget()
+	f.search(heads, f.roots...)
 	f.parents, f.dealt = zeroed(f.parents, len(f.depth)), zeroed(f.dealt, len(f.depth))
 	eachTreeArc := func(visit func(i int, head uint32)) {
 		for tail := range len(f.starts) - 1 {
@@ -78,17 +82,44 @@ func (f *Forest) number(influences []Influence) []uint32 {
 	return heads
 }
 
-// search sets each user's depth below the nearest root.
-func (f *Forest) search(heads []uint32) {
-	const unseen = -1
-	for _, head := range heads {
-		f.depth[head] = unseen
-	}
-	f.queue = f.queue[:0]
+const unseen = -1
+
+// findRoots chooses the users whom nobody influenced. Users who shared at the same time
+// can all have influenced each other, so it also chooses one at random from each strongly
+// connected group that nobody outside influenced.
+func (f *Forest) findRoots(item uint32, heads []uint32) {
+	f.roots = f.roots[:0]
 	for tail := range f.tails {
-		if f.depth[tail] == 0 {
-			f.queue = append(f.queue, uint32(tail))
+		f.roots = append(f.roots, uint32(tail))
+	}
+	rank := func(tail uint32) uint64 { return hash.Mix(hash.Mix(uint64(item), 0), uint64(f.tails[tail])) }
+	slices.SortFunc(f.roots, func(a, b uint32) int { return cmp.Compare(rank(a), rank(b)) })
+	// One pass drops the users that an earlier one reaches, and the next those that a later one does.
+	for range 2 {
+		f.forget()
+		kept := f.roots[:0]
+		for _, tail := range f.roots {
+			if f.depth[tail] == unseen {
+				f.search(heads, tail)
+				kept = append(kept, tail)
+			}
 		}
+		f.roots = kept
+		slices.Reverse(f.roots)
+	}
+}
+
+func (f *Forest) forget() {
+	for user := range f.depth {
+		f.depth[user] = unseen
+	}
+}
+
+// search gives each unseen user that some roots reach its depth below the nearest.
+func (f *Forest) search(heads []uint32, roots ...uint32) {
+	f.queue = append(f.queue[:0], roots...)
+	for _, root := range roots {
+		f.depth[root] = 0
 	}
 	for at := 0; at < len(f.queue); at++ {
 		tail := f.queue[at]

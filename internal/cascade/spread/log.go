@@ -44,7 +44,7 @@ func NewLog(n int, events []Event) *Log {
 func (l *Log) ItemsOf(user uint32) []uint32 { return l.Items[l.Starts[user]:l.Starts[user+1]] }
 
 // Influences calls found, in order of tail, for each item that the head of one
-// of a block's arcs shared later than the tail, by at most window.
+// of a block's arcs shared with the tail, or at most window later.
 func (l *Log) Influences(b *graph.Block, window int64, found func(Influence)) {
 	for row := range b.Len() {
 		tail := b.First + uint32(row)
@@ -58,7 +58,7 @@ func (l *Log) Influences(b *graph.Block, window int64, found func(Influence)) {
 				case other < item:
 					j = l.seek(j, headEnd, item)
 				default:
-					if delay := l.Times[j] - l.Times[i]; 0 < delay && delay <= window {
+					if delay := l.Times[j] - l.Times[i]; 0 <= delay && delay <= window {
 						found(Influence{Item: item, Tail: tail, Head: head, Arc: arc})
 					}
 					i, j = i+1, j+1
