@@ -45,7 +45,7 @@ type BaselineMessages struct {
 // Run partitions the graph and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	c.WarnIfLoose(env)
-	g, err := loadGraph(ctx, env, c.Graph, c.Workload, c.Seed)
+	g, env, err := loadGraph(ctx, env, c.Graph, c.Workload, c.Seed, c.footprint())
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
+	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/partition"
@@ -41,7 +42,8 @@ func (c *Evaluate) Paths() []paths.Path {
 
 // Run estimates the messages.
 func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) {
-	g, err := loadGraph(ctx, env, c.Graph, c.Workload, c.Seed)
+	f := footprint{perVertex: spread.WaveBytesPerVertex + partsBytes, groups: frequency.HeldOut + frequency.IntervalGroups}
+	g, env, err := loadGraph(ctx, env, c.Graph, c.Workload, c.Seed, f)
 	if err != nil {
 		return nil, err
 	}

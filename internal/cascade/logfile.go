@@ -1,6 +1,7 @@
 package cascade
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -21,6 +22,8 @@ type shareLog struct {
 	frequency.Log
 	// Rows counts all rows, and UnknownRows those whose user the graph lacks.
 	Rows, UnknownRows int64
+	// Bytes is the most memory that the log takes.
+	Bytes int64
 }
 
 const (
@@ -29,10 +32,11 @@ const (
 	timeColumn
 )
 
-// eventBytes is the memory that a row takes while the log is read and indexed.
-const eventBytes = 48
+// The memory that a row, an item beside its name, and a user take while the log is read and used.
+const eventBytes, itemBytes, userBytes = 48, 24, 8 + 4*4
 
-// readLog reads a table of users, items and times.
+// readLog reads a table of users, items and times. A log whose Bytes are past the working
+// memory is only counted, so that the caller's refusal can name an amount for all of it.
 func readLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, seed uint64) (*shareLog, error) {
 	env.Stage("reading the log")
 	spec := format.TableSpec{
@@ -46,7 +50,7 @@ func readLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, s
 			return known
 		},
 	}
-	r := &logReader{env: env, ids: &g.IDs}
+	r := &logReader{shareLog: shareLog{Bytes: userBytes * int64(g.Shape.N)}, room: env.Memory.Working(), ids: &g.IDs}
 	if err := ingest.ReadTable(ctx, env, path, spec, r.add); err != nil {
 		return nil, err
 	}
@@ -55,6 +59,8 @@ func readLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, s
 		return nil, fault.Inputf("%s has no rows: it needs a user, an item and a time on each", path)
 	case r.UnknownRows == r.Rows:
 		return nil, fault.Inputf("%s has no user of the graph (the first is %.60q): check that it belongs to this graph", path, r.firstUnknown)
+	case r.Bytes > r.room:
+		return &r.shareLog, nil
 	case r.UnknownRows > 0:
 		env.Warn(fmt.Sprintf("%s: %d of the %d rows are skipped, since the graph lacks their user (the first is %.60q, on line %d)", path, r.UnknownRows, r.Rows, r.firstUnknown, r.firstUnknownLine))
 	}
@@ -74,7 +80,8 @@ func readLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, s
 
 type logReader struct {
 	shareLog
-	env              *jobs.Env
+	room             int64
+	lastItem         []byte // once the room is used up
 	ids              *ingest.IDs
 	items            format.Dictionary
 	events           []spread.Event
@@ -99,9 +106,17 @@ func (r *logReader) add(row *format.Table) error {
 		}
 		return nil
 	}
-	r.events = append(r.events, spread.Event{User: v, Item: r.items.Add(item), Time: when})
-	if rows := int64(len(r.events)); rows%(1<<14) == 0 {
-		return r.env.Memory.Require(rows*eventBytes+int64(len(r.items.Text)+24*r.items.Len()), fmt.Sprintf("the first %d rows of the log alone", rows))
+	isNew := false
+	if r.Bytes += eventBytes; r.Bytes <= r.room {
+		before := r.items.Len()
+		r.events = append(r.events, spread.Event{User: v, Item: r.items.Add(item), Time: when})
+		isNew = r.items.Len() > before
+	} else { // an item that was not kept may be counted again, which errs on the safe side
+		isNew = !bytes.Equal(item, r.lastItem) && (r.items.Len() == 0 || r.items.Number(item) == math.MaxUint32)
+		r.lastItem = append(r.lastItem[:0], item...)
+	}
+	if isNew {
+		r.Bytes += itemBytes + int64(len(item))
 	}
 	return nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -85,10 +84,12 @@ type workloadGraph struct {
 	log      *shareLog
 }
 
-// loadGraph reads a graph, and its log if there is one. The caller releases its Blocks.
-func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, seed uint64) (*workloadGraph, error) {
+// loadGraph reads a graph, and its log if there is one. The caller releases
+// its Blocks, and runs its jobs in the Env that is returned.
+func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, seed uint64, f footprint) (*workloadGraph, *jobs.Env, error) {
 	in.Unweighted = in.Unweighted || w.Log != "" || w.Probability != "" && w.Probability != "column"
-	options := ingest.Options{BytesPerVertex: memory.PartitionBytesPerVertex + spread.WaveBytesPerVertex, Directed: !w.Undirected, MaxWeight: 1}
+	// BytesPerVertex is left out, since an amount that ignores the edges and the log would not be enough.
+	options := ingest.Options{Directed: !w.Undirected, MaxWeight: 1}
 	if w.Undirected { // an edge may be listed from both ends
 		options.Repeats = ingest.LargestRepeat
 	} else if w.Model != "lt" {
@@ -96,7 +97,7 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 	}
 	g, err := in.Load(ctx, env, options)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c := &workloadGraph{Graph: g, workload: w}
 	if w.Log != "" {
@@ -105,11 +106,14 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 	} else {
 		err = c.fillModelDefaults(env, in.Path)
 	}
+	if err == nil {
+		env, err = c.fit(env, f, in.Path)
+	}
 	if err != nil {
 		g.Blocks.Release()
-		return nil, err
+		return nil, nil, err
 	}
-	return c, nil
+	return c, env, nil
 }
 
 func (c *workloadGraph) fillModelDefaults(env *jobs.Env, path string) error {

@@ -38,6 +38,10 @@ func (p *forestParams) group(item int) int {
 	return 0
 }
 
+// An arc has an influence for each item that both its ends shared, so there can be far more than
+// arcs or rows. A task holds about heldInfluences, unless one item has more.
+const heldInfluences, leastBatch, mostBuckets = 1 << 17, 256, 1 << 12
+
 // influences is a batch of spread.Influence in columns.
 type influences struct{ Items, Tails, Heads, Arcs []uint32 }
 
@@ -52,6 +56,10 @@ var forestJob = mr.Register(mr.MapReduce[forestParams, Record, influences, Recor
 				b := &buckets[int(in.Item)%p.Buckets]
 				b.Items, b.Tails = append(b.Items, in.Item), append(b.Tails, in.Tail)
 				b.Heads, b.Arcs = append(b.Heads, in.Head), append(b.Arcs, in.Arc)
+				if len(b.Items) >= max(leastBatch, heldInfluences/p.Buckets) {
+					emit(mr.IndexKey(int(in.Item)%p.Buckets), *b)
+					*b = influences{}
+				}
 			})
 			for bucket, batch := range buckets {
 				if len(batch.Items) > 0 {
@@ -108,9 +116,13 @@ func (p *forestParams) credit(all []spread.Influence, emit func(Record)) {
 // their own. The Table must have no hits.
 func (table *Table) Replay(ctx context.Context, env *runenv.Env, log *Log, window time.Duration, heldOut int) error {
 	env.Stage("finding the logged cascades")
-	const rowsPerBucket = 1 << 16
+	// Two users share at most the geometric mean of their numbers of items.
+	most, err := table.Score(ctx, env, []Weighing{log.prior(0.5, 0)})
+	if err != nil {
+		return err
+	}
 	params := &forestParams{Shape: table.Shape, Log: log.Shares, Window: window.Microseconds(), HeldOut: heldOut}
-	params.Buckets = min(log.Items, 4+len(log.Shares.Items)/rowsPerBucket)
+	params.Buckets = min(log.Items, 4+int(min(mostBuckets, most[0][0]/2/heldInfluences)))
 	table.Samples, table.usesPerHit = make([]int64, HeldOut+IntervalGroups), 1.0/spread.Credit
 	for item := range log.Items {
 		table.Samples[params.group(item)]++
