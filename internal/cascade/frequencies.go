@@ -49,7 +49,7 @@ func (r *run) sample(ctx context.Context) (w frequency.Weighing, err error) {
 	if r.Preset == "paper" {
 		return r.table.Pooled(), nil
 	}
-	return r.table.Smoothed(), nil
+	return r.table.Smoothed(ctx, r.env)
 }
 
 func (r *run) replay(ctx context.Context) (w frequency.Weighing, err error) {

@@ -11,11 +11,33 @@ import (
 // sampledPrior is how many tries an arc is taken to have had beyond those that were sampled.
 const sampledPrior = 2
 
-// Smoothed is like Pooled, with a prior that ranks the arcs that no sample used by their probability.
-func (table *Table) Smoothed() Weighing {
-	w := table.Pooled()
-	w.Probability = sampledPrior / float64(table.Count())
-	return w
+// Smoothed is like Pooled for two groups of samples, with a prior that ranks the arcs that no sample
+// used by their probability. It also moves towards the probabilities as far as it differs from
+// them only by noise, as James and Stein's estimator does, so that no partition is fitted to noise.
+func (table *Table) Smoothed(ctx context.Context, env *runenv.Env) (Weighing, error) {
+	w, first, second := table.Pooled(), table.Frequency(0, 1), table.Frequency(1, 2)
+	totals, err := table.Score(ctx, env, []Weighing{w, first, second, {Probability: 1}})
+	if err != nil {
+		return w, err
+	}
+	pooled, a, b, probabilities := totals[0][0], totals[1][0], totals[2][0], totals[3][0]
+	if a > 0 && b > 0 {
+		// Half of the groups' difference is distributed like the error of their mean. Totals do not matter to a cut.
+		noise := Weighing{Hits: []float64{first.Hits[0] / a / 2, -second.Hits[1] / b / 2}, Tries: w.Tries, Squared: true}
+		distance := w.times(1 / pooled)
+		distance.Probability, distance.Squared = -1/probabilities, true
+		squares, err := table.Score(ctx, env, []Weighing{noise, distance})
+		if err != nil {
+			return w, err
+		}
+		if squares[1][0] > 0 {
+			share := min(1, squares[0][0]/squares[1][0])
+			w = w.times(1 - share)
+			w.Probability = share * pooled / probabilities
+		}
+	}
+	w.Probability += sampledPrior / float64(table.Count())
+	return w, nil
 }
 
 // Smoothing is a prior for logged counts: a guess at the use of an arc from how

@@ -16,6 +16,7 @@ type Weighing struct {
 	Flat        float64
 	Prior       float64   // times the Activity of both ends
 	Activity    []float32 `chain:"appeal"`
+	Squared     bool      // the value is the square of that sum
 }
 
 func (w Weighing) times(factor float64) Weighing {
@@ -49,6 +50,9 @@ func (w *Weighing) values(c *Counts) []float64 {
 		for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
 			values[arc] += own * float64(w.Activity[b.Targets[arc]])
 		}
+	}
+	for arc := 0; w.Squared && arc < len(values); arc++ {
+		values[arc] *= values[arc]
 	}
 	return values
 }
