@@ -1,9 +1,12 @@
 package runner_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,6 +81,46 @@ func TestCascadeBeatsItsBaselines(t *testing.T) {
 	if err != nil || math.Abs(other.Messages.Mean-result.Trial.Messages.Mean) > other.Messages.Margin+result.Trial.Messages.Margin {
 		t.Errorf("evaluated as %+v, but tried as %+v: %v", other, result.Trial.Messages, err)
 	}
+}
+
+// Here the frequencies are nearly the probabilities, and what is left misleads coarsening.
+func TestCascadeKeepsUpWithItsBaselinesOnCommunities(t *testing.T) {
+	path, options := filepath.Join(t.TempDir(), "lfr.txt"), cascadeOptions()
+	options.K, options.Compare = 16, true
+	for _, mixing := range []float64{0, 0.1} {
+		if _, err := runner.Generate(t.Context(), runner.GenerateOptions{Model: "lfr", Vertices: 3000, Mixing: mixing, Seed: 1, Output: path}); err != nil {
+			t.Fatal(err)
+		}
+		for _, options.Workload.Probability = range []string{"in-degree", "uniform"} {
+			trial := runCascade(t, runner.Input{Path: path}, options).Trial
+			for _, baseline := range trial.Baselines {
+				// All are measured on the same samples, so their ratio is far more exact than their margins.
+				if trial.Messages.Mean > 1.005*baseline.Messages.Mean {
+					t.Errorf("with mixing %v and %s, %+v loses to %+v", mixing, options.Workload.Probability, trial.Messages, baseline)
+				}
+			}
+		}
+	}
+}
+
+func TestCascadeNamesEnoughMemoryForTheWholeLog(t *testing.T) {
+	dir, log := t.TempDir(), []byte("user,item,time\n")
+	for row := range 700_000 {
+		log = fmt.Appendf(log, "%d,%d,%d\n", row%4, row/200, 1_700_000_000+row)
+	}
+	in, options := runner.Input{Path: filepath.Join(dir, "ring.txt")}, cascadeOptions()
+	options.K, options.Workload, options.Runtime.Memory = 2, runner.Workload{Log: filepath.Join(dir, "log.csv")}, 64<<20
+	if err := errors.Join(os.WriteFile(in.Path, []byte("0 1\n1 2\n2 3\n3 0\n"), 0o600), os.WriteFile(options.Workload.Log, log, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	_, err := runner.Cascade(t.Context(), in, options)
+	advice := regexp.MustCompile(`700000 rows.*--memory (\d+)MiB`).FindStringSubmatch(fmt.Sprint(err))
+	if advice == nil {
+		t.Fatalf("the error is %v", err)
+	}
+	mebibytes, _ := strconv.ParseInt(advice[1], 10, 64)
+	options.Runtime.Memory = mebibytes << 20
+	runCascade(t, in, options)
 }
 
 func TestBlendTradesMessagesForCutEdges(t *testing.T) {

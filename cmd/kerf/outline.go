@@ -44,7 +44,10 @@ var outlines = map[string][]phase{
 		{"replaying", []string{"logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},
 		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies", "add-hits"}, "if earlier frequencies are given"},
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
-	}, multilevelPhases, []phase{{"measuring", []string{"measure", "score-arcs"}, "once"}}, writing, []phase{
+	}, multilevelPhases, []phase{
+		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above"},
+		{"measuring", []string{"measure", "score-arcs"}, "once"},
+	}, writing, []phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
 	}),
 	"communities": slices.Concat(reading, []phase{

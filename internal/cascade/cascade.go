@@ -50,19 +50,20 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	r := &run{Command: c, env: env, g: g, result: &Result{Graph: g.Summary(), IDs: g.IDs}}
+	r := &run{Command: c, env: env, g: g, baselines: map[string][]int32{}, result: &Result{Graph: g.Summary(), IDs: g.IDs}}
 	return r.result, r.all(ctx)
 }
 
 // run is the driver's state while the command runs.
 type run struct {
 	*Command
-	env      *jobs.Env
-	g        *workloadGraph
-	deployed *partition.Deployment
-	table    *frequency.Table
-	result   *Result
-	records  []multilevel.LevelRecord // of the result, for a report
+	env       *jobs.Env
+	g         *workloadGraph
+	deployed  *partition.Deployment
+	table     *frequency.Table
+	result    *Result
+	baselines map[string][]int32       // the partitions that have been made, by name
+	records   []multilevel.LevelRecord // of the result, for a report
 }
 
 func (r *run) all(ctx context.Context) (err error) {
@@ -134,7 +135,7 @@ func (r *run) trial(ctx context.Context, parts []int32, smoothed frequency.Weigh
 	partitions, trial := [][]int32{parts}, new(Trial)
 	for _, name := range baselines {
 		if r.Compare && (name != byProbability || r.g.log == nil) {
-			other, err := r.partitionBy(ctx, name, smoothed, nil)
+			other, err := r.baselineParts(ctx, name, smoothed)
 			if err != nil {
 				return err
 			}

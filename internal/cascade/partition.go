@@ -31,6 +31,9 @@ func (r *run) partitionBy(ctx context.Context, baseline string, frequencies freq
 	} else {
 		parts, err = r.minimiseCut(ctx, g, limits, quality != nil && r.Report != "")
 	}
+	if err == nil && baseline == "" {
+		parts, err = r.beatRivals(ctx, g, limits, frequencies, parts)
+	}
 	if err != nil || quality == nil {
 		return parts, err
 	}
