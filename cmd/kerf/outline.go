@@ -27,7 +27,7 @@ var outlines = map[string][]phase{
 		{"joining", []string{"contract"}, "once, of all the graphs; with --datum-parts or --preset paper, what follows runs for each in turn instead"},
 	}, multilevelPhases, measuring, writing, reporting),
 	"evaluate": slices.Concat(reading, measuring, []phase{
-		{"measuring", []string{"chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
+		{"measuring", []string{"block-sizes", "chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
 	}),
 	"report":   slices.Concat(reading, measuring, []phase{{"reporting", []string{"measure", "cut-matrix"}, "once"}}),
 	"convert":  slices.Concat(reading, writing),
@@ -38,7 +38,7 @@ var outlines = map[string][]phase{
 		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one job that distributes the users, then rounds until nobody moves"},
 	}, writing),
 	"cascade": slices.Concat(reading, []phase{
-		{"preparing", []string{"chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
+		{"preparing", []string{"block-sizes", "chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
 		{"sampling", []string{"count-cascades"}, "for each round of samples"},
 		{"sampling", []string{"cascade-step"}, "for each step of the cascades, if no task can hold the graph"},
 		{"replaying", []string{"logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},

@@ -3,7 +3,9 @@ package cascade
 import (
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/memory"
@@ -35,21 +37,34 @@ func (c *Command) footprint() footprint {
 	return f
 }
 
-// taskBytes is the memory of a task on a block of mean size. The block is held as it
+// taskBytes is the memory of a task on a block of that many arcs. The block is held as it
 // was read, decoded, weighed, and routed to the other ends of its arcs.
-func (f footprint) taskBytes(g *workloadGraph) int64 {
-	return (56 + 12*f.groups) * g.Shape.Arcs / int64(g.Shape.Blocks())
-}
+func (f footprint) taskBytes(arcs int64) int64 { return (56 + 12*f.groups) * arcs }
+
+// blockSizesJob finds the arcs of each block. One with hubs has many times the mean.
+var blockSizesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, int64]{
+	Name: "block-sizes",
+	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(int64)) error {
+		for b := range in.All() {
+			emit(int64(len(b.Targets)))
+		}
+		return nil
+	},
+})
 
 // fit refuses a budget that lacks room for the driver and one task. Otherwise
 // it returns an Env that runs no more tasks at once than there is room for.
-func (c *workloadGraph) fit(env *jobs.Env, f footprint, path string) (*jobs.Env, error) {
+func (c *workloadGraph) fit(ctx context.Context, env *jobs.Env, f footprint, path string) (*jobs.Env, error) {
 	held := c.IDs.Bytes() + 8*int64(len(c.Vertices.Weights)) + f.perVertex*int64(c.Shape.N)
 	what := fmt.Sprintf("the %d vertices and %d edges of %s", c.Shape.N, c.Edges(), path)
 	if c.log != nil {
 		held, what = held+c.log.Bytes, fmt.Sprintf("%s, with the %d rows of the log,", what, c.log.Rows)
 	}
-	each := max(1, f.taskBytes(c))
+	sizes, err := blockSizesJob.Collect(ctx, throttled{env.Engine(c.Shape.Arcs), 1}, nil, c.Blocks)
+	if err != nil {
+		return nil, err
+	}
+	each := f.taskBytes(slices.Max(append(sizes, 1)))
 	if err := env.Memory.Require(held+each, what); err != nil {
 		return nil, err
 	}

@@ -107,7 +107,7 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 		err = c.fillModelDefaults(env, in.Path)
 	}
 	if err == nil {
-		env, err = c.fit(env, f, in.Path)
+		env, err = c.fit(ctx, env, f, in.Path)
 	}
 	if err != nil {
 		g.Blocks.Release()
