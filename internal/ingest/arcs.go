@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -29,7 +30,11 @@ var symmetriseJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, arcs.Bat
 	Map: func(t *mr.Task, p *blockParams, in mr.Split[*graph.Block], emit func(string, arcs.Batch)) error {
 		emitEveryBlock(t, p.Shape, emit)
 		for b := range in.All() {
-			emitArcs(p.Shape, arcs.Of(b), true, emit)
+			batch := arcs.Of(b)
+			if p.Shape.Weighted && batch.Weights == nil {
+				batch.Weights = slices.Repeat([]int64{1}, len(batch.Tails))
+			}
+			emitArcs(p.Shape, batch, true, emit)
 		}
 		return nil
 	},
@@ -47,4 +52,11 @@ func (l *loader) symmetrise(ctx context.Context, g *Graph, p blockParams) error 
 	blocks, counters, err := symmetriseJob.Run(ctx, l.env.Engine(g.Edges()), &p, old)
 	g.Blocks, g.Shape.Arcs = blocks, counters[arcsCounter]
 	return err
+}
+
+// Symmetrise makes a directed graph undirected. An edge weighs the sum of its one
+// or two arcs. After an error g has no blocks.
+func (g *Graph) Symmetrise(ctx context.Context, env *jobs.Env) error {
+	g.Directed, g.Shape.Weighted = false, true
+	return (&loader{env: env}).symmetrise(ctx, g, blockParams{Shape: g.Shape, Repeats: AddRepeats})
 }
