@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
 )
 
@@ -19,61 +20,52 @@ type annealer struct {
 	random      hash.Stream
 	temperature float32
 	ties        tieSums
-	levels      []*level
+	finest      *level
+	coarse      *[coarseLevels]level
+	mostCells   int64 // a coarse level with more nodes times columns does not keep its costs
+	row         []float32
 	sweeps      int
 }
 
-// improve anneals an assignment that keeps its limits, and keeps the outcome if it is better.
-func (t *costTable) improve(ctx context.Context, random *hash.Stream) (rounds int) {
-	const mostSettling = 20 // later rounds of swaps gain little
-	newSwapFinder(t, false).settle(ctx, mostSettling)
-	if ctx.Err() != nil {
-		return 0
-	}
-	settled, cost := slices.Clone(t.class), t.potential()
-	annealed, rounds := anneal(ctx, t, random.Uint64())
-	t.moveAll(annealed)
-	t.unassignExcess()
-	if t.assignAll(ctx, random, false) && t.feasible() {
-		rounds += newSwapFinder(t, false).settle(ctx, mostSettling)
-		if t.potential() < cost {
-			return rounds
-		}
-	}
-	t.moveAll(settled)
-	return rounds
-}
-
-// anneal returns classes that are within a few users of their limits. Which
-// class the densest cluster takes is decided early and at random, so if the
-// instance is small the best of a few short runs is continued.
-func anneal(ctx context.Context, t *costTable, seed uint64) (classes []int32, cycles int) {
+// anneal runs from some point of the schedule, and returns classes that are within
+// a few users of their limits. Which class the densest cluster takes is decided early
+// and at random, so if the instance is small the best of a few short runs is continued.
+func anneal(ctx context.Context, t *costTable, start float64, seed uint64) (classes []int32, cycles int) {
 	const effort, fewestCycles, mostCycles = 15e6, 12, 100
-	finest := finestLevel(t)
-	cycles = min(mostCycles, effort/(len(finest.links)+t.n*(16+t.k/8)))
+	open := slices.DeleteFunc(lists.Identity[int32](t.k), func(p int32) bool { return t.max[p] == 0 })
+	finest := finestLevel(t, open)
+	cycles = min(mostCycles, effort/(len(finest.links)+t.n*(16+finest.k/8)))
 	runs := make([]*annealer, 1)
-	if cycles >= fewestCycles {
+	if cycles >= fewestCycles && start == 0 {
 		runs = make([]*annealer, 4)
 	}
 	for i := range runs {
-		runs[i] = newAnnealer(t, finest, hash.Mix(seed, uint64(i)))
+		runs[i] = newAnnealer(t, open, finest, hash.Mix(seed, uint64(i)))
 	}
-	winner, start := runs[0], 0.0
+	// Runs that follow each other share their coarse levels, so memory decides how many go at once.
+	each := coarseBytes(int64(t.n), int64(len(finest.links))) + 4*coarseLevels*int64(len(finest.base))
+	workers := int(max(1, min(int64(t.Workers), int64(len(runs)), t.TableBytes/each)))
+	coarse := make([][coarseLevels]level, workers)
+	run := func(a *annealer, worker int, start float64, cycles int) {
+		a.coarse, a.mostCells = &coarse[worker], t.TableBytes/int64(4*coarseLevels*workers)
+		a.run(ctx, start, cycles)
+	}
+	winner := runs[0]
 	if len(runs) > 1 {
-		parallel.For(t.Workers, len(runs), 1, func(_, i, _ int) { runs[i].run(ctx, 0, cycles/3) })
+		parallel.For(workers, len(runs), 1, func(worker, i, _ int) { run(runs[i], worker, 0, cycles/3) })
 		winner, start = slices.MinFunc(runs, func(x, y *annealer) int { return cmp.Compare(x.energy(), y.energy()) }), 0.3
 	}
 	cycles = max(cycles, fewestCycles)
-	winner.run(ctx, start, cycles)
-	return winner.levels[0].class, cycles
+	run(winner, 0, start, cycles)
+	return lists.Map(winner.finest.class, func(p int32) int32 { return open[p] }), cycles
 }
 
-func newAnnealer(t *costTable, finest *level, seed uint64) *annealer {
+func newAnnealer(t *costTable, open []int32, finest *level, seed uint64) *annealer {
 	own := *finest
 	own.class = slices.Clone(finest.class)
 	return &annealer{
-		prices: newPrices(t), out: t.out, meanLoad: float64(t.users) / float64(t.k), random: hash.Stream(seed),
-		ties: newTieSums(max(t.n, t.k)), levels: []*level{&own, {}, {}, {}, {}, {}},
+		prices: newPrices(t, open), out: int32(slices.Index(open, t.out)), meanLoad: float64(t.users) / float64(len(open)), random: hash.Stream(seed),
+		ties: newTieSums(max(t.n, t.k)), finest: &own, row: make([]float32, len(open)),
 	}
 }
 
@@ -87,21 +79,23 @@ func (a *annealer) run(ctx context.Context, start float64, cycles int) {
 		progress := start + (1-start)*float64(cycle)/float64(cycles-1)
 		a.temperature = float32(hot + (cold-hot)*progress)
 		a.setSlope(soft * math.Pow(stiff/soft, progress*progress*progress) / a.meanLoad)
-		a.cycle(0, 2*math.Pow(clusterGrowth, a.random.Float()))
+		a.cycle(a.finest, a.coarse[:], 2*math.Pow(clusterGrowth, a.random.Float()))
 	}
 }
 
 // clusterGrowth is how much larger the clusters of each level may be than those of the last.
 const clusterGrowth = 8
 
+const coarseLevels = 5
+
 // cycle is a V-cycle: it anneals the coarser levels, projects their classes, and sweeps this one.
-func (a *annealer) cycle(depth int, limit float64) {
+func (a *annealer) cycle(l *level, coarser []level, limit float64) {
 	const sweeps, multiplierStep = 3, 0.7
-	l := a.levels[depth]
-	if l.base != nil && depth+1 < len(a.levels) && limit < max(4, a.meanLoad)*clusterGrowth {
-		coarse := a.levels[depth+1]
+	if a.finest.base != nil && len(coarser) > 0 && limit < max(4, a.meanLoad)*clusterGrowth {
+		coarse := &coarser[0]
 		l.contract(l.findClusters(int32(min(limit, max(4, a.meanLoad))), &a.ties, &a.random), &a.ties, coarse)
-		a.cycle(depth+1, limit*clusterGrowth)
+		coarse.keepCosts(a.mostCells)
+		a.cycle(coarse, coarser[1:], limit*clusterGrowth)
 		for v, c := range l.cluster {
 			l.class[v] = coarse.class[c]
 		}
@@ -114,7 +108,7 @@ func (a *annealer) cycle(depth int, limit float64) {
 
 // energy returns the objective plus an estimate of the cost of restoring the limits.
 func (a *annealer) energy() (sum float64) {
-	l := a.levels[0]
+	l := a.finest
 	for v, p := range l.class {
 		sum += float64(l.cost(uint32(v), p))
 		for _, link := range l.linksOf(uint32(v)) {
@@ -162,16 +156,8 @@ func (a *annealer) sweep(l *level) {
 // cheapest returns the column that v would take at the current prices if it had no friends.
 func (a *annealer) cheapest(l *level, v uint32) (best int32) {
 	size, lowest := float32(l.size[v]), float32(math.MaxFloat32)
-	if l.base == nil {
-		for p, price := range a.price {
-			if cost := l.compute(v, int32(p)) + size*price; cost < lowest {
-				best, lowest = int32(p), cost
-			}
-		}
-		return best
-	}
 	price := a.price
-	for p, cost := range l.base[int(v)*l.k:][:len(price)] {
+	for p, cost := range l.row(v, a.row)[:len(price)] {
 		if cost += size * price[p]; cost < lowest {
 			best, lowest = int32(p), cost
 		}

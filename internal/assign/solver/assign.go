@@ -6,7 +6,6 @@ package solver
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/kerf/kerf/internal/assign/cost"
@@ -40,7 +39,7 @@ type Problem struct {
 // Resources is what Solve may use. It never changes the answer.
 type Resources struct {
 	Workers int
-	// TableBytes is the most memory for storing the cost table.
+	// TableBytes is the most memory, beyond Size.Bytes, for costs that can also be recomputed.
 	TableBytes int64
 }
 
@@ -61,40 +60,24 @@ const (
 type Solution struct {
 	// Classes has each user's class, or None for a user who is left out.
 	Classes []int32
-	// Closed tells the classes that stay empty because their minimum cannot be met.
+	// Closed tells the classes that stay empty because not all minimums can be met.
 	Closed []bool
 	Rounds int
 }
 
-// Solve starts from the earlier classes, if they are not nil. Those may be None, and may break limits.
+// Solve starts from the earlier classes, if they are not nil. Those may be None, and may
+// break limits. If they break none, Local and Best end with a score that is no worse.
 func Solve(ctx context.Context, p *Problem, method Method, earlier []int32, seed uint64, resources Resources) (*Solution, error) {
-	in := newInstance(p, resources)
-	if method != Game {
-		in.scale = in.scale.whole()
+	s := newSearch(p, method == Game, seed, resources)
+	if earlier != nil {
+		earlier = s.toNodes(earlier)
 	}
-	random := hash.Stream(hash.Mix(seed, 0))
-	var t *costTable
-	var rounds int
-	if in.constrained() {
-		in.closeClasses()
-		t = in.start(ctx, earlier, &random)
-		if method == Best {
-			rounds = t.improve(ctx, &random)
-		}
-		rounds += newSwapFinder(t, method == Game).settle(ctx, math.MaxInt)
-	} else {
-		t = newCostTable(in, in.toNodes(OrClosest(earlier, p.Closest)))
-		rounds = t.playFree(ctx)
-		if method == Best {
-			t.table = nil // expansion moves many nodes and reads no rows
-			rounds += t.expand(ctx) + t.playFree(ctx)
-		}
+	found := s.descend(ctx, earlier)
+	if method == Best && ctx.Err() == nil {
+		found = s.improve(ctx, found, earlier)
 	}
-	solution := &Solution{Classes: in.toUsers(t.class), Rounds: rounds, Closed: make([]bool, len(p.Min))}
-	for class, least := range p.Min {
-		solution.Closed[class] = least > in.min[class]
-	}
-	return solution, ctx.Err()
+	classes := s.toUsers(found.class)
+	return &Solution{Classes: classes, Closed: p.Closed(classes), Rounds: s.rounds}, ctx.Err()
 }
 
 // OrClosest returns the earlier classes, and the closest for users who have none.
@@ -115,11 +98,8 @@ func (in *instance) start(ctx context.Context, earlier []int32, random *hash.Str
 	if capacity < int64(in.users) {
 		in.withOut()
 	}
-	if earlier != nil {
-		earlier = in.toNodes(earlier)
-	}
 	for tight := false; ; earlier, tight = nil, true {
-		t := newCostTable(in, earlier)
+		t := newCostTable(in, slices.Clone(earlier))
 		if earlier != nil {
 			t.unassignExcess()
 		}

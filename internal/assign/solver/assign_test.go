@@ -163,6 +163,24 @@ func TestBestIsNoWorseThanLocalAndNearTheOptimum(t *testing.T) {
 	}
 }
 
+// Each clique is nearest to a class of its own, but it takes two to fill one.
+func TestClosingKeepsTheClassesBetweenPairsOfCliques(t *testing.T) {
+	const cliques, size, k = 24, 10, 48
+	w := &world{Graph: graphtest.CliqueRing(cliques, size), k: k, alpha: 0.5}
+	w.min, w.max = slices.Repeat([]int64{2 * size}, k), slices.Repeat([]int64{2 * size}, k)
+	planted := make([]int32, w.N)
+	for v := range w.N {
+		planted[v] = int32(v/(2*size)*4 + 1)
+		for p := range k {
+			w.costs = append(w.costs, math.Abs(float64(v/size*2-p)))
+		}
+	}
+	s, err := solver.Solve(context.Background(), w.problem(), solver.Best, nil, 1, roomy)
+	if got, want := w.objective(s.Classes), w.objective(planted); err != nil || got > 1.05*want {
+		t.Errorf("the objective is %v, and that of the planted choice %v, %v", got, want, err)
+	}
+}
+
 func TestBestKeepsCliquesWhole(t *testing.T) {
 	const cliques, size = 12, 6
 	w := &world{Graph: graphtest.CliqueRing(cliques, size), k: 4, alpha: 0.5, costs: make([]float64, cliques*size*4)}

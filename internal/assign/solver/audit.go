@@ -11,21 +11,9 @@ type Stability struct {
 // Audit tests any assignment. Closed classes take nobody. A group counts as
 // being in the class of its first user who has one.
 func Audit(p *Problem, classes []int32, closed []bool, resources Resources) (s Stability) {
-	in := newInstance(p, resources)
-	for class := range closed {
-		if closed[class] {
-			in.close(class)
-		}
-	}
-	columns := in.toNodes(classes)
-	for v := range columns {
-		if columns[v] == None {
-			in.withOut()
-			columns[v] = in.out
-		}
-	}
+	in := newInstance(p, resources).closing(closed)
 	in.TableBytes = 0 // each row is read about once
-	t, moving := newCostTable(in, columns), make([]int64, in.n)
+	t, moving := in.tableOf(in.toNodes(classes)), make([]int64, in.n)
 	t.each(func(scratch *scratch, v uint32) {
 		if t.response(scratch, v) != None {
 			moving[v] = t.size(v)

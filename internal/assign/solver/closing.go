@@ -2,14 +2,14 @@ package solver
 
 import "slices"
 
+// mustClose reports whether the users are too few for all minimums.
+func (in *instance) mustClose() bool { return sum(in.min) > int64(in.users) }
+
 // closeClasses closes classes until there are enough users for the minimums of the
 // rest. It closes those whose loss to the users, divided by their minimum, is
 // least, and keeps capacity for everyone if any choice of classes does.
 func (in *instance) closeClasses() {
 	users := int64(in.users)
-	if sum(in.min) <= users {
-		return
-	}
 	least, most := slices.Clone(in.min), slices.Clone(in.max)
 	for p := range in.min {
 		if in.min[p] > users {
@@ -17,7 +17,7 @@ func (in *instance) closeClasses() {
 		}
 	}
 	sample := newNodeSample(in)
-	for sum(in.min) > users {
+	for in.mustClose() {
 		losses, spare := sample.losses(), sum(in.max)-users
 		worst, worstRank := None, [2]float64{}
 		for p, loss := range losses {
@@ -41,6 +41,20 @@ func (in *instance) closeClasses() {
 }
 
 func (in *instance) close(p int) { in.min[p], in.max[p] = 0, 0 }
+
+// seats returns how many of some users the classes that are not closed take, or None if their minimums cannot be met.
+func (in *instance) seats(closed []bool, users int) int {
+	var least, most int64
+	for p := range closed {
+		if !closed[p] {
+			least, most = least+in.min[p], most+in.max[p]
+		}
+	}
+	if least > int64(users) {
+		return None
+	}
+	return int(min(most, int64(users)))
+}
 
 func sum(values []int64) (total int64) {
 	for _, value := range values {
@@ -98,20 +112,22 @@ func (p *nodeSample) losses() []float64 {
 	return losses
 }
 
+const mostKnapsackCells = 1 << 27
+
 // mostCapacity chooses, as a knapsack, the classes to open so that their minimums can be
 // met and their capacity is largest. It returns nil if that is no more than
 // toBeat, or if users times classes are too many to try.
 func mostCapacity(least, most []int64, users, toBeat int64) (open []bool) {
-	const mostCells = 1 << 27
-	if users*int64(len(least)) > mostCells {
+	if users*int64(len(least)) > mostKnapsackCells {
 		return nil
 	}
-	capacity, taken := make([]int64, users+1), make([][]bool, len(least)) // by the users that minimums may take
+	capacity, taken := make([]int64, users+1), make([][]uint8, len(least)) // by the users that minimums may take; taken has a bit for each
 	for p := range least {
-		taken[p] = make([]bool, users+1)
+		taken[p] = make([]uint8, users/8+1)
 		for have := users; have >= least[p]; have-- {
 			if with := capacity[have-least[p]] + most[p]; with >= capacity[have] {
-				capacity[have], taken[p][have] = with, true
+				capacity[have] = with
+				taken[p][have/8] |= 1 << (have % 8)
 			}
 		}
 	}
@@ -120,7 +136,7 @@ func mostCapacity(least, most []int64, users, toBeat int64) (open []bool) {
 	}
 	open = make([]bool, len(least))
 	for p := range slices.Backward(least) {
-		if open[p] = taken[p][users]; open[p] {
+		if open[p] = taken[p][users/8]>>(users%8)&1 == 1; open[p] {
 			users -= least[p]
 		}
 	}
@@ -128,7 +144,7 @@ func mostCapacity(least, most []int64, users, toBeat int64) (open []bool) {
 }
 
 // Closed tells which classes of an assignment may stay below their minimum: the
-// reset ones, if the users are too few for all minimums or come in groups.
+// empty ones, if the users are too few for all minimums or come in groups.
 func (p *Problem) Closed(classes []int32) []bool {
 	closed := make([]bool, len(p.Min))
 	for class, least := range p.Min {

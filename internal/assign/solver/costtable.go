@@ -216,15 +216,6 @@ func (t *costTable) addTies(friends []uint32, weights []int64, p int32, sign int
 	}
 }
 
-// moveAll changes the table to another assignment.
-func (t *costTable) moveAll(class []int32) {
-	for v, p := range class {
-		if p != t.class[v] {
-			t.move(uint32(v), p)
-		}
-	}
-}
-
 // potential returns the sum that every improving move lowers. Under Scale.whole it is the objective.
 func (t *costTable) potential() (sum int64) {
 	for v, p := range t.class {

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kerf/kerf/internal/assign/mincut"
 )
@@ -35,6 +36,9 @@ func (t *costTable) expand(ctx context.Context) (rounds int) {
 	for cost, work := t.potential(), int64(0); work < effort; {
 		gained := int64(0)
 		for p := int32(0); int(p) < t.k && ctx.Err() == nil; p++ {
+			if t.load[p] == t.max[p] {
+				continue
+			}
 			gained += e.expandClass(p)
 			work += int64(t.n)
 			for _, v := range e.candidates {
@@ -48,7 +52,7 @@ func (t *costTable) expand(ctx context.Context) (rounds int) {
 	return rounds
 }
 
-// expandClass moves the best set of nodes to class p, and returns the gain.
+// expandClass moves the best set of nodes to class p if that keeps the limits, and returns the gain.
 func (e *expander) expandClass(p int32) (gained int64) {
 	e.findCandidates(p)
 	e.network.Reset(e.degrees)
@@ -75,7 +79,7 @@ func (e *expander) expandClass(p int32) (gained int64) {
 		}
 		e.network.Supply[i] = supply
 	}
-	if gained = e.network.Solve() / 2; gained == 0 {
+	if gained = e.network.Solve() / 2; gained == 0 || !e.keepsLimits(p) {
 		return 0
 	}
 	for i, v := range e.candidates {
@@ -87,13 +91,26 @@ func (e *expander) expandClass(p int32) (gained int64) {
 	return gained
 }
 
+func (e *expander) keepsLimits(p int32) bool {
+	load := slices.Clone(e.load)
+	for i, v := range e.candidates {
+		if e.network.OnSourceSide(i) {
+			load[p] += e.size(v)
+			if load[e.class[v]] -= e.size(v); load[e.class[v]] < e.min[e.class[v]] {
+				return false
+			}
+		}
+	}
+	return load[p] <= e.max[p]
+}
+
 // findCandidates rules out the nodes that would not gain by joining p even if
 // all other candidates did. Ruling out one may rule out its friends.
 func (e *expander) findCandidates(p int32) {
 	e.each(func(_ *scratch, v uint32) {
 		e.gain[v] = e.own[v] - e.base(v, p)
 		e.index[v] = None
-		if e.class[v] != p && e.gain[v]+e.ties[v] > 0 {
+		if own := e.class[v]; own != p && e.gain[v]+e.ties[v] > 0 && e.load[own] > e.min[own] {
 			e.index[v] = 0
 		}
 	})

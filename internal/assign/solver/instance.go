@@ -20,7 +20,8 @@ type instance struct {
 	min, max       []int64
 	// out is the last column if users may be left out, and else None. It costs more
 	// than any class, so that the classes fill first, and its edges cost nothing.
-	out int32
+	out     int32
+	outCost int64 // for each user
 	Resources
 }
 
@@ -38,6 +39,12 @@ func newInstance(p *Problem, resources Resources) *instance {
 		in.Network = p.Network.merged(in.node, in.members)
 	}
 	in.n = in.N()
+	// One more user in a class outweighs what a whole group pays, as far as the sums allow.
+	largest := int64(1)
+	for v := range uint32(in.n) {
+		largest = max(largest, in.size(v))
+	}
+	in.outCost = in.scale.Ceiling * max(1, min(largest, 1<<60/int64(in.users)/in.scale.Ceiling))
 	return in
 }
 
@@ -57,6 +64,30 @@ func numberGroups(groups []int32) ([]int32, buckets) {
 		count++
 	}
 	return node, bucketsOf(node, int(count))
+}
+
+// closing returns a copy in which the given classes, if any, are closed.
+func (in *instance) closing(closed []bool) *instance {
+	c := *in
+	c.min, c.max = slices.Clone(in.min), slices.Clone(in.max)
+	for p := range closed {
+		if closed[p] {
+			c.close(p)
+		}
+	}
+	return &c
+}
+
+// tableOf returns the cost table of an assignment in which None is left out.
+func (in *instance) tableOf(class []int32) *costTable {
+	columns := slices.Clone(class)
+	for v := range columns {
+		if columns[v] == None {
+			in.withOut()
+			columns[v] = in.out
+		}
+	}
+	return newCostTable(in, columns)
 }
 
 // withOut adds the column of those who are left out.
@@ -83,7 +114,7 @@ func (in *instance) size(v uint32) int64 {
 func (in *instance) base(v uint32, p int32) (sum int64) {
 	switch {
 	case p == in.out:
-		return in.size(v) * in.scale.Ceiling
+		return in.size(v) * in.outCost
 	case in.node == nil:
 		return in.scale.Cost(in.costs.At(int(v), int(p)))
 	}
@@ -125,7 +156,7 @@ func (in *instance) toNodes(classes []int32) []int32 {
 	return columns
 }
 
-// toUsers gives each user the class of its node, or None.
+// toUsers gives each user the class of its node.
 func (in *instance) toUsers(columns []int32) []int32 {
 	classes := make([]int32, in.users)
 	for user := range classes {
@@ -134,9 +165,6 @@ func (in *instance) toUsers(columns []int32) []int32 {
 			v = int(in.node[user])
 		}
 		classes[user] = columns[v]
-		if columns[v] == in.out {
-			classes[user] = None
-		}
 	}
 	return classes
 }

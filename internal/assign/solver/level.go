@@ -16,9 +16,14 @@ type level struct {
 	links []link
 	size  []int32
 	class []int32
-	base  []float32 // k for each node; nil if too many, and then from compute
+	// base has k costs for each node. If it is empty, the finest level takes them
+	// from compute, and any other adds up those of a node's members in finer.
+	base      []float32
+	compute   func(v uint32, p int32) float32
+	finer     *level
+	members   buckets
+	memberRow []float32
 
-	compute func(v uint32, p int32) float32
 	cluster []int32 // each node's in the next level
 }
 
@@ -30,14 +35,17 @@ type link struct {
 // mostLevelCells bounds the nodes times columns whose costs a level keeps.
 const mostLevelCells = 1 << 26
 
-// finestLevel copies a cost table. Being left out costs nothing here, since the annealer keeps that column's load fixed.
-func finestLevel(t *costTable) *level {
+// finestLevel copies some columns of a cost table, which have all its nodes. Being
+// left out costs nothing here, since the annealer keeps that column's load fixed.
+func finestLevel(t *costTable, columns []int32) *level {
 	unit := float64(max(1, t.scale.Half(t.Weight))) / float64(max(1, t.Shape().Arcs/2))
 	if t.scale.Half(t.Weight) == 0 {
 		unit = float64(t.scale.Ceiling) / 64
 	}
-	l := &level{k: t.k, ends: make([]uint32, 1, t.n+1), links: make([]link, 0, t.Shape().Arcs), class: slices.Clone(t.class)}
+	l := &level{k: len(columns), ends: make([]uint32, 1, t.n+1), links: make([]link, 0, t.Shape().Arcs), class: make([]int32, t.n)}
 	for v := range uint32(t.n) {
+		column, _ := slices.BinarySearch(columns, t.class[v])
+		l.class[v] = int32(column)
 		friends, weights := t.Edges(v)
 		for i, friend := range friends {
 			if tie := float32(float64(t.scale.Half(weights[i])) / unit); tie > 0 {
@@ -47,17 +55,19 @@ func finestLevel(t *costTable) *level {
 		l.ends, l.size = append(l.ends, uint32(len(l.links))), append(l.size, int32(t.size(v)))
 	}
 	l.compute = func(v uint32, p int32) float32 {
-		if p == t.out {
+		if columns[p] == t.out {
 			return 0
 		}
-		return float32(float64(t.base(v, p)) / unit)
+		return float32(float64(t.base(v, columns[p])) / unit)
 	}
-	if t.n*t.k <= mostLevelCells {
-		l.base = makeScattered[float32](t.n * t.k)
+	if t.n*l.k <= mostLevelCells {
+		l.base = makeScattered[float32](t.n * l.k)
 		t.each(func(scratch *scratch, v uint32) {
 			t.baseRow(v, scratch.row, scratch.raw)
-			for p, cost := range scratch.row[:t.classes] {
-				l.base[int(v)*t.k+p] = float32(float64(cost) / unit)
+			for i, p := range columns {
+				if p != t.out {
+					l.base[int(v)*l.k+i] = float32(float64(scratch.row[p]) / unit)
+				}
 			}
 		})
 	}
@@ -68,10 +78,55 @@ func (l *level) n() int                  { return len(l.class) }
 func (l *level) linksOf(v uint32) []link { return l.links[l.ends[v]:l.ends[v+1]] }
 
 func (l *level) cost(v uint32, p int32) float32 {
-	if l.base == nil {
-		return l.compute(v, p)
+	if len(l.base) == 0 {
+		return l.computeCost(v, p)
 	}
 	return l.base[int(v)*l.k+int(p)]
+}
+
+func (l *level) computeCost(v uint32, p int32) (sum float32) {
+	if l.finer == nil {
+		return l.compute(v, p)
+	}
+	for _, member := range l.members.at(int(v)) {
+		sum += l.finer.cost(member, p)
+	}
+	return sum
+}
+
+// row returns v's costs, in buffer if the level does not keep them.
+func (l *level) row(v uint32, buffer []float32) []float32 {
+	if len(l.base) > 0 {
+		return l.base[int(v)*l.k:][:l.k]
+	}
+	l.computeRow(v, buffer)
+	return buffer
+}
+
+// computeRow adds in the order of computeCost, so that memory does not change the rounding.
+func (l *level) computeRow(v uint32, row []float32) {
+	if l.finer == nil {
+		for p := range row {
+			row[p] = l.compute(v, int32(p))
+		}
+		return
+	}
+	clear(row)
+	for _, member := range l.members.at(int(v)) {
+		for p, cost := range l.finer.row(member, l.memberRow)[:len(row)] {
+			row[p] += cost
+		}
+	}
+}
+
+// keepCosts stores the costs of a coarse level, unless they are too many.
+func (l *level) keepCosts(mostCells int64) {
+	if cells := l.n() * l.k; int64(cells+cells/4) <= mostCells { // a buffer grows with room to spare
+		l.base = lists.Resized(l.base, cells)
+		for v := range l.n() {
+			l.computeRow(uint32(v), l.base[v*l.k:][:l.k])
+		}
+	}
 }
 
 // tieSums adds up ties by label, and remembers which labels have any.
@@ -145,16 +200,13 @@ func (l *level) contract(count int, t *tieSums, coarse *level) {
 	members := bucketsOf(l.cluster, count)
 	*coarse = level{
 		k: l.k, ends: append(coarse.ends[:0], 0), links: coarse.links[:0], cluster: coarse.cluster,
-		size: lists.Resized(coarse.size, count), class: lists.Resized(coarse.class, count), base: lists.Resized(coarse.base, count*l.k),
+		size: lists.Resized(coarse.size, count), class: lists.Resized(coarse.class, count),
+		base: coarse.base[:0], finer: l, members: members, memberRow: lists.Resized(coarse.memberRow, l.k),
 	}
 	for c := range count {
-		row, seen := coarse.base[c*l.k:][:l.k], 0
-		clear(row)
+		seen := 0
 		coarse.size[c] = 0
 		for _, v := range members.at(c) {
-			for p, cost := range l.base[int(v)*l.k:][:len(row)] {
-				row[p] += cost
-			}
 			coarse.size[c] += l.size[v]
 			coarse.class[c], seen = l.class[v], t.add(seen, l.linksOf(v), l.cluster)
 		}

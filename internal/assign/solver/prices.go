@@ -1,6 +1,6 @@
 package solver
 
-import "slices"
+import "github.com/kerf/kerf/internal/lists"
 
 // prices replaces the capacities by penalties, as in an augmented Lagrangian. A column's
 // price rises while it is too full, and falls below zero while it is short.
@@ -12,16 +12,16 @@ type prices struct {
 	last           []float32 // of the last one
 }
 
-// closedPrice keeps everyone out of a column whose capacity is 0.
-const closedPrice = 1e20
-
-func newPrices(b *costTable) prices {
+// newPrices prices some columns of a table. The out column, if there is one, is the last.
+func newPrices(t *costTable, columns []int32) prices {
+	k := len(columns)
+	of := func(values []int64) []int64 { return lists.Map(columns, func(p int32) int64 { return values[p] }) }
 	pr := prices{
-		load: slices.Clone(b.load), min: slices.Clone(b.min), max: slices.Clone(b.max),
-		multiplier: make([]float64, b.k), price: make([]float32, b.k), last: make([]float32, b.k),
+		load: of(t.load), min: of(t.min), max: of(t.max),
+		multiplier: make([]float64, k), price: make([]float32, k), last: make([]float32, k),
 	}
-	if b.out != None {
-		pr.min[b.out], pr.max[b.out] = b.load[b.out], b.load[b.out]
+	if t.out != None {
+		pr.min[k-1], pr.max[k-1] = t.load[t.out], t.load[t.out]
 	}
 	return pr
 }
@@ -58,9 +58,6 @@ func (pr *prices) shift(users, from, to int32) {
 
 func (pr *prices) update(p int32) {
 	pr.price[p], pr.last[p] = float32(pr.at(p, float64(pr.load[p])+0.5)), float32(pr.at(p, float64(pr.load[p])-0.5))
-	if pr.max[p] == 0 {
-		pr.price[p] = closedPrice
-	}
 }
 
 func (pr *prices) setSlope(slope float64) {
