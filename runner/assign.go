@@ -12,6 +12,9 @@ import (
 type AssignOptions struct {
 	// UserFile is the table of users. Without it, the users are those of CostFile.
 	UserFile string
+	// Directed reads each row of the graph as an arc, such as "follows". Each arc
+	// between classes counts, so a pair who follow each other count twice.
+	Directed bool
 	AssignQuery
 	// Decentralized plays the game as jobs, so that no process holds all the
 	// edges. It takes no other Method, no capacities and no groups.
@@ -29,7 +32,8 @@ type AssignOptions struct {
 // get too. For many queries on one graph, use an Assigner.
 func Assign(ctx context.Context, in Input, options AssignOptions) (*AssignResult, error) {
 	return driveAssign(ctx, options.Runtime, &assign.Command{
-		Graph: ingest.Input(in), UserFile: options.UserFile, Request: options.request(), Decentralized: options.Decentralized,
+		Source:  assign.Source{Graph: ingest.Input(in), Directed: options.Directed, UserFile: options.UserFile},
+		Request: options.request(), Decentralized: options.Decentralized,
 		Output: options.Output, To: options.To, Report: options.Report,
 	})
 }
@@ -44,7 +48,16 @@ type Assigner struct {
 // NewAssigner reads a graph and its table of users. Each query then has the
 // runtime's workers and memory to itself.
 func NewAssigner(ctx context.Context, in Input, userFile string, runtime Runtime) (*Assigner, error) {
-	loaded, err := drive(ctx, runtime, &assign.Load{Graph: ingest.Input(in), UserFile: userFile})
+	return newAssigner(ctx, assign.Source{Graph: ingest.Input(in), UserFile: userFile}, runtime)
+}
+
+// NewDirectedAssigner is NewAssigner for a graph that is read as with AssignOptions.Directed.
+func NewDirectedAssigner(ctx context.Context, in Input, userFile string, runtime Runtime) (*Assigner, error) {
+	return newAssigner(ctx, assign.Source{Graph: ingest.Input(in), Directed: true, UserFile: userFile}, runtime)
+}
+
+func newAssigner(ctx context.Context, source assign.Source, runtime Runtime) (*Assigner, error) {
+	loaded, err := drive(ctx, runtime, &assign.Load{Source: source})
 	if err != nil {
 		return nil, err
 	}
@@ -69,8 +82,9 @@ func (a *Assigner) Assign(ctx context.Context, query AssignQuery) (*AssignResult
 type EvaluateAssignmentOptions struct {
 	// Assignment is a table of user and class. The class is empty for a user who is left out.
 	Assignment string
-	// UserFile is as in AssignOptions.
+	// UserFile and Directed are as in AssignOptions.
 	UserFile string
+	Directed bool
 	AssignModel
 	Runtime Runtime
 }
@@ -78,5 +92,6 @@ type EvaluateAssignmentOptions struct {
 // EvaluateAssignment measures any assignment. It must have a row for each user
 // who takes part, but may break capacities and split groups.
 func EvaluateAssignment(ctx context.Context, in Input, options EvaluateAssignmentOptions) (*AssignResult, error) {
-	return driveAssign(ctx, options.Runtime, &assign.Evaluate{Graph: ingest.Input(in), Assignment: options.Assignment, UserFile: options.UserFile, Model: options.model()})
+	source := assign.Source{Graph: ingest.Input(in), Directed: options.Directed, UserFile: options.UserFile}
+	return driveAssign(ctx, options.Runtime, &assign.Evaluate{Source: source, Assignment: options.Assignment, Model: options.model()})
 }

@@ -51,7 +51,7 @@ type ClassSummary struct {
 	Size int    `json:"size"`
 	Min  int    `json:"min"`
 	Max  *int   `json:"max"` // nil if there is none
-	// Closed says that the class is empty because its minimum cannot be met.
+	// Closed says that the class is empty because not all minimums can be met.
 	Closed bool `json:"closed"`
 }
 

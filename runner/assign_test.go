@@ -2,6 +2,7 @@ package runner_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -89,5 +90,27 @@ func TestAssignerStartsFromAnEarlierResult(t *testing.T) {
 	_, err = a.Assign(t.Context(), runner.AssignQuery{AssignModel: runner.AssignModel{Classes: []runner.Class{{ID: "x", Min: 3, Max: 2}}}})
 	if !errors.Is(err, runner.ErrInput) {
 		t.Errorf("a min above the max gives %v", err)
+	}
+}
+
+func TestAssignNamesEnoughMemory(t *testing.T) {
+	const users, classes = 250_000, 2
+	dir, rows := t.TempDir(), []byte("id,x,y\n")
+	for v := range users {
+		rows = fmt.Appendf(rows, "%d,%d,0\n", v, v%7)
+	}
+	options := runner.AssignOptions{UserFile: filepath.Join(dir, "users.csv"), Runtime: runner.Runtime{Memory: 64 << 20}}
+	options.Method, options.Classes = "game", []runner.Class{{ID: "a", Max: users / classes}, {ID: "b"}}
+	if err := os.WriteFile(options.UserFile, rows, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	in := runner.Input{Edges: [][2]string{{"0", "1"}}}
+	_, err := runner.Assign(t.Context(), in, options)
+	if _, scanErr := fmt.Sscanf(fmt.Sprint(err), "250000 users, 1 edges and 2 classes with capacities need --memory %dMiB", &options.Runtime.Memory); scanErr != nil {
+		t.Fatalf("the refusal is %v", err)
+	}
+	options.Runtime.Memory <<= 20
+	if result, err := runner.Assign(t.Context(), in, options); err != nil || result.Users != users {
+		t.Fatalf("with that memory: %v", err)
 	}
 }

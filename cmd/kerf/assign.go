@@ -40,6 +40,7 @@ func runAssign(c *cli.Context) error {
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AssignResult, error) {
 		return runner.Assign(c.Context, inputFrom(c, c.Args().First()), runner.AssignOptions{
 			UserFile:      c.String("users"),
+			Directed:      c.Bool("directed"),
 			AssignQuery:   runner.AssignQuery{AssignModel: model, Method: c.String("method"), StartFile: c.String("initial"), Seed: c.Uint64("seed")},
 			Decentralized: c.Bool("decentralized"),
 			Output:        c.String("output"),

@@ -25,6 +25,7 @@ func assignModelFlags() []cli.Flag {
 		&cli.StringFlag{Name: "mix", Category: category, Usage: "add up kinds of cost with `WEIGHTS` such as distance=1,topics=20,table=2"},
 		&cli.Float64Flag{Name: "alpha", Category: category, Value: runner.DefaultAlpha, Usage: "the costs count `A`, from 0 to 1, and parted friends 1-A"},
 		&cli.StringFlag{Name: "normalize", Category: category, Value: "pessimistic", Usage: "`HOW` costs are scaled to the edges: pessimistic, optimistic or none"},
+		&cli.BoolFlag{Name: "directed", Category: category, Usage: "each row of the graph is an arc, so a pair listed both ways counts twice", DisableDefaultText: true},
 		&cli.StringFlag{Name: "area", Category: category, Usage: "only the users in `AREA`: LAT,LON,KM or SOUTH,WEST,NORTH,EAST, or the same in x and y"},
 	}
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
@@ -19,8 +18,7 @@ import (
 // Command is runner.Assign.
 type Command struct {
 	Request
-	Graph              ingest.Input
-	UserFile           string
+	Source
 	Decentralized      bool
 	Output, To, Report string
 }
@@ -36,7 +34,7 @@ func (c *Command) Validate() error {
 
 // Paths lists what the command reads and writes.
 func (c *Command) Paths() []paths.Path {
-	return append(c.tables(), c.Graph.Source(), paths.Input("--users", c.UserFile), paths.Input("--initial", c.StartFile),
+	return append(slices.Concat(c.tables(), c.paths()), paths.Input("--initial", c.StartFile),
 		paths.File("-o", c.Output).Replacing("--initial"), paths.File("--report", c.Report))
 }
 
@@ -58,25 +56,22 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 }
 
 func (c *Command) solveInMemory(ctx context.Context, env *jobs.Env) (*Result, error) {
-	a, err := loadAssigner(ctx, env, c.Graph, c.UserFile, c.CostFile)
+	q, net, err := c.loadQuery(ctx, env, &c.Model, c.method())
 	if err != nil {
 		return nil, err
 	}
-	return a.answer(ctx, env, &c.Request)
+	return q.answer(ctx, env, net, &c.Request)
 }
 
 func (c *Command) playDecentralized(ctx context.Context, env *jobs.Env) (*Result, error) {
-	g, people, err := loadPopulation(ctx, env, c.Graph, c.UserFile, c.CostFile)
+	g, people, err := c.load(ctx, env, c.CostFile)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	q, err := people.newQuery(ctx, env, &c.Model)
+	q, err := people.newQuery(ctx, env, &c.Model, work{decentralized: true})
 	if err != nil {
 		return nil, err
-	}
-	if q.capped() || q.users.Groups != nil {
-		return nil, fault.Inputf("--decentralized takes no capacities and no groups: leave it out, or remove those columns")
 	}
 	earlier, err := q.earlier(ctx, env, &c.Request)
 	if err != nil {

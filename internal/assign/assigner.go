@@ -1,12 +1,11 @@
 package assign
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/kerf/kerf/internal/assign/solver"
-	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -18,22 +17,27 @@ type Assigner struct {
 }
 
 // Load is runner.NewAssigner.
-type Load struct {
-	Graph    ingest.Input
-	UserFile string
-}
+type Load struct{ Source }
 
 // Validate accepts all options.
 func (c *Load) Validate() error { return nil }
 
 // Paths lists what the command reads.
-func (c *Load) Paths() []paths.Path {
-	return []paths.Path{c.Graph.Source(), paths.Input("--users", c.UserFile)}
-}
+func (c *Load) Paths() []paths.Path { return c.paths() }
 
 // Run reads the graph and the users.
 func (c *Load) Run(ctx context.Context, env *jobs.Env) (*Assigner, error) {
-	return loadAssigner(ctx, env, c.Graph, c.UserFile, "")
+	g, people, err := c.load(ctx, env, "")
+	if err != nil {
+		return nil, err
+	}
+	defer g.Blocks.Release()
+	what := fmt.Sprintf("%d users and %d edges", people.users.count(), people.summary.Edges)
+	if err := cmp.Or(people.checkEdges(), env.Memory.Require(people.users.bytes()+g.Shape.Bytes(), what)); err != nil {
+		return nil, err
+	}
+	net, err := people.network(g)
+	return &Assigner{people, net}, err
 }
 
 // Ask is the method Assign of runner.Assigner.
@@ -47,50 +51,43 @@ func (c *Ask) Paths() []paths.Path { return append(c.tables(), paths.Input("--in
 
 // Run answers the request.
 func (c *Ask) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	return c.Assigner.answer(ctx, env, &c.Request)
-}
-
-func loadAssigner(ctx context.Context, env *jobs.Env, in ingest.Input, userFile, costFile string) (*Assigner, error) {
-	g, people, err := loadPopulation(ctx, env, in, userFile, costFile)
+	q, err := c.Assigner.newQuery(ctx, env, &c.Model, work{method: c.method()})
 	if err != nil {
 		return nil, err
+	}
+	return q.answer(ctx, env, c.Assigner.net, &c.Request)
+}
+
+// loadQuery reads all that one query needs.
+func (s *Source) loadQuery(ctx context.Context, env *jobs.Env, model *Model, method solver.Method) (*query, *solver.Network, error) {
+	g, people, err := s.load(ctx, env, model.CostFile)
+	if err != nil {
+		return nil, nil, err
 	}
 	defer g.Blocks.Release()
-	if g.Edges() > solver.MaxEdges {
-		return nil, fault.Inputf("%s has %d edges, but one process takes %d: give --decentralized", in.Path, g.Edges(), solver.MaxEdges)
-	}
-	if err := env.Memory.Require(g.Shape.Bytes()+userBytes*int64(people.users.Len()), fmt.Sprintf("without --decentralized, the %d edges of %s", g.Edges(), in.Path)); err != nil {
-		return nil, err
-	}
-	blocks, err := g.Blocks.Collect()
+	q, err := people.newQuery(ctx, env, model, work{method: method})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return &Assigner{population: people, net: solver.NewNetwork(g.Shape, blocks, people.users.Len())}, nil
+	net, err := people.network(g)
+	return q, net, err
 }
 
-func (a *Assigner) answer(ctx context.Context, env *jobs.Env, request *Request) (*Result, error) {
-	q, err := a.newQuery(ctx, env, &request.Model)
-	if err != nil {
-		return nil, err
-	}
-	problem, resources, err := q.problem(env, a.net)
-	if err != nil {
-		return nil, err
-	}
+func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, request *Request) (*Result, error) {
+	problem := q.problem(net)
 	earlier, err := q.earlier(ctx, env, request)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("assigning")
-	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, resources)
+	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, q.resources)
 	if err != nil {
 		return nil, err
 	}
 	env.Stage("measuring")
 	var stability solver.Stability // the game ends only when it finds no move and no swap
 	if request.method() != solver.Game {
-		stability = solver.Audit(problem, found.Classes, found.Closed, resources)
+		stability = solver.Audit(problem, found.Classes, found.Closed, q.resources)
 	}
 	result := q.result(found.Classes, found.Closed, problem.Network.Cut(found.Classes, env.Workers), stability)
 	result.Method, result.Rounds = string(request.method()), found.Rounds

@@ -71,9 +71,6 @@ func readCostRows(ctx context.Context, env *jobs.Env, path string, isUser func(s
 func (m *Model) readCostFile(ctx context.Context, env *jobs.Env, users *userTable, classes *classTable) ([]float64, error) {
 	const unset = -1
 	k := len(classes.List)
-	if err := env.Memory.Require(16*int64(users.Len())*int64(k), fmt.Sprintf("the costs of %d users and %d classes", users.Len(), k)); err != nil {
-		return nil, err
-	}
 	table, skipped := slices.Repeat([]float64{unset}, users.Len()*k), 0
 	err := readCostRows(ctx, env, m.CostFile, users.has, func(row *format.Table) error {
 		x, err := row.Number(costColumn)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -14,29 +13,22 @@ import (
 // Evaluate is runner.EvaluateAssignment.
 type Evaluate struct {
 	Model
-	Graph                ingest.Input
-	Assignment, UserFile string
+	Source
+	Assignment string
 }
 
 // Paths lists what the command reads.
 func (c *Evaluate) Paths() []paths.Path {
-	return append(c.tables(), c.Graph.Source(), paths.Input("the assignment", c.Assignment), paths.Input("--users", c.UserFile))
+	return append(slices.Concat(c.tables(), c.paths()), paths.Input("the assignment", c.Assignment))
 }
 
 // Run measures the assignment.
 func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	a, err := loadAssigner(ctx, env, c.Graph, c.UserFile, c.CostFile)
+	q, net, err := c.loadQuery(ctx, env, &c.Model, solver.Local)
 	if err != nil {
 		return nil, err
 	}
-	q, err := a.newQuery(ctx, env, &c.Model)
-	if err != nil {
-		return nil, err
-	}
-	problem, resources, err := q.problem(env, a.net)
-	if err != nil {
-		return nil, err
-	}
+	problem := q.problem(net)
 	env.Stage("measuring the assignment")
 	classes, listed, err := readAssignment(ctx, env, c.Assignment, q.users, q.participants.classes, true)
 	if err != nil {
@@ -47,5 +39,5 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	}
 	classes = ofParticipants(&q.participants, classes)
 	closed := problem.Closed(classes)
-	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, resources)), ctx.Err()
+	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, q.resources)), ctx.Err()
 }

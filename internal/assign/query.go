@@ -2,9 +2,8 @@ package assign
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/assign/cost"
 	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/fault"
@@ -13,32 +12,44 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// The memory of a query beside the edges and the cost table.
-const (
-	userBytes      = 160
-	classPairBytes = 128
-	// mostTableBytes is the size at which filling the cost table takes as long as it saves.
-	mostTableBytes = 2 << 30
-)
+// Source names the graph and the users.
+type Source struct {
+	Graph    ingest.Input
+	Directed bool
+	UserFile string
+}
+
+func (s *Source) paths() []paths.Path {
+	return []paths.Path{s.Graph.Source(), paths.Input("--users", s.UserFile)}
+}
 
 // population is a graph's users, without the edges.
 type population struct {
 	users    *userTable
 	summary  ingest.Summary
+	shape    graph.Shape
 	edgeUnit float64
 }
 
-// loadPopulation reads a graph and its users. The caller releases the graph's Blocks.
-func loadPopulation(ctx context.Context, env *jobs.Env, in ingest.Input, userFile, costFile string) (*ingest.Graph, population, error) {
-	read, path := readUsers, userFile
-	if userFile == "" {
+// load reads the graph and its users. The caller releases the graph's Blocks, and
+// checks the memory before it uses the users.
+func (s *Source) load(ctx context.Context, env *jobs.Env, costFile string) (*ingest.Graph, population, error) {
+	read, path := readUsers, s.UserFile
+	if path == "" {
 		if read, path = usersOfCosts, costFile; path == "" || paths.IsStream(path) {
 			return nil, population{}, fault.Inputf("there are no users: give --users, or a file of --costs that names them")
 		}
 	}
-	g, err := in.Load(ctx, env, ingest.Options{BytesPerVertex: userBytes})
+	in := s.Graph
+	g, err := in.Load(ctx, env, ingest.Options{Directed: s.Directed})
 	if err != nil {
 		return nil, population{}, err
+	}
+	summary := g.Summary()
+	if s.Directed { // the objective counts each cut arc, and its two ends share it
+		if err := g.Symmetrise(ctx, env); err != nil {
+			return nil, population{}, err
+		}
 	}
 	if paths.IsStream(in.Path) || in.Format != "" && in.Format != "edges" {
 		in.Path = "" // not to be searched for the line of an error
@@ -48,7 +59,16 @@ func loadPopulation(ctx context.Context, env *jobs.Env, in ingest.Input, userFil
 	if err != nil {
 		g.Blocks.Release()
 	}
-	return g, population{users, g.Summary(), g.EdgeUnit}, err
+	return g, population{users, summary, g.Shape, g.EdgeUnit}, err
+}
+
+// network brings the edges into memory.
+func (p population) network(g *ingest.Graph) (*solver.Network, error) {
+	blocks, err := g.Blocks.Collect()
+	if err != nil {
+		return nil, err
+	}
+	return solver.NewNetwork(g.Shape, blocks, p.users.Len()), nil
 }
 
 // query is a model with its tables read.
@@ -60,12 +80,22 @@ type query struct {
 	costs        *cost.Model // of the participants
 	survey       *cost.Survey
 	constant     float64 // set by scale
+	resources    solver.Resources
 }
 
-func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model) (q *query, err error) {
+// newQuery reads the tables, if the budget allows the work.
+func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model, w work) (q *query, err error) {
 	env.Stage("measuring the costs")
 	q = &query{population: p, Model: model, participants: participants{users: p.users}}
 	if q.participants.classes, err = model.readClasses(ctx, env, p.users); err != nil {
+		return nil, err
+	}
+	if model.Area != nil && p.users.unread == 0 {
+		if q.participants.inArea, err = model.Area.usersIn(p.users); err != nil {
+			return nil, err
+		}
+	}
+	if q.resources, err = q.plan(env, w); err != nil {
 		return nil, err
 	}
 	if q.allCosts, err = model.readCosts(ctx, env, p.users, q.participants.classes); err != nil {
@@ -73,19 +103,10 @@ func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model) (
 	}
 	q.costs = q.allCosts
 	if model.Area != nil {
-		if q.participants.inArea, err = model.Area.usersIn(p.users); err != nil {
-			return nil, err
-		}
 		q.costs = q.allCosts.Select(q.participants.inArea)
 	}
 	q.survey, err = q.costs.Survey(ctx, env.Workers)
 	return q, err
-}
-
-// capped reports whether a capacity may stop a user.
-func (q *query) capped() bool {
-	least, most := q.participants.classes.Limits()
-	return slices.Max(least) > 0 || slices.Min(most) < int64(q.costs.Users)
 }
 
 // scale normalises the costs for edges of that total weight and largest weighted degree.
@@ -94,29 +115,14 @@ func (q *query) scale(weight, mostDegree int64) solver.Scale {
 	return solver.NewScale(q.costs.Users, q.Alpha*q.constant, q.survey.Most, (1-q.Alpha)*q.edgeUnit, mostDegree)
 }
 
-// problem returns the query as the methods take it, and the resources that the budget leaves them.
-func (q *query) problem(env *jobs.Env, net *solver.Network) (*solver.Problem, solver.Resources, error) {
-	k, held := int64(q.costs.Classes), userBytes*int64(net.N())+net.Shape().Bytes()
+// problem returns the query as the methods take it.
+func (q *query) problem(net *solver.Network) *solver.Problem {
 	if q.participants.inArea != nil {
 		net = net.Induced(q.participants.inArea)
-		held += net.Shape().Bytes()
-	}
-	if q.users.Groups != nil {
-		held += 12 * net.Shape().Arcs
-	}
-	if q.costs.Table != nil {
-		held += 16 * k * int64(q.users.Len())
-	}
-	if q.capped() {
-		held += classPairBytes * k * k
-		if k > solver.MaxCappedClasses {
-			return nil, solver.Resources{}, fault.Inputf("%s has %d classes, but with capacities the limit is %d: split the query by area", q.participants.classes.Source, k, solver.MaxCappedClasses)
-		}
 	}
 	p := &solver.Problem{Network: net, Costs: q.costs, Closest: q.survey.Closest, Scale: q.scale(net.Weight, net.MostDegree), Groups: ofParticipants(&q.participants, q.users.Groups)}
 	p.Min, p.Max = q.participants.classes.Limits()
-	resources := solver.Resources{Workers: env.Workers, TableBytes: min(mostTableBytes, (env.Memory.Working()-held)/2)}
-	return p, resources, env.Memory.Require(held, fmt.Sprintf("%d users, their edges and %d classes", net.N(), k))
+	return p
 }
 
 // earlier returns the class that each participant starts from, or nil.

@@ -28,7 +28,19 @@ type userTable struct {
 	ids        *ingest.IDs
 	friendless format.Dictionary
 	topicNames format.Dictionary
+
+	// The rows that did not fit in memory are only counted, for a refusal that names enough.
+	unread     int
+	rowCount   int
+	extraBytes int64 // for the text of ids and groups, and for topics
+	grouped    bool
 }
+
+// count is Len, with the users who were only counted.
+func (u *userTable) count() int { return max(u.Len(), u.rowCount) }
+
+// bytes returns the memory that all users take, read or not.
+func (u *userTable) bytes() int64 { return userBytes*int64(u.count()) + u.extraBytes }
 
 func (u *userTable) Len() int { return u.vertices + u.friendless.Len() }
 
@@ -81,15 +93,22 @@ type usersReader struct {
 	groups  format.Dictionary
 	topics  cost.Vectors // in the order of the rows
 	entries []cost.Entry
+	room    int64 // the most bytes that are read
 }
 
 // readUsers reads a table with a row for each vertex of the graph at graphPath, and perhaps more.
 func readUsers(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, graphPath string) (*userTable, error) {
 	n := g.Shape.N
-	r := usersReader{userTable: &userTable{Path: path, vertices: n, ids: &g.IDs, Locations: make([]Location, n)}, lines: make([]int64, n)}
+	r := usersReader{userTable: &userTable{Path: path, vertices: n, ids: &g.IDs}, room: env.Memory.Working()}
+	if r.bytes() <= r.room {
+		r.Locations, r.lines = make([]Location, n), make([]int64, n)
+	}
 	columns := columnsWith(slices.Concat([]string{"id"}, userNames), optional("group", "group id", "party", "team", "household"))
 	if err := ingest.ReadTable(ctx, env, path, format.TableSpec{Columns: columns, IsData: r.has}, r.read); err != nil {
 		return nil, err
+	}
+	if r.unread > 0 {
+		return r.userTable, nil
 	}
 	if err := r.requireAll(ctx, env, graphPath); err != nil {
 		return nil, err
@@ -128,6 +147,10 @@ func (r *usersReader) read(row *format.Table) (err error) {
 	if len(id) == 0 {
 		return row.Errorf("the id is empty: give each user one")
 	}
+	if r.measure(row); r.bytes() > r.room {
+		r.unread++
+		return nil
+	}
 	v := r.add(id)
 	r.lines, r.Locations = grown(r.lines, r.Len(), 0), grown(r.Locations, r.Len(), Location{})
 	if r.lines[v] != 0 {
@@ -155,13 +178,24 @@ func (r *usersReader) read(row *format.Table) (err error) {
 	return nil
 }
 
+// measure counts a row's memory. Text is in lists that grow, and so counts twice.
+func (r *usersReader) measure(row *format.Table) {
+	group := row.Cell(groupColumn)
+	r.rowCount++
+	r.grouped = r.grouped || len(group) > 0
+	r.extraBytes += 2 * int64(len(row.Cell(idColumn))+len(group))
+	if row.Has(topicsColumn) {
+		r.extraBytes += topicBytes * int64(len(topicWords(row.Cell(topicsColumn))))
+	}
+}
+
 // requireAll refuses a table that lacks a vertex of the graph.
 func (r *usersReader) requireAll(ctx context.Context, env *jobs.Env, graphPath string) error {
-	v := slices.Index(r.lines, 0)
+	v := slices.Index(grown(r.lines, min(1, r.vertices), 0), 0)
 	if v < 0 {
 		return nil
 	}
-	missing := len(r.lines) - len(r.rows)
+	missing := r.Len() - len(r.rows)
 	return friendError(ctx, env, graphPath, r.ids.Name(uint32(v)), fmt.Sprintf("%s has no row for it, and lacks %d of the graph's %d users in all", r.Path, missing, r.vertices))
 }
 
