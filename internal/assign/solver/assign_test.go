@@ -181,6 +181,14 @@ func TestClosingKeepsTheClassesBetweenPairsOfCliques(t *testing.T) {
 	}
 }
 
+func TestAGroupThatFitsNoClassClosesAll(t *testing.T) {
+	w := &world{Graph: graphtest.Star(4), k: 2, alpha: 0.5, costs: make([]float64, 10), min: []int64{3, 4}, max: []int64{3, 4}, groups: make([]int32, 5)}
+	s, err := solver.Solve(context.Background(), w.problem(), solver.Best, nil, 1, roomy)
+	if err != nil || slices.Max(s.Classes) != solver.None || slices.Contains(s.Closed, false) {
+		t.Fatalf("got %+v, %v", s, err)
+	}
+}
+
 func TestBestKeepsCliquesWhole(t *testing.T) {
 	const cliques, size = 12, 6
 	w := &world{Graph: graphtest.CliqueRing(cliques, size), k: 4, alpha: 0.5, costs: make([]float64, cliques*size*4)}
