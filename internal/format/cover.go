@@ -2,33 +2,41 @@ package format
 
 import (
 	"bytes"
+	"io"
 	"strings"
 
 	"github.com/kerf/kerf/internal/lists"
 )
 
-// longestCommunity bounds the bytes of a line that lists a community.
-const longestCommunity = 1 << 30
+// longestPiece bounds the bytes of a line that has no separator to break it at.
+const longestPiece = 4 << 20
 
 // CoverReader reads overlapping communities, a row at a time. A file lists the
 // ids of one community on each line, or has a header that names the columns id
-// and community, and one membership on each line.
+// and community, and one membership on each line. A long line comes as several rows.
 type CoverReader struct {
 	rows
 	isID          func(string) bool
+	breaker       *lineBreaker
 	started       bool
-	id, community int // the columns, or -1 if there is no header
+	inComment     bool // whether the line is a comment
+	continues     bool // whether the line had a row before this one
+	id, community int  // the columns, or -1 if there is no header
 }
 
 // NewCoverReader finds the separator. isID says whether the graph has a vertex,
 // which is how an id is told from a header, a comment or two ids.
 func NewCoverReader(text *Text, isID func(string) bool) (*CoverReader, error) {
-	head, _, err := text.head(0)
+	head, err := text.peek(8 * ChunkBytes)
+	if err == nil && len(head)-bytes.LastIndexByte(head, '\n') < ChunkBytes { // else head would hold all of a long line
+		head, _, err = text.head(0)
+	}
 	if err != nil {
 		return nil, err
 	}
-	r := &CoverReader{rows: newRows(text, coverSeparator(head, isID)), isID: isID, id: -1, community: -1}
-	r.longest, r.isData = longestCommunity, isID
+	breaker := newLineBreaker(text, coverSeparator(head, isID))
+	r := &CoverReader{rows: newRows(breaker, breaker.separator), breaker: breaker, isID: isID, id: -1, community: -1}
+	r.longest, r.isData = longestPiece, isID
 	return r, nil
 }
 
@@ -40,7 +48,9 @@ func coverSeparator(head []byte, isID func(string) bool) byte {
 		if separator != '\t' && bytes.IndexByte(head, separator) < 0 {
 			continue
 		}
-		s := cutSample(head, separator, 0)
+		// The head may end within a quoted cell, which spoils only the last piece.
+		pieces, _ := io.ReadAll(newLineBreaker(bytes.NewReader(head), separator)) // reading bytes cannot fail
+		s := cutSample(pieces, separator, 0)
 		ids, cells := 0, 1
 		for i, row := range s.rows {
 			if id, community := coverColumns(row.cells); i == 0 && id >= 0 && community >= 0 {
@@ -71,12 +81,22 @@ func coverColumns(header []string) (id, community int) {
 
 // Next moves to the next row, and reports whether there is one. After the last, see Err.
 func (r *CoverReader) Next() bool {
-	for r.more() {
-		// A lone id that starts like a comment has no separator to show that it is a row.
-		if line := trim(r.current()); isComment(line) && r.isID(string(line)) {
-			r.start, r.cells = r.position(), append(r.cells[:0], line)
+	for r.continues = r.started; r.more(); {
+		line, isPiece := r.current(), r.breaker.brokeAt(r.position().Offset)
+		if isPiece {
+			r.line--
+		} else {
+			r.continues, r.inComment = false, isComment(line) && !r.startsWithData(line)
+		}
+		switch {
+		case r.inComment && !isPiece && r.isID(string(trim(line))):
+			// A lone id that starts like a comment has no separator to show that it is a row.
+			r.start, r.cells, r.inComment = r.position(), append(r.cells[:0], trim(line)), false
 			r.take()
-		} else if !r.read() || !r.started && r.takeHeader() {
+		case r.inComment:
+			r.take()
+			continue
+		case !r.read(), isPiece && r.id >= 0, !r.started && r.takeHeader():
 			continue
 		}
 		r.started = true
@@ -84,6 +104,9 @@ func (r *CoverReader) Next() bool {
 	}
 	return false
 }
+
+// Continues reports whether the row has more ids of the community of the row before.
+func (r *CoverReader) Continues() bool { return r.continues }
 
 func (r *CoverReader) takeHeader() bool {
 	r.started = true

@@ -4,20 +4,37 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
 func coverRows(content []byte, known ...string) (rows []string, err error) {
+	return coverRowsInPieces(content, ChunkBytes, known...)
+}
+
+func coverRowsInPieces(content []byte, pieceBytes int, known ...string) (rows []string, err error) {
 	text, err := Open(bytes.NewReader(content), "")
 	if err != nil {
 		return nil, err
 	}
 	r, err := NewCoverReader(text, func(id string) bool { return slices.Contains(known, id) })
+	if err != nil {
+		return nil, err
+	}
+	r.breaker.pieceBytes = pieceBytes
+	var line []string
 	for err == nil && r.Next() {
 		var ids [][]byte
 		var name []byte
-		ids, name, err = r.Row()
-		rows = append(rows, fmt.Sprintf("%s%q", name, ids))
+		if ids, name, err = r.Row(); r.Continues() {
+			rows, ids = rows[:len(rows)-1], ids[1:]
+		} else {
+			line = nil
+		}
+		for _, id := range ids {
+			line = append(line, string(id))
+		}
+		rows = append(rows, fmt.Sprintf("%s%q", name, line))
 	}
 	if err == nil {
 		err = r.Err()
@@ -44,6 +61,32 @@ func TestCoversAreReadHoweverTheyWereSaved(t *testing.T) {
 		if rows, err := coverRows([]byte(content), known...); err != nil || fmt.Sprint(rows) != want {
 			t.Errorf("%q gives %v, %v; want %s", content, rows, err, want)
 		}
+	}
+}
+
+func TestALineInPiecesIsReadAsAWhole(t *testing.T) {
+	known := []string{"1", "2", "3", "Li, Na", "#go", `5"`, "a\n,\"b"}
+	for _, content := range []string{
+		"1\t2\t#go\t3\n# 1\t\"2\t3\n#go\t2\t1\n2",
+		"1 2  3 #go\r\n3 1\r\n",
+		"1,\"Li, Na\",5\",2,\"a\n,\"\"b\",3\n2,1\n",
+		"1,2,3\n1,2,3\n1,\"2\"x\n",
+	} {
+		want, wantErr := coverRows([]byte(content), known...)
+		for pieceBytes := 1; pieceBytes < 12; pieceBytes++ {
+			got, err := coverRowsInPieces([]byte(content), pieceBytes, known...)
+			if fmt.Sprint(err) != fmt.Sprint(wantErr) || err == nil && !slices.Equal(got, want) {
+				t.Errorf("%q in pieces of %d bytes gives %v, %v; want %v, %v", content, pieceBytes, got, err, want, wantErr)
+			}
+		}
+	}
+}
+
+func TestTheSeparatorOfALongLineIsFound(t *testing.T) {
+	const count = 150000
+	rows, err := coverRows([]byte(strings.Repeat(`"Li, Na";`, count)+"1\n"), "Li, Na", "1")
+	if err != nil || len(rows) != 1 || strings.Count(rows[0], `"Li, Na"`) != count {
+		t.Errorf("got %d rows, %v", len(rows), err)
 	}
 }
 
