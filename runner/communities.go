@@ -19,6 +19,9 @@ type CommunitiesOptions struct {
 	// Density, if set, is the share of a community that a member is expected to
 	// have edges to. At 0 it is expected to have what chance would give.
 	Density *float64
+	// Directed reads each edge as an arc from its first vertex to its second. What
+	// chance would give then depends on the arcs that leave and enter each vertex.
+	Directed bool
 	// Known, if set, is a file of memberships that the game starts from and keeps.
 	Known string
 	// Explain names vertices whose neighbours the result groups by community.
@@ -44,6 +47,9 @@ type CommunitiesResult struct {
 	Coverage float64 `json:"coverage"`
 	// Modularity is the sum of the vertices' personalised modularities.
 	Modularity float64 `json:"modularity"`
+	// SavedBits is how much shorter the communities make a description of the graph.
+	// The preset "strong" keeps the start that saves most.
+	SavedBits float64 `json:"saved_bits"`
 	// Rules are those under which no vertex can gain by one move.
 	Rules GameRules `json:"rules"`
 	// Moves counts joins, leaves and switches, and Mergers the joint moves.
@@ -77,15 +83,15 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 	began, o := time.Now(), &options
 	found, err := drive(ctx, o.Runtime, &community.Command{
 		Graph: ingest.Input(in), Preset: o.Preset, Loss: o.Loss, Density: o.Density, Known: o.Known, Explain: o.Explain,
-		Seed: o.Seed, LaneEdges: o.LaneEdges, Output: o.Output, ByVertex: o.ByVertex, Report: o.Report,
+		Directed: o.Directed, Seed: o.Seed, LaneEdges: o.LaneEdges, Output: o.Output, ByVertex: o.ByVertex, Report: o.Report,
 	})
 	if err != nil {
 		return nil, err
 	}
 	result := &CommunitiesResult{
 		Graph: GraphSummary(found.Graph), CoverSummary: CoverSummary(found.CoverSummary),
-		Coverage: found.Coverage, Modularity: found.Modularity, Rules: GameRules(found.Rules), Moves: found.Moves, Mergers: found.Mergers,
-		Seconds: time.Since(began).Seconds(), Cover: found.Lists, ids: found.IDs,
+		Coverage: found.Coverage, Modularity: found.Modularity, SavedBits: found.SavedBits, Rules: GameRules(found.Rules),
+		Moves: found.Moves, Mergers: found.Mergers, Seconds: time.Since(began).Seconds(), Cover: found.Lists, ids: found.IDs,
 	}
 	for _, v := range found.Explained {
 		groups := lists.Map(v.Groups, func(group community.NeighborGroup) NeighborGroup { return NeighborGroup(group) })

@@ -51,9 +51,11 @@ var outlines = map[string][]phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
 	}),
 	"communities": slices.Concat(reading, []phase{
+		{"summing the arcs", []string{"strengths", "symmetrise"}, "with --directed"},
 		{"weighing", []string{"strengths"}, "once"},
 		{"finding tight groups", []string{"play", "census"}, "for each start, unless the preset is paper"},
 		{"playing and merging", []string{"play", "census"}, "for each round, unless the preset is paper or the rules stay tight"},
+		{"uniting fragments", []string{"contract", "strengths", "play", "census"}, "for each level, after those rounds, which repeat if any unite"},
 		{"settling", []string{"play", "census"}, "for each start; with several lanes, every play is a few jobs"},
 	}, writing),
 }

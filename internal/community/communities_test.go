@@ -15,6 +15,7 @@ import (
 	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/generate/synthetic"
 	"github.com/kerf/kerf/internal/graphtest"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/metrics"
 	"github.com/kerf/kerf/internal/seeded"
@@ -324,6 +325,42 @@ func TestTheDefaultBeatsThePaperOnPlantedCommunities(t *testing.T) {
 		paper, whole, inLanes := nmi("paper", 0), nmi("default", 0), nmi("default", 3000)
 		if paper < 0.7 || min(whole, inLanes) < max(0.87, paper+0.01) {
 			t.Errorf("%s: the NMI is %.3f, %.3f in lanes, and %.3f for the paper", name, whole, inLanes, paper)
+		}
+	}
+}
+
+// blocks returns random blocks of those sizes, with a mean degree of 8 inside them and 1 outside.
+func blocks(sizes ...int) (g graphtest.Graph, truth sets.List) {
+	for _, size := range sizes {
+		g.N += size
+	}
+	random, seen := rand.New(rand.NewPCG(1, 0)), map[graphtest.Edge]bool{}
+	names := lists.Map(random.Perm(g.N), func(v int) uint32 { return uint32(v) })
+	link := func(among []uint32, edges int) {
+		for range edges {
+			u, v := among[random.IntN(len(among))], among[random.IntN(len(among))]
+			if e := (graphtest.Edge{U: min(u, v), V: max(u, v), Weight: 1}); u != v && !seen[e] {
+				g.Edges, seen[e] = append(g.Edges, e), true
+			}
+		}
+	}
+	link(names, g.N/2)
+	for _, size := range sizes {
+		link(names[:size], 4*size)
+		truth.Append(slices.Sorted(slices.Values(names[:size])))
+		names = names[size:]
+	}
+	return g, truth
+}
+
+func TestLargeSparseCommunitiesAreFoundBesideSmallOnes(t *testing.T) {
+	for _, sizes := range [][]int{{2000, 2000, 2000}, append(slices.Repeat([]int{25}, 80), 3000, 1500, 400)} {
+		g, truth := blocks(sizes...)
+		for _, laneEdges := range []int64{0, 6000} {
+			cover := machine{2, 1 << 30, 1 << 30, 9}.find(t, g, "default", searchOptions{Seed: 1, LaneEdges: laneEdges}).Cover
+			if nmi := metrics.CompareCovers(&cover, &truth, g.N).NMI; nmi < 0.95 {
+				t.Errorf("%d blocks in lanes of %d edges: the NMI is %.3f", len(sizes), laneEdges, nmi)
+			}
 		}
 	}
 }

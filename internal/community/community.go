@@ -25,6 +25,7 @@ type Command struct {
 	LaneEdges      int64
 	Output, Report string
 	ByVertex       bool
+	Directed       bool
 }
 
 // Result is the communities that were found.
@@ -59,18 +60,29 @@ func (c *Command) Paths() []paths.Path {
 
 // Run finds the communities and writes them.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: vertexStateBytes})
+	vertexBytes := int64(vertexStateBytes)
+	if c.Directed {
+		vertexBytes += directedBytes
+	}
+	g, err := c.Graph.Load(ctx, env, ingest.Options{Directed: c.Directed, BytesPerVertex: vertexBytes})
 	if err != nil {
 		return nil, err
 	}
-	defer g.Blocks.Release()
+	defer func() { g.Blocks.Release() }() // Symmetrise replaces them
+	summary := g.Summary()
 	asked, err := lookUpVertices(g, c.Explain)
 	if err != nil {
 		return nil, err
 	}
 	options := searchOptions{Loss: c.Loss, Density: c.Density, Seed: c.Seed, LaneEdges: c.LaneEdges}
 	if options.Preset, err = presetNamed(c.Preset); err == nil && c.Known != "" {
-		options.Known, err = g.ReadCover(ctx, env, c.Known)
+		options.Known, err = g.ReadCover(ctx, env, c.Known, vertexBytes*int64(g.Shape.N)+g.IDs.Bytes(), membershipBytes)
+	}
+	if err == nil && c.Directed {
+		env.Stage("summing the arcs of each pair")
+		if options.Outgoing, _, err = sumStrengths(ctx, env, &g.Level); err == nil {
+			err = g.Symmetrise(ctx, env)
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -80,7 +92,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	labels := found.Cover.Invert(g.Shape.N)
-	result := &Result{Equilibrium: found, CoverSummary: summarizeCover(&found.Cover, &labels), Graph: g.Summary(), IDs: g.IDs, Lists: slicesOf(&found.Cover)}
+	result := &Result{Equilibrium: found, CoverSummary: summarizeCover(&found.Cover, &labels), Graph: summary, IDs: g.IDs, Lists: slicesOf(&found.Cover)}
 	if result.Explained, err = explainVertices(g, asked, &found.Cover, &labels); err != nil {
 		return nil, err
 	}

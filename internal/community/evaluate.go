@@ -61,17 +61,19 @@ func (c *Evaluate) Paths() []paths.Path {
 
 // Run compares the communities.
 func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) {
-	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: 48})
+	const bytesPerVertex, bytesPerMembership = 48, 16
+	g, err := c.Graph.Load(ctx, env, ingest.Options{BytesPerVertex: bytesPerVertex})
 	if err != nil {
 		return nil, err
 	}
 	defer g.Blocks.Release()
 	env.Stage("comparing the communities")
-	found, err := g.ReadCover(ctx, env, c.Found)
+	held := bytesPerVertex * int64(g.Shape.N)
+	found, err := g.ReadCover(ctx, env, c.Found, held, bytesPerMembership)
 	if err != nil {
 		return nil, err
 	}
-	truth, err := g.ReadCover(ctx, env, c.Truth)
+	truth, err := g.ReadCover(ctx, env, c.Truth, held+bytesPerMembership*int64(len(found.Items)), bytesPerMembership)
 	if err != nil {
 		return nil, err
 	}

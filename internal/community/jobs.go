@@ -17,6 +17,9 @@ import (
 // vertices are in more than three communities.
 const vertexStateBytes = 96
 
+// A directed graph adds to that for each vertex, and so does each known membership.
+const directedBytes, membershipBytes = 16, 48
+
 type blockStrengths struct {
 	Strengths []int64
 	Squares   float64 // of the arcs' weights
@@ -43,6 +46,16 @@ var strengthsJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, blockStreng
 		return nil
 	},
 })
+
+// sumStrengths returns the weight of each vertex's arcs, and the sum of their squares.
+func sumStrengths(ctx context.Context, env *jobs.Env, level *jobs.Level) (strengths []int64, squares float64, err error) {
+	blocks, err := strengthsJob.Collect(ctx, env.Engine(level.Edges()), nil, level.Blocks)
+	strengths = make([]int64, 0, level.Shape.N)
+	for _, b := range blocks {
+		strengths, squares = append(strengths, b.Strengths...), squares+b.Squares
+	}
+	return strengths, squares, err
+}
 
 type playParams struct {
 	Players *game.Players

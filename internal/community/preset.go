@@ -7,22 +7,22 @@ import (
 
 // preset says how much is added to the game of Chen et al.
 type preset struct {
-	Fitted bool // whether the rules are chosen from the graph
-	Rounds int  // the most rounds of mergers and of fitting
-	Starts int
+	Fitted bool  // whether the rules are chosen from the graph
+	Rounds []int // for each start, the most rounds of mergers and of fitting
 }
 
 // presetNamed returns the default for an empty name.
 func presetNamed(name string) (preset, error) {
 	switch name {
 	case "paper":
-		return preset{Starts: 1}, nil
+		return preset{Rounds: []int{0}}, nil
 	case "fast":
-		return preset{Fitted: true, Rounds: 1, Starts: 1}, nil
+		return preset{Fitted: true, Rounds: []int{1}}, nil
 	case "", "default":
-		return preset{Fitted: true, Rounds: 4, Starts: 1}, nil
+		return preset{Fitted: true, Rounds: []int{4}}, nil
 	case "strong":
-		return preset{Fitted: true, Rounds: 8, Starts: 5}, nil
+		// The first start is the default's, so the best is no worse.
+		return preset{Fitted: true, Rounds: []int{4, 8, 8, 8, 8}}, nil
 	}
 	return preset{}, fault.Inputf("there is no preset %q: use fast, default, strong or paper", name)
 }
@@ -38,6 +38,8 @@ var (
 
 const (
 	sweepsPerRound, openingSweeps = 6, 4
+	// A second union takes in the fragments that the first one left.
+	mostUnions = 2
 	// A graph is taken for a union of cliques, as co-authors make, and keeps
 	// tightRules, if the first sweeps reach this coverage and density.
 	leastCoverage, leastDensity = 0.6, 0.7

@@ -17,6 +17,7 @@ type searchOptions struct {
 	// Loss and Density, if set, replace the preset's. They count in mean edges.
 	Loss, Density *float64
 	Known         sets.List // the members that communities start with and keep
+	Outgoing      []int64   // in a directed graph, the weight of the arcs from each vertex
 	Seed          uint64
 	LaneEdges     int64 // or 0 for lane.DefaultEdges
 }
@@ -26,6 +27,7 @@ type Equilibrium struct {
 	Cover                sets.List  // each community's members, in canonical order
 	Rules                game.Rules // under which it is an equilibrium, in mean edges
 	Coverage, Modularity float64
+	SavedBits            float64
 	Moves                int64
 	Mergers              int
 }
@@ -42,11 +44,12 @@ type search struct {
 	typicalEdge float64
 }
 
-// attempt is the state of one of a preset's Starts.
+// attempt is the state of one of a preset's starts.
 type attempt struct {
 	profile *game.Profile
 	rules   game.Rules // in mean edges
 	census  *game.Census
+	rounds  int
 	seed    uint64
 	moves   int64
 	mergers int
@@ -59,36 +62,39 @@ func findEquilibrium(ctx context.Context, env *jobs.Env, level *jobs.Level, opti
 		return nil, err
 	}
 	var best *attempt
-	shortest := math.Inf(1)
-	for start := range s.Preset.Starts {
-		a := &attempt{profile: &s.start, seed: hash.Mix(s.Seed, uint64(start))}
+	for start, rounds := range s.Preset.Rounds {
+		a := &attempt{profile: &s.start, rounds: rounds, seed: hash.Mix(s.Seed, uint64(start))}
 		if err := s.open(ctx, a); err != nil {
 			return nil, err
 		}
 		if err := s.finish(ctx, a); err != nil {
 			return nil, err
 		}
-		if length := a.profile.DescriptionLength(&s.players, a.census, s.meanEdge); best == nil || length < shortest {
-			best, shortest = a, length
+		if best == nil || s.saving(a) > s.saving(best) {
+			best = a
 		}
 	}
 	return &Equilibrium{
 		Cover: best.profile.Cover(), Rules: best.rules, Moves: best.moves, Mergers: best.mergers,
 		Coverage: best.census.Coverage(&s.players), Modularity: best.profile.Modularity(&s.players, best.census),
+		SavedBits: math.Round(s.saving(best) / math.Ln2),
 	}, nil
 }
 
 func (s *search) weigh(ctx context.Context) error {
 	s.env.Stage("weighing the vertices")
-	blocks, err := strengthsJob.Collect(ctx, s.env.Engine(s.level.Edges()), nil, s.level.Blocks)
+	strengths, squares, err := sumStrengths(ctx, s.env, s.level)
 	if err != nil {
 		return err
 	}
-	strengths, squares := make([]int64, 0, s.level.Shape.N), 0.0
-	for _, b := range blocks {
-		strengths, squares = append(strengths, b.Strengths...), squares+b.Squares
-	}
 	s.players, s.start = game.Start(strengths, s.Known)
+	if s.Outgoing != nil {
+		s.players.Surpluses = make([]int64, len(strengths))
+		for v, out := range s.Outgoing {
+			s.players.Surpluses[v] = out - (strengths[v] - out)
+		}
+		s.Outgoing = nil
+	}
 	s.meanEdge, s.typicalEdge = 1, 1
 	if total := float64(s.players.Total); total > 0 {
 		s.meanEdge, s.typicalEdge = total/float64(s.level.Shape.Arcs), squares/total
@@ -118,7 +124,8 @@ func (s *search) open(ctx context.Context, a *attempt) error {
 		if err := s.count(ctx, a, false); err != nil {
 			return err
 		}
-		tight = a.census.Coverage(&s.players) >= leastCoverage && a.profile.Density(a.census, s.typicalEdge) >= needed
+		coverage, density := a.profile.Tightness(&s.players, a.census, s.typicalEdge)
+		tight = coverage >= leastCoverage && density >= needed
 	}
 	if !tight {
 		a.rules = looseRules
@@ -140,10 +147,21 @@ func (o *searchOptions) override(rules game.Rules) game.Rules {
 	return rules
 }
 
-// finish plays an attempt to its equilibrium, and takes a census of that.
-func (s *search) finish(ctx context.Context, a *attempt) error {
-	// Tight rules find the parts of what loose ones would, so mergers would undo their work.
-	for round := 0; round < s.Preset.Rounds && a.rules.Density == 0; round++ {
+// grow makes communities larger than single moves can.
+func (s *search) grow(ctx context.Context, a *attempt) error {
+	for unions := 0; ; unions++ {
+		if err := s.merge(ctx, a); err != nil || unions == min(a.rounds, mostUnions) {
+			return err
+		}
+		if united, err := s.unite(ctx, a); err != nil || !united {
+			return err
+		}
+	}
+}
+
+// merge plays, fits the rules and merges communities, in rounds.
+func (s *search) merge(ctx context.Context, a *attempt) error {
+	for round := range a.rounds {
 		s.env.Stage(fmt.Sprint("playing and merging, round ", round+1))
 		if err := s.play(ctx, a, sweepsPerRound); err != nil {
 			return err
@@ -158,6 +176,17 @@ func (s *search) finish(ctx context.Context, a *attempt) error {
 		a.profile, a.mergers = &merged, a.mergers+mergers
 		if 1000*mergers < merged.Count {
 			break
+		}
+	}
+	return nil
+}
+
+// finish plays an attempt to its equilibrium, and takes a census of that.
+func (s *search) finish(ctx context.Context, a *attempt) error {
+	// Tight rules find the parts of what loose ones would, so mergers would undo their work.
+	if a.rules.Density == 0 {
+		if err := s.grow(ctx, a); err != nil {
+			return err
 		}
 	}
 	s.env.Stage("playing to an equilibrium")
@@ -207,10 +236,22 @@ func (s *search) playLanes(ctx context.Context, a *attempt, lanes lane.Plan, swe
 func (s *search) count(ctx context.Context, a *attempt, candidates bool) (err error) {
 	params := game.CensusParams{Players: &s.players, Profile: a.profile, Rules: s.inWeight(a.rules)}
 	if candidates {
-		params.Volumes = a.profile.Volumes(&s.players)
+		params.Volumes, params.Surpluses = a.profile.Volumes(&s.players), a.profile.Surpluses(&s.players)
 	}
 	a.census, err = takeCensus(ctx, s.env, s.level, params)
 	return err
+}
+
+// savings needs a census of the attempt's profile.
+func (s *search) savings(a *attempt) []float64 {
+	return a.profile.Savings(&s.players, a.census, s.typicalEdge)
+}
+
+func (s *search) saving(a *attempt) (sum float64) {
+	for _, saving := range s.savings(a) {
+		sum += saving
+	}
+	return sum
 }
 
 func (s *search) inWeight(rules game.Rules) game.Rules {

@@ -12,9 +12,10 @@ import (
 )
 
 // ReadCover reads communities of the graph's vertices, in the driver. They come
-// in canonical order, without repeats, and need not hold every vertex.
-func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (sets.List, error) {
-	list := coverList{ids: &g.IDs, named: map[string]int{}}
+// in canonical order, without repeats, and need not hold every vertex. They are
+// refused if the caller's memory, held bytes and more for each membership, does not fit.
+func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string, held, bytesPerMembership int64) (sets.List, error) {
+	list := coverList{ids: &g.IDs, vertices: g.Shape.N, named: map[string]int{}, bytes: held, bytesPerMembership: bytesPerMembership, limit: env.Memory.Working()}
 	err := withSources(ctx, env.FS, path, func(sources []source) error {
 		for _, s := range sources {
 			columns, err := s.openColumns(ctx, env.FS)
@@ -29,8 +30,14 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (sets
 		}
 		return nil
 	})
+	if err == nil {
+		err = env.Memory.Require(list.bytes, "the memberships in "+path)
+	}
 	if err == nil && len(list.members) == 0 {
 		err = fault.Inputf("%s has no communities: list the ids of one on each line", path)
+	}
+	if err != nil {
+		return sets.List{}, err
 	}
 	if len(list.named) == 0 && len(list.members) > 2 && !slices.ContainsFunc(list.members, func(members []uint32) bool { return len(members) != 2 }) {
 		env.Warn(path + " is read as communities of two: if each row is a vertex and its community, add the header id,community")
@@ -40,13 +47,17 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string) (sets
 		slices.Sort(members)
 		cover.Append(slices.Compact(members))
 	}
-	return cover.Canonical(), err
+	return cover.Canonical(), nil
 }
 
 type coverList struct {
-	ids     *IDs
-	members [][]uint32
-	named   map[string]int // the index in members of each community that has a name
+	ids      *IDs
+	vertices int
+	members  [][]uint32
+	named    map[string]int // the index in members of each community that has a name
+	// Once bytes passes limit, memberships are only counted, to tell what they would need.
+	bytes, bytesPerMembership, limit int64
+	full                             bool
 }
 
 func (l *coverList) read(file io.Reader) error {
@@ -81,20 +92,31 @@ func (l *coverList) addRow(reader *format.CoverReader) error {
 	if err != nil {
 		return err
 	}
-	return l.add(ids, name, reader.Errorf)
+	return l.add(ids, name, reader.Continues(), reader.Errorf)
 }
 
 func (l *coverList) addMembership(row *format.Table) error {
 	if len(row.Cell(0)) == 0 || len(row.Cell(1)) == 0 {
 		return row.Errorf("the id or the community is missing: give both, or remove the row")
 	}
-	return l.add([][]byte{row.Cell(0)}, row.Cell(1), row.Errorf)
+	return l.add([][]byte{row.Cell(0)}, row.Cell(1), false, row.Errorf)
 }
 
-// add puts ids in the named community, or in a new one if the name is nil.
-func (l *coverList) add(ids [][]byte, name []byte, errorf func(string, ...any) error) error {
+// add puts ids in the named community. If the name is nil, they start a new one or continue the last.
+func (l *coverList) add(ids [][]byte, name []byte, continues bool, errorf func(string, ...any) error) error {
+	const bytesPerCommunity, bytesPerName = 64, 64
 	at, seen := l.named[string(name)]
+	if continues {
+		at, seen = len(l.members)-1, true
+	}
 	if !seen {
+		l.bytes += bytesPerCommunity
+		if name != nil {
+			l.bytes += bytesPerName + int64(len(name))
+		}
+	}
+	l.full = l.full || l.bytes > l.limit
+	if !seen && !l.full {
 		at, l.members = len(l.members), append(l.members, nil)
 		if name != nil {
 			l.named[string(name)] = at
@@ -108,7 +130,15 @@ func (l *coverList) add(ids [][]byte, name []byte, errorf func(string, ...any) e
 		if !ok {
 			return errorf("the graph has no vertex %.40q: list the ids of one community on each line, or one membership a line under the header id,community", id)
 		}
-		l.members[at] = append(l.members[at], v)
+		if l.bytes += l.bytesPerMembership; !l.full {
+			l.members[at] = append(l.members[at], v)
+		}
+	}
+	if !l.full && len(l.members[at]) > 2*l.vertices { // most are repeats
+		listed := l.members[at]
+		slices.Sort(listed)
+		l.members[at] = slices.Compact(listed)
+		l.bytes -= l.bytesPerMembership * int64(len(listed)-len(l.members[at]))
 	}
 	return nil
 }

@@ -18,7 +18,9 @@ type CensusParams struct {
 	Profile *Profile
 	// Volumes, if set, asks for the candidates that Merge needs.
 	Volumes []int64
-	Rules   Rules
+	// Surpluses goes with Volumes in a directed graph.
+	Surpluses []int64
+	Rules     Rules
 	// Shift makes each group of 1<<Shift labels the share of one reducer.
 	Shift uint8
 }

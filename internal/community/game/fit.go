@@ -4,11 +4,12 @@ import "math"
 
 // expectedCoverage returns the Coverage that a random graph with the same strengths would have.
 func (p *Profile) expectedCoverage(players *Players) (share float64) {
-	for _, volume := range p.Volumes(players) {
-		part := float64(volume) / float64(max(1, players.Total))
-		share += float64(part * part)
+	volumes, surpluses, total := p.Volumes(players), p.Surpluses(players), float64(max(1, players.Total))
+	for label := range uint32(p.Count) {
+		volume := volumeAt(volumes, surpluses, label)
+		share += volume.times(volume)
 	}
-	return share
+	return share / (total * total)
 }
 
 // Modularity returns the sum of the vertices' personalised modularities.
@@ -48,39 +49,23 @@ func (p *Profile) FitLoss(players *Players, census *Census) (loss, spread float6
 	return math.Round(1000*loss) / 1000, math.Round(1000*spread) / 1000, true
 }
 
-// Density returns the mean density of the communities, weighted by their inner edges.
-// Density 1 is an edge of the given weight between every two members.
-func (p *Profile) Density(census *Census, edge float64) float64 {
+// Tightness returns the Coverage, and the mean density of the communities, weighted by their
+// inner edges. Density 1 is an edge of the given weight between every two members. It leaves
+// out communities that no edge leaves, which any rules would find, unless there are no others.
+func (p *Profile) Tightness(players *Players, census *Census, edge float64) (coverage, density float64) {
+	volumes := p.Volumes(players)
 	var sum, weights float64
+	var closed int64
 	for label, size := range p.Sizes() {
-		if inner := float64(census.Inner[label]); inner > 0 {
+		if inner := float64(census.Inner[label]); census.Inner[label] == volumes[label] {
+			closed += volumes[label]
+		} else if inner > 0 {
 			sum += inner * inner / (edge * float64(size) * float64(size-1))
 			weights += inner
 		}
 	}
-	return sum / max(1, weights)
-}
-
-// DescriptionLength returns the nats needed to encode each community's members, its
-// edges among their pairs, and the other edges among all pairs, counting edges
-// of the mean weight. Unlike the potential it has no resolution limit.
-func (p *Profile) DescriptionLength(players *Players, census *Census, meanEdge float64) float64 {
-	n, communities := float64(p.Labels.Len()), 0.0
-	length := logChoices(n*(n-1)/2, float64(players.Total-census.Covered)/2/meanEdge)
-	for label, size := range p.Sizes() {
-		if size > 0 {
-			communities++ // their order says nothing
-			pairs := float64(size) * float64(size-1) / 2
-			length += logChoices(n, float64(size)) + logChoices(pairs, float64(census.Inner[label])/2/meanEdge) + math.Log((pairs+1)/communities)
-		}
+	if closed >= players.Total {
+		return 1, 1
 	}
-	return length
-}
-
-func logChoices(n, k float64) float64 {
-	k = min(k, n)
-	all, _ := math.Lgamma(n + 1)
-	chosen, _ := math.Lgamma(k + 1)
-	others, _ := math.Lgamma(n - k + 1)
-	return all - chosen - others
+	return float64(census.Covered-closed) / float64(players.Total-closed), sum / max(1, weights)
 }

@@ -37,11 +37,37 @@ func (r *Rules) loss(strength int64, k int) float64 {
 type Players struct {
 	Strengths []int64 // the weight of each one's edges
 	Total     int64   // of the strengths
+	// Surpluses has, in a directed graph, the weight of each one's outgoing arcs
+	// less that of its incoming ones. It is nil in an undirected graph.
+	Surpluses []int64
 	// Pinned counts, for each vertex, the first of its labels that it may not
 	// give up. It is nil if there are none.
 	Pinned []uint32
 	// Known is the number of labels, from 0, that have pinned members.
 	Known int
+}
+
+// Volume sums the strengths and the surpluses of some vertices.
+type Volume struct{ Strength, Surplus int64 }
+
+func (p *Players) volume(v uint32) Volume { return volumeAt(p.Strengths, p.Surpluses, v) }
+
+func volumeAt(strengths, surpluses []int64, i uint32) Volume {
+	if surpluses == nil {
+		return Volume{Strength: strengths[i]}
+	}
+	return Volume{strengths[i], surpluses[i]}
+}
+
+func (a Volume) plus(b Volume) Volume { return Volume{a.Strength + b.Strength, a.Surplus + b.Surplus} }
+
+func (a Volume) minus(b Volume) Volume { return Volume{a.Strength - b.Strength, a.Surplus - b.Surplus} }
+
+// times returns the weight that a random graph has between two volumes, times the
+// total strength. With directions it is 2 (a.out b.in + a.in b.out), which is the
+// null model of directed modularity.
+func (a Volume) times(b Volume) float64 {
+	return float64(float64(a.Strength)*float64(b.Strength)) - float64(float64(a.Surplus)*float64(b.Surplus))
 }
 
 func (p *Players) pinned(v uint32) int {
@@ -80,14 +106,22 @@ func Start(strengths []int64, known sets.List) (Players, Profile) {
 }
 
 // Volumes returns the strength of each community's members.
-func (p *Profile) Volumes(players *Players) []int64 {
-	volumes := make([]int64, p.Count)
-	for v, strength := range players.Strengths {
+func (p *Profile) Volumes(players *Players) []int64 { return p.sum(players.Strengths) }
+
+// Surpluses returns the surplus of each community's members, or nil in an undirected graph.
+func (p *Profile) Surpluses(players *Players) []int64 { return p.sum(players.Surpluses) }
+
+func (p *Profile) sum(values []int64) []int64 {
+	if values == nil {
+		return nil
+	}
+	sums := make([]int64, p.Count)
+	for v, value := range values {
 		for _, label := range p.Labels.At(v) {
-			volumes[label] += strength
+			sums[label] += value
 		}
 	}
-	return volumes
+	return sums
 }
 
 // Sizes returns the number of each community's members.

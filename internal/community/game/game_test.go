@@ -20,6 +20,7 @@ type position struct {
 	players Players
 	profile Profile
 	rules   Rules
+	out     []float64 // in a directed graph, the weight of the arcs from each vertex
 }
 
 func drawPosition(t *rapid.T) *position {
@@ -30,6 +31,16 @@ func drawPosition(t *rapid.T) *position {
 		strengths[e.V] += e.Weight
 	}
 	p.players, _ = Start(strengths, sets.List{})
+	if rapid.Bool().Draw(t, "directed") {
+		p.players.Surpluses, p.out = make([]int64, p.N), make([]float64, p.N)
+		for _, e := range p.Edges {
+			forward := rapid.Int64Range(0, e.Weight).Draw(t, "forward")
+			p.out[e.U] += float64(forward)
+			p.out[e.V] += float64(e.Weight - forward)
+			p.players.Surpluses[e.U] += 2*forward - e.Weight
+			p.players.Surpluses[e.V] -= 2*forward - e.Weight
+		}
+	}
 	for range p.N {
 		labels := rapid.Permutation(lists.Identity[uint32](p.profile.Count)).Draw(t, "order")
 		p.profile.Labels.Append(labels[:rapid.IntRange(1, min(len(labels), inlineLabels+2)).Draw(t, "memberships")])
@@ -55,7 +66,9 @@ func (p *position) utility(v uint32, own []uint32) (utility float64) {
 		if u == int(v) {
 			shared = len(own)
 		}
-		if expected == 0 {
+		if arcs := float64(max(1, p.players.Total)) / 2; expected == 0 && p.out != nil {
+			expected = (p.out[v]*(float64(other)-p.out[u]) + (strength-p.out[v])*p.out[u]) / arcs
+		} else if expected == 0 {
 			expected = strength * float64(other) / float64(max(1, p.players.Total))
 		}
 		utility -= expected * float64(shared)

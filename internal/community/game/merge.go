@@ -122,9 +122,9 @@ func (o *candidateSums) of(targets []uint32, weights []int64) []tally.Entry {
 func (s *CensusParams) bestCandidate(from uint32, ties []tally.Entry) (best tally.Entry) {
 	closest := 0.0
 	for _, tie := range ties {
-		a, b := float64(s.Volumes[from]), float64(s.Volumes[tie.Label])
-		density := float64(tie.Sum) / (a * b)
-		if closeness := density * (a + b); closeness > closest && density*float64(s.Players.Total) > 1 {
+		a, b := volumeAt(s.Volumes, s.Surpluses, from), volumeAt(s.Volumes, s.Surpluses, tie.Label)
+		density := float64(tie.Sum) / (float64(a.Strength) * float64(b.Strength))
+		if closeness := density * float64(a.Strength+b.Strength); closeness > closest && float64(tie.Sum)*float64(s.Players.Total) > a.times(b) {
 			best, closest = tie, closeness
 		}
 	}

@@ -38,6 +38,7 @@ type Game struct {
 	lo, hi    int
 	labels    labelStore
 	masses    []int64 // of each community
+	surpluses []int64 // of each community, or nil if directions do not count
 	staleness []uint8 // 0 if no neighbour has moved since the vertex responded
 	changed   []uint8 // each community's flags since the last markStale
 
@@ -60,6 +61,7 @@ func NewGame(players *Players, profile *Profile, rules Rules, seed uint64, lo, h
 		g.rate, g.masses = rules.Density, profile.Sizes()
 	} else {
 		g.rate, g.masses = 1/float64(max(1, players.Total)), profile.Volumes(players)
+		g.surpluses = profile.Surpluses(players)
 	}
 	for v := lo; v < hi; v++ {
 		g.staleness[v] = mustRespond
@@ -176,7 +178,7 @@ func (g *Game) apply(v uint32, m move, window *graph.Graph) {
 	labels := g.scratch[:0]
 	for _, label := range g.labels.of(v) {
 		if label == m.drop {
-			g.masses[label] -= g.mass(v)
+			g.addMass(label, v, -1)
 			g.changed[label] |= shrunk
 		} else {
 			labels = append(labels, label)
@@ -185,9 +187,12 @@ func (g *Game) apply(v uint32, m move, window *graph.Graph) {
 	if m.add == fresh {
 		m.add = uint32(len(g.masses))
 		g.masses, g.changed = append(g.masses, 0), append(g.changed, 0)
+		if g.surpluses != nil {
+			g.surpluses = append(g.surpluses, 0)
+		}
 	}
 	if m.add != none {
-		g.masses[m.add] += g.mass(v)
+		g.addMass(m.add, v, 1)
 		g.changed[m.add] |= grown
 		labels = append(labels, m.add)
 	}
@@ -200,6 +205,14 @@ func (g *Game) apply(v uint32, m move, window *graph.Graph) {
 		} else {
 			g.staleness[u] = min(g.staleness[u], mustRespond-stalePerMove) + stalePerMove
 		}
+	}
+}
+
+func (g *Game) addMass(label, v uint32, sign int64) {
+	mass := g.mass(v)
+	g.masses[label] += sign * mass.Strength
+	if g.surpluses != nil {
+		g.surpluses[label] += sign * mass.Surplus
 	}
 }
 

@@ -30,22 +30,25 @@ type move struct {
 var stay = move{drop: none, add: none}
 
 // mass returns what v adds to the mass of a community.
-func (g *Game) mass(v uint32) int64 {
+func (g *Game) mass(v uint32) Volume {
 	if g.rules.Density > 0 {
-		return 1
+		return Volume{Strength: 1}
 	}
-	return g.players.Strengths[v]
+	return g.players.volume(v)
 }
 
+func (g *Game) massOf(label uint32) Volume { return volumeAt(g.masses, g.surpluses, label) }
+
 // expected returns the weight that v expects to members of that mass.
-func (g *Game) expected(v uint32, mass int64) float64 {
-	return float64(g.rate * float64(g.mass(v)) * float64(mass))
+func (g *Game) expected(v uint32, mass Volume) float64 {
+	own := g.mass(v)
+	return float64(g.rate*float64(own.Strength)*float64(mass.Strength)) - float64(g.rate*float64(own.Surplus)*float64(mass.Surplus))
 }
 
 // gain returns what a move gains v beyond rounding error.
 func (g *Game) gain(v uint32, m move) float64 {
 	strength, count := g.players.Strengths[v], int(g.labels.records[v].count)
-	var mass int64
+	var mass Volume
 	var loss float64
 	switch m.add {
 	case none:
@@ -53,12 +56,12 @@ func (g *Game) gain(v uint32, m move) float64 {
 	case fresh:
 		mass = g.mass(v)
 	default:
-		mass = g.mass(v) + g.masses[m.add]
+		mass = g.mass(v).plus(g.massOf(m.add))
 	}
 	if m.drop == none {
 		loss = g.rules.loss(strength, count+1)
 	} else {
-		mass -= g.masses[m.drop]
+		mass = mass.minus(g.massOf(m.drop))
 	}
 	return float64(m.covered) - g.expected(v, mass) - loss - float64(tolerance*(float64(strength)+math.Abs(loss)))
 }
@@ -181,7 +184,7 @@ func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int
 	}
 	for at := g.players.pinned(v); at < len(own); at++ {
 		from := &r.options[at]
-		relief := g.expected(v, g.masses[from.label]) // no switch gains more than that and its edges
+		relief := g.expected(v, g.massOf(from.label)) // no switch gains more than that and its edges
 		if len(own) > 1 {
 			consider(move{from.label, none, -from.weight})
 		}
@@ -211,7 +214,7 @@ func (r *responder) bestTarget(g *Game, v uint32, owned int) option {
 		if float64(o.weight) <= bestValue {
 			continue
 		}
-		value := float64(o.weight) - g.expected(v, g.masses[o.label])
+		value := float64(o.weight) - g.expected(v, g.massOf(o.label))
 		if value > bestValue || value == bestValue && value > 0 && hash.Mix(salt, uint64(o.label)) < hash.Mix(salt, uint64(best.label)) {
 			best, bestValue = *o, value
 		}
