@@ -48,7 +48,7 @@ type CommunitiesResult struct {
 	// Modularity is the sum of the vertices' personalised modularities.
 	Modularity float64 `json:"modularity"`
 	// SavedBits is how much shorter the communities make a description of the graph.
-	// The preset "strong" keeps the start that saves most.
+	// The preset "strong" never saves less than "default".
 	SavedBits float64 `json:"saved_bits"`
 	// Rules are those under which no vertex can gain by one move.
 	Rules GameRules `json:"rules"`

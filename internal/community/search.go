@@ -70,7 +70,7 @@ func findEquilibrium(ctx context.Context, env *jobs.Env, level *jobs.Level, opti
 		if err := s.finish(ctx, a); err != nil {
 			return nil, err
 		}
-		if best == nil || s.saving(a) > s.saving(best) {
+		if best == nil || s.saving(a) > s.saving(best)+s.players.ChanceSaving() {
 			best = a
 		}
 	}

@@ -1,9 +1,6 @@
 package game
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // leastPieces is how many communities' worth of members a cluster must unite.
 // One that only redraws a community would lose its overlaps for nothing.
@@ -15,7 +12,7 @@ const leastPieces = 1.5
 func (p *Profile) Adopt(players *Players, savings []float64, clustered *Profile, clusterSavings []float64) (adopted Profile, mergers int) {
 	sizes, volumes, clusterVolumes := p.Sizes(), p.Volumes(players), clustered.Volumes(players)
 	// A small community may have been swept into a large cluster. It saves more for each edge.
-	luck := math.Log(float64(p.Labels.Len())) // what the best of so many chance groups saves
+	luck := players.ChanceSaving()
 	standsOut := func(v int) bool {
 		cluster := clustered.Labels.At(v)[0]
 		return slices.ContainsFunc(p.Labels.At(v), func(label uint32) bool {
@@ -38,7 +35,7 @@ func (p *Profile) Adopt(players *Players, savings []float64, clustered *Profile,
 		}
 		pieces[cluster] += 1 / float64(largest)
 	}
-	isAdopted := func(cluster uint32) bool { return gains[cluster] > 0 && pieces[cluster] > leastPieces }
+	isAdopted := func(cluster uint32) bool { return gains[cluster] > luck && pieces[cluster] > leastPieces }
 	for cluster := range uint32(clustered.Count) {
 		if isAdopted(cluster) {
 			mergers += int(pieces[cluster] - 0.5)

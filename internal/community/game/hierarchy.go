@@ -70,7 +70,8 @@ func (h *Hierarchy) Add(clusters []uint32, boundaries []int64, tentative bool) (
 	level := clusterLevel{clusters, make([]bool, count)}
 	for i, size := range sizes {
 		volume := volumeAt(strengths, surpluses, uint32(i))
-		saving := group{float64(size), float64(volume.Strength), float64(volume.Surplus), float64(volume.Strength - boundaries[i])}.saving(h.vertices, h.edge)
+		whole := group{size: float64(size), strength: float64(volume.Strength), surplus: float64(volume.Surplus), inner: float64(volume.Strength - boundaries[i])}
+		saving := whole.saving(h.vertices, h.edge)
 		level.divided[i] = worth[i] > max(saving, clearSaving*float64(size)) || tentative && worth[i] >= saving
 		if !level.divided[i] {
 			worth[i] = max(0, saving)

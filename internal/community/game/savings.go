@@ -6,6 +6,8 @@ import "math"
 type group struct {
 	size, strength, surplus float64
 	inner                   float64 // the weight of the arcs within it
+	// ambiguity is the nats, times the weight, that say which of a member's communities an edge is for.
+	ambiguity float64
 }
 
 // Savings returns, for each community, the nats by which knowing it shortens a
@@ -16,10 +18,13 @@ func (p *Profile) Savings(players *Players, census *Census, edge float64) []floa
 	groups := make([]group, p.Count)
 	for v := range uint32(p.Labels.Len()) {
 		labels, volume := p.Labels.At(int(v)), players.volume(v)
+		count := float64(len(labels))
 		for _, label := range labels { // which share the vertex's edges
-			groups[label].size++
-			groups[label].strength += float64(volume.Strength) / float64(len(labels))
-			groups[label].surplus += float64(volume.Surplus) / float64(len(labels))
+			g := &groups[label]
+			g.size++
+			g.strength += float64(volume.Strength) / count
+			g.surplus += float64(volume.Surplus) / count
+			g.ambiguity += float64(float64(volume.Strength) / count * math.Log(count))
 		}
 	}
 	var inner float64
@@ -35,6 +40,10 @@ func (p *Profile) Savings(players *Players, census *Census, edge float64) []floa
 	return savings
 }
 
+// ChanceSaving returns about what the best of one chance group for each vertex
+// would save. A smaller difference is no reason to prefer a community or a profile.
+func (p *Players) ChanceSaving() float64 { return math.Log(float64(len(p.Strengths))) }
+
 func (g group) saving(players *Players, edge float64) float64 {
 	if g.size < 2 || g.strength == 0 {
 		return 0
@@ -46,9 +55,10 @@ func (g group) saving(players *Players, edge float64) float64 {
 	if share <= chance || chance <= 0 {
 		return -cost
 	}
-	divergence := float64(share * math.Log(share/chance))
+	divergence := float64(share * (math.Log(share/chance) - 2*g.ambiguity/g.strength))
 	if share < 1 {
 		divergence += float64((1 - share) * math.Log((1-share)/(1-chance)))
 	}
-	return float64(edges*divergence) - cost
+	pairs := g.size * (g.size - 1) / 2 // each is one observation at most, however heavy its edge
+	return float64(min(edges, pairs/share)*divergence) - cost
 }
