@@ -11,13 +11,11 @@ const leastPieces = 1.5
 // profiles. The other communities stay, so large and small ones can be side by side.
 func (p *Profile) Adopt(players *Players, savings []float64, clustered *Profile, clusterSavings []float64) (adopted Profile, mergers int) {
 	sizes, volumes, clusterVolumes := p.Sizes(), p.Volumes(players), clustered.Volumes(players)
-	// A small community may have been swept into a large cluster. It saves more for each edge.
+	// A small community may have been swept into a large cluster. It stays if it is clear.
 	luck := players.ChanceSaving()
 	standsOut := func(v int) bool {
-		cluster := clustered.Labels.At(v)[0]
 		return slices.ContainsFunc(p.Labels.At(v), func(label uint32) bool {
-			return savings[label] > luck+clearSaving*float64(sizes[label]) &&
-				savings[label]*float64(clusterVolumes[cluster]) > clusterSavings[cluster]*float64(volumes[label])
+			return savings[label] > luck+clearSaving*float64(sizes[label])
 		})
 	}
 	// These sum, over the members that a cluster would take, their shares of
