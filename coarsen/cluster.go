@@ -151,5 +151,5 @@ func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 
 // proposals returns the lane's clusters.
 func (c *clusterer) proposals() Proposals {
-	return Proposals{First: uint32(c.lo), Choice: c.labels[c.lo:c.hi], Favorite: c.favorite}
+	return Proposals{First: uint32(c.lo), Choice: lists.Detached(c.labels, c.lo, c.hi), Favorite: c.favorite}
 }

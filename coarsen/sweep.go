@@ -3,6 +3,7 @@ package coarsen
 import (
 	"context"
 	"math/bits"
+	"weak"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -17,7 +18,7 @@ const batchesPerSweep = 64
 // batches depend only on the graph, so any number of workers gives one result.
 type sweeper struct {
 	workers int
-	window  *graph.Graph // the one that order is for
+	window  weak.Pointer[graph.Graph] // the one that order is for; it must be freed before the next is read
 	order   []uint32
 	choices []uint32
 }
@@ -34,8 +35,8 @@ func oneByOne(choose func(worker int, v uint32) uint32) chooser {
 }
 
 func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose chooser, commit func(v, choice uint32)) {
-	if s.window != window {
-		s.window, s.order = window, lowDegreesFirst(window, seed, s.order)
+	if s.window != weak.Make(window) {
+		s.window, s.order = weak.Make(window), lowDegreesFirst(window, seed, s.order)
 	}
 	size := min(1<<14, 1+len(s.order)/batchesPerSweep)
 	if len(s.choices) < size {

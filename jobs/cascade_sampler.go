@@ -31,7 +31,7 @@ func newSampler(ctx context.Context, env *Env, table *frequency.Table, sampling 
 	table.Samples, table.Tries = make([]int64, groups), !sampling.Model.Threshold
 	n, arcs := int64(table.Shape.N), table.Shape.Arcs
 	shared, each := 8*n+24*arcs, spread.SamplerBytesPerVertex*n+4*arcs // the blocks are held while they are copied
-	s.tasks = (env.Memory.Working() - shared) / each
+	s.tasks = (env.Room() - shared) / each
 	if s.tasks < int64(groups) || arcs > math.MaxUint32 {
 		return s, table.Reverse(ctx, env)
 	}

@@ -58,7 +58,7 @@ func takeSparse(group int, column []uint32) frequency.SparseHits {
 func (s *sampler) stream(ctx context.Context, runs []spread.Run) error {
 	const mostWaves = 256
 	n := s.table.Shape.N
-	together := int(min(mostWaves, max(1, s.env.Memory.Working()/2/(spread.WaveBytesPerVertex*int64(n)))))
+	together := int(min(mostWaves, max(1, s.env.Room()/2/(spread.WaveBytesPerVertex*int64(n)))))
 	p := new(stepParams)
 	for _, r := range runs {
 		for b := range r.Batches {

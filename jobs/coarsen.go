@@ -63,7 +63,7 @@ func registerCoarsening(name string, decide func(context.Context, *coarsenParams
 }
 
 func (o *CoarsenOptions) params(env *Env, level *Level) coarsenParams {
-	return coarsenParams{Options: o.Options, Lanes: lane.Divide(env.Memory, level.Shape, o.LaneEdges, memory.PartitionBytesPerVertex)}
+	return coarsenParams{Options: o.Options, Lanes: lane.Divide(env.Room(), level.Shape, o.LaneEdges, memory.PartitionBytesPerVertex)}
 }
 
 func runCoarsening(ctx context.Context, env *Env, job *coarsenJob, level *Level, params coarsenParams) (*coarsen.Renaming, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/mr"
 )
@@ -31,7 +32,7 @@ func Uncoarsen(ctx context.Context, env *Env, level *Level, renaming *coarsen.Re
 		Parts: coarseParts, Renaming: renaming,
 		Limits: options.Limits, Effort: *cmp.Or(options.Effort, &refine.DefaultEffort), Seed: options.Seed,
 		Vertices: level.Vertices, Penalties: level.Penalties,
-		Lanes: lane.Divide(env.Memory, level.Shape, options.LaneEdges, refineStateBytes),
+		Lanes: lane.Divide(env.Room(), level.Shape, options.LaneEdges, refineStateBytes),
 	}
 	if params.Lanes.Count() > 1 {
 		return refineInLanes(ctx, env, level, params)
@@ -98,13 +99,14 @@ var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
 			err := windows.Each(func(window *graph.Graph) {
 				problem.Graph, problem.Seed = window, hash.Mix(problem.Seed, 0)
 				refine.Improve(t.Context(), problem, parts)
+				problem.Graph = nil // freed before the next window is read
 			})
 			if err != nil {
 				return err
 			}
 		}
 		lo, hi := p.Lanes.Range(t.Index())
-		emit(parts[lo:hi])
+		emit(lists.Detached(parts, lo, hi))
 		return nil
 	},
 })

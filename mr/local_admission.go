@@ -20,7 +20,7 @@ func (j *localJob) tasksAtOnce(tasks int, taskBytes func() int64) int {
 	if atOnce == 1 || options.TaskMemory <= 0 {
 		return atOnce
 	}
-	room := options.TaskMemory - codec.Size(j.plan.Params)
+	room := options.TaskMemory - j.plan.Held - codec.Size(j.plan.Params)
 	return int(max(1, min(int64(atOnce), room/(leastTaskBytes+taskBytes()))))
 }
 

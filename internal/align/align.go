@@ -70,7 +70,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if err := c.place(ctx, env, networks, initial); err != nil {
 		return nil, err
 	}
-	parts, err := c.solve(ctx, env, networks)
+	parts, err := c.solve(ctx, env.Holding(networks.bytes()), networks)
 	if err != nil {
 		return nil, err
 	}

@@ -54,6 +54,15 @@ func loadNetworks(ctx context.Context, env *jobs.Env, inputs []ingest.Input, anc
 	return n, n.readAnchors(ctx, env, anchors)
 }
 
+// bytes returns the memory of the networks' vertices, their numbers in a joined graph, and the anchors.
+func (n *networks) bytes() int64 {
+	size := int64(len(n.anchors) * (24 + 4*len(n.graphs)))
+	for _, g := range n.graphs {
+		size += g.IDs.Bytes() + 8*int64(len(g.Vertices.Weights)) + 4*int64(g.Shape.N)
+	}
+	return size
+}
+
 func (n *networks) release() {
 	for _, g := range n.graphs {
 		g.Blocks.Release()

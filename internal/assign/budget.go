@@ -14,6 +14,8 @@ const (
 	userBytes  = 104
 	topicBytes = 40 // for each topic of each user, while they are sorted
 	classBytes = 512
+	// These are generous amounts for a graph whose users and classes have not been read.
+	usualUserBytes, usualArcBytes = 512, 48
 	// playerBytes is the driver's state in the decentralized game.
 	playerBytes = 56
 	// mostTableBytes is the size at which filling the cost table takes as long as it saves.
@@ -27,7 +29,7 @@ type work struct {
 }
 
 // plan refuses a query that the work cannot take, and else returns what the budget leaves
-// the solver. It is the only check of memory, so the amount that it names is enough.
+// the solver. It counts everything at once, so the amount that it names is enough.
 func (q *query) plan(env *jobs.Env, w work) (solver.Resources, error) {
 	size, all := q.size(), int64(q.users.count())
 	switch {

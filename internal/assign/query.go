@@ -41,7 +41,7 @@ func (s *Source) load(ctx context.Context, env *jobs.Env, costFile string) (*ing
 		}
 	}
 	in := s.Graph
-	g, err := in.Load(ctx, env, ingest.Options{Directed: s.Directed})
+	g, err := in.Load(ctx, env, ingest.Options{Directed: s.Directed, Estimated: true, BytesPerVertex: usualUserBytes, BytesPerArc: usualArcBytes})
 	if err != nil {
 		return nil, population{}, err
 	}

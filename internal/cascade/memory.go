@@ -7,7 +7,6 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/frequency"
-	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
@@ -18,6 +17,9 @@ type footprint struct {
 	perVertex int64 // in the driver
 	groups    int64 // the most groups whose hits a table keeps apart
 }
+
+// usualBlockArcs is a generous size for a block of a graph that has not been read.
+const usualBlockArcs = 1 << 21
 
 // partsBytes is what one partition takes for each vertex.
 const partsBytes = 4
@@ -53,14 +55,14 @@ var blockSizesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, int64]{
 })
 
 // fit refuses a budget that lacks room for the driver and one task. Otherwise
-// it returns an Env that runs no more tasks at once than there is room for.
+// it returns an Env that knows what the driver holds.
 func (c *workloadGraph) fit(ctx context.Context, env *jobs.Env, f footprint, path string) (*jobs.Env, error) {
 	held := c.IDs.Bytes() + 8*int64(len(c.Vertices.Weights)) + f.perVertex*int64(c.Shape.N)
 	what := fmt.Sprintf("the %d vertices and %d edges of %s", c.Shape.N, c.Edges(), path)
 	if c.log != nil {
 		held, what = held+c.log.Bytes, fmt.Sprintf("%s, with the %d rows of the log,", what, c.log.Rows)
 	}
-	sizes, err := blockSizesJob.Collect(ctx, throttled{env.Engine(c.Shape.Arcs), 1}, nil, c.Blocks)
+	sizes, err := blockSizesJob.Collect(ctx, env.Engine(c.Shape.Arcs), nil, c.Blocks)
 	if err != nil {
 		return nil, err
 	}
@@ -68,38 +70,5 @@ func (c *workloadGraph) fit(ctx context.Context, env *jobs.Env, f footprint, pat
 	if err := env.Memory.Require(held+each, what); err != nil {
 		return nil, err
 	}
-	// Half is left for the samplers' state and for garbage.
-	tasks := max(1, (env.Memory.Working()-held)/2/each)
-	if tasks >= int64(env.Workers) {
-		return env, nil
-	}
-	fitted := *env
-	fitted.Engine = func(edges int64) mr.Engine { return throttled{env.Engine(edges), int(tasks)} }
-	return &fitted, nil
-}
-
-// throttled is an engine that runs only so many of a job's tasks in this process at once.
-type throttled struct {
-	mr.Engine
-	tasks int
-}
-
-func (e throttled) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, engine.Counters, error) {
-	running := make(chan struct{}, e.tasks)
-	inTurn := func(work func() error) error {
-		running <- struct{}{}
-		defer func() { <-running }()
-		return work()
-	}
-	job, limited := *plan.Job, *plan
-	job.Map = func(t *engine.Task, params any, input []engine.Record, emit func(string, any)) error {
-		return inTurn(func() error { return plan.Job.Map(t, params, input, emit) })
-	}
-	if job.Reduce != nil {
-		job.Reduce = func(t *engine.Task, params any, key string, next func() (any, bool), emit func(any)) error {
-			return inTurn(func() error { return plan.Job.Reduce(t, params, key, next, emit) })
-		}
-	}
-	limited.Job = &job
-	return e.Engine.Run(ctx, &limited)
+	return env.Holding(held - memory.PartitionBytesPerVertex*int64(c.Shape.N)), nil // the partitioner counts its own
 }

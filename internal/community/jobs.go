@@ -57,6 +57,9 @@ func sumStrengths(ctx context.Context, env *jobs.Env, level *jobs.Level) (streng
 	return strengths, squares, err
 }
 
+// laneStateBytes is the part of vertexStateBytes that each running lane needs for itself.
+const laneStateBytes = 32
+
 type playParams struct {
 	Players *game.Players
 	Profile *game.Profile
@@ -75,6 +78,7 @@ type playedLane struct {
 var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
 	Name:           "play",
 	RecordsPerTask: func(p *playParams) int { return p.Lanes.BlocksPerLane },
+	MapMemory:      func(p *playParams) int64 { return p.Lanes.TaskBytes(laneStateBytes, lane.Footprint{}) },
 	Map: func(t *mr.Task, p *playParams, in mr.Split[*graph.Block], emit func(playedLane)) (err error) {
 		lo, hi := p.Lanes.Range(t.Index())
 		g := game.NewGame(p.Players, p.Profile, p.Rules, p.Seed, lo, hi, t.Workers())

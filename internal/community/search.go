@@ -259,5 +259,5 @@ func (s *search) inWeight(rules game.Rules) game.Rules {
 }
 
 func (s *search) lanes(edges int64) lane.Plan {
-	return lane.Divide(s.env.Memory, s.level.Shape, edges, vertexStateBytes)
+	return lane.Divide(s.env.Room(), s.level.Shape, edges, vertexStateBytes)
 }

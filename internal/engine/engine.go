@@ -44,6 +44,8 @@ type Plan struct {
 	Job    *Definition
 	Params any // a pointer to a Job.Params
 	Input  *Data
+	// Held is the memory that the driver keeps meanwhile, beside the Params.
+	Held int64
 	// OutputDir, if not empty, is a folder of the caller's in which an engine may
 	// write the output's files. They outlive Release, so the caller need not copy them.
 	OutputDir string

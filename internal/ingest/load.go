@@ -27,6 +27,9 @@ type Options struct {
 	// The caller will need this much memory for each vertex, for each arc, and
 	// beside those. A graph for which that is too much is refused as early as can be.
 	BytesPerVertex, BytesPerArc, OtherBytes int64
+	// Estimated says that the caller works out its needs once it has the graph. The
+	// amounts above are then named only if the graph cannot even be read.
+	Estimated bool
 	// Purpose, if set, ends the refusal's "the 9 vertices of g.txt", such as "in 8 parts".
 	Purpose string
 
@@ -141,6 +144,9 @@ func (l *loader) require(n int, held int64) error {
 		return fault.Inputf("%s has %d vertices, but the limit is %d", l.name, n, graph.MaxVertices)
 	}
 	l.needed = int64(n)*max(4, l.options.BytesPerVertex) + l.arcs*l.options.BytesPerArc + l.options.OtherBytes + held
+	if l.options.Estimated && 4*int64(n)+held <= l.env.Memory.Working() {
+		return nil
+	}
 	return l.env.Memory.Require(l.needed, strings.TrimSpace(fmt.Sprintf("the %d vertices of %s %s", n, l.name, l.options.Purpose)))
 }
 

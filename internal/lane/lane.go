@@ -11,7 +11,6 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -34,11 +33,11 @@ type Plan struct {
 }
 
 // Divide plans lanes of that many edges on average, or of DefaultEdges for 0,
-// whose tasks keep stateBytes for each vertex of the graph.
-func Divide(budget memory.Budget, shape graph.Shape, edges, stateBytes int64) Plan {
+// whose tasks keep stateBytes for each vertex of the graph, and share room bytes.
+func Divide(room int64, shape graph.Shape, edges, stateBytes int64) Plan {
 	count := 1 + max(0, shape.Arcs/2-1)/cmp.Or(edges, DefaultEdges)
 	// Half is left for garbage, and for the copies made in reading a block.
-	spare := (budget.Working() - stateBytes*int64(shape.N)) / 2
+	spare := (room - stateBytes*int64(shape.N)) / 2
 	return Plan{
 		Shape:         shape,
 		BlocksPerLane: (shape.Blocks() + int(count) - 1) / int(count),

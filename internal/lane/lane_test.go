@@ -18,7 +18,7 @@ func TestLanesCoverTheGraphInWholeBlocks(t *testing.T) {
 	seeded.Check(t, func(t *rapid.T) {
 		shape := graph.Shape{N: rapid.IntRange(1, 5000).Draw(t, "n"), Arcs: 2 * rapid.Int64Range(0, 5000).Draw(t, "edges"), Shift: rapid.Uint8Range(0, 10).Draw(t, "shift")}
 		edges := rapid.Int64Range(1, 5000).Draw(t, "edges of a lane")
-		plan := Divide(memory.Least, shape, edges, rapid.Int64Range(0, 1<<20).Draw(t, "state"))
+		plan := Divide(memory.Budget(memory.Least).Working(), shape, edges, rapid.Int64Range(0, 1<<20).Draw(t, "state"))
 		if int64(plan.Count()-1)*edges >= max(1, shape.Arcs/2) || plan.WindowBytes < minWindowBytes {
 			t.Fatalf("%+v has more lanes than its edges need, or too small a window", plan)
 		}

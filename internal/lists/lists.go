@@ -1,6 +1,8 @@
 // Package lists has the few operations on slices that the standard library lacks.
 package lists
 
+import "slices"
+
 // Resized returns a slice of length n whose content is not defined, in buffer if
 // that is large enough. A buffer that had to grow once gets room to spare.
 func Resized[T any](buffer []T, n int) []T {
@@ -8,6 +10,14 @@ func Resized[T any](buffer []T, n int) []T {
 		return make([]T, n, n+min(n, cap(buffer))/4)
 	}
 	return buffer[:n]
+}
+
+// Detached returns list[lo:hi] in memory of its own, so that the rest of the list can be freed.
+func Detached[T any](list []T, lo, hi int) []T {
+	if hi-lo == len(list) {
+		return list
+	}
+	return slices.Clone(list[lo:hi])
 }
 
 // Identity returns the numbers from 0 to n-1.

@@ -56,6 +56,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	defer g.Blocks.Release()
+	env = env.Holding(g.IDs.Bytes())
 	limits, err := c.Placement.Apply(ctx, env, g, c.Settings)
 	if err != nil {
 		return nil, err

@@ -2,7 +2,10 @@
 package runenv
 
 import (
+	"context"
+
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
 )
@@ -14,10 +17,34 @@ type Env struct {
 	Engine func(edges int64) mr.Engine
 	FS     hdfsio.FS
 	Memory memory.Budget
+	// Held is what the callers keep in the working share of Memory meanwhile.
+	Held int64
 	// Workers is how many goroutines the driver's own steps may keep busy.
 	Workers int
 	// Stage names, for the progress display, the work that follows.
 	Stage func(name string)
 	// Warn tells the user of something that does not stop the run.
 	Warn func(message string)
+}
+
+// Holding returns an Env for work during which the caller keeps that many more bytes.
+func (e *Env) Holding(bytes int64) *Env {
+	inner := *e
+	inner.Held += bytes
+	inner.Engine = func(edges int64) mr.Engine { return holding{e.Engine(edges), bytes} }
+	return &inner
+}
+
+// Room returns the working memory that is not held.
+func (e *Env) Room() int64 { return e.Memory.Working() - e.Held }
+
+// holding tells an engine of memory that its tasks cannot have.
+type holding struct {
+	mr.Engine
+	bytes int64
+}
+
+func (h holding) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.Counters, error) {
+	plan.Held += h.bytes
+	return h.Engine.Run(ctx, plan)
 }

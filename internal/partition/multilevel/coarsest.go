@@ -9,7 +9,7 @@ import (
 )
 
 // The memory of one try on the coarsest level: the level, a flat copy, and its pieces.
-const initialBytesPerArc, initialBytesPerVertex = 48, 160
+const initialBytesPerArc, initialBytesPerVertex = 64, 160
 
 func initialBytes(shape graph.Shape) int64 {
 	return initialBytesPerArc*shape.Arcs + initialBytesPerVertex*int64(shape.N)
@@ -21,18 +21,13 @@ func CoarsestBytes(k int) int64 { return initialBytes(graph.Shape{N: 8 * k, Arcs
 
 // loadCoarsest brings a level into the driver: whole, or if it does not fit, with a sample of its edges.
 func (d *driver) loadCoarsest(level *jobs.Level) (g *graph.Graph, sampled bool, err error) {
-	if initialBytes(level.Shape) <= d.room() {
+	if initialBytes(level.Shape) <= d.env.Room() {
 		g, err = level.Load()
 		return g, false, err
 	}
-	arcs := (d.room() - initialBytesPerVertex*int64(level.Shape.N)) / initialBytesPerArc
+	arcs := (d.env.Room() - initialBytesPerVertex*int64(level.Shape.N)) / initialBytesPerArc
 	g, err = sampleEdges(level, max(arcs, 4*int64(level.Shape.N)))
 	return g, true, err
-}
-
-// room is the memory that the state of the input's vertices leaves to the coarsest level.
-func (d *driver) room() int64 {
-	return d.env.Memory.Working() - (4+8*int64(d.Limits.Constraints-1))*2*int64(d.input.Shape.N)
 }
 
 // sampleEdges keeps about that many arcs, by the priority sampling of Duffield,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -16,6 +17,14 @@ type guide struct {
 	groups  []int32    // only vertices of one group merge; may be nil
 	start   []int32    // the partition to refine; nil to find one
 	anchors *anchoring // if set, coarsen by modified EWM and start from label propagation
+}
+
+func (g guide) bytes() int64 {
+	size := 4 * (len(g.groups) + len(g.start))
+	if g.anchors != nil {
+		size += 20 * len(g.anchors.labels)
+	}
+	return int64(size)
 }
 
 func (g guide) lift(renaming *coarsen.Renaming) guide {
@@ -33,6 +42,9 @@ func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
 }
 
 func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+	outer := d.env
+	defer func() { d.env = outer }()
+	d.env = d.env.Holding(g.bytes() + codec.Size(level.Vertices) + codec.Size(level.Penalties))
 	record, began := LevelRecord{Shape: level.Shape}, time.Now()
 	renaming, err := d.merge(ctx, level, depth, g)
 	if err != nil {
@@ -45,6 +57,7 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 			return nil, err
 		}
 		record.Coarsening = time.Since(began)
+		d.env = d.env.Holding(codec.Size(renaming))
 		parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
 		coarse.Blocks.Release()
 		if err != nil {
@@ -89,7 +102,7 @@ func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
 func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guide) (*coarsen.Renaming, error) {
 	n, k := level.Shape.N, d.Limits.K
-	tooLarge := g.start == nil && initialBytes(level.Shape) > d.room()
+	tooLarge := g.start == nil && initialBytes(level.Shape) > d.env.Room()
 	if !tooLarge && n <= max(d.method.Coarsest, d.method.CoarsestPerPart*k) {
 		return nil, nil
 	}

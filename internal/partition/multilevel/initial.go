@@ -22,7 +22,7 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOp
 		return nil, err
 	}
 	tries := d.initialTries(level.Shape)
-	atOnce := int(max(1, min(int64(tries), int64(d.env.Workers), d.room()/initialBytes(g.Shape()))))
+	atOnce := int(max(1, min(int64(tries), int64(d.env.Workers), d.env.Room()/initialBytes(g.Shape()))))
 	workers := max(1, d.env.Workers/atOnce)
 	partitions, scores, failures := make([][]int32, tries), make([]refine.Score, tries), make([]error, tries)
 	parallel.For(atOnce, tries, 1, func(_, try, _ int) {
