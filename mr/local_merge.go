@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/memory"
 )
 
 // cursor reads one reducer's pairs from one sorted run, in memory or on disk. A page is
@@ -43,6 +44,7 @@ func (c *cursor) take() (value any, err error) {
 		return value, nil
 	}
 	if len(c.unread) == 0 {
+		memory.MakeRoom(2 * c.pages[0].extent.Length)
 		if c.unread, err = c.pages[0].extent.Read(c.source.engine.options.FS); err != nil {
 			return nil, err
 		}

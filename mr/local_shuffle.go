@@ -7,6 +7,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/memory"
 )
 
 const (
@@ -50,6 +51,7 @@ func (m *mapOutput) emit(key string, value any) {
 
 // spill sorts the pairs in memory and writes them as a run.
 func (m *mapOutput) spill() {
+	memory.MakeRoom(2 * m.unreserved)
 	pairs := m.plan.SortAndCombine(m.pairs)
 	var run []page
 	var content []byte

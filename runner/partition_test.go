@@ -2,12 +2,14 @@ package runner_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/kerf/kerf/internal/generate/synthetic"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/runner"
 )
@@ -134,5 +136,42 @@ func TestConnectedPartsOrAReason(t *testing.T) {
 		if strays := piecesOf(c.g, result.Parts) - 12; strays != *result.StrayPieces || (strays > 0) != (c.reason != "") || !strings.Contains(warnings, c.reason) {
 			t.Errorf("%s: %d strays, said to be %d; warnings %q", name, strays, *result.StrayPieces, warnings)
 		}
+	}
+}
+
+func hubbedGraph() runner.Input { return listOf(synthetic.Social(4000, 40_000, 0.15, 1)) }
+
+func TestVerticesAndEdgesBalanceExactlyAtLittleCost(t *testing.T) {
+	in, cuts := hubbedGraph(), map[float64]float64{}
+	for _, imbalance := range []float64{0.03, 0.003, 0} {
+		options := runner.PartitionOptions{PartitionSettings: settingsFor(16), Placement: runner.Placement{Balance: []string{"vertices", "edges"}}}
+		options.Imbalance, options.Runtime.Warn = imbalance, func(message string) { t.Error(message) }
+		result, err := runner.Partition(t.Context(), in, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		degrees := make([]int, options.K)
+		for _, ends := range in.Edges {
+			for _, id := range ends {
+				part, _ := result.Part(id)
+				degrees[part]++
+			}
+		}
+		limit := func(total int) int { return int((1 + imbalance) * math.Ceil(float64(total)/16)) }
+		cuts[imbalance] = result.Cut
+		if slices.Max(degrees) > limit(2*len(in.Edges)) || slices.Max(result.PartSizes) > limit(4000) || result.Cut > 1.25*cuts[0.03] {
+			t.Errorf("at %v the parts have %v vertices and %v edges, and the cuts are %v", imbalance, result.PartSizes, degrees, cuts)
+		}
+	}
+}
+
+func TestGrowingWithTwoConstraintsMovesOnlyWhatItMust(t *testing.T) {
+	options := runner.PartitionOptions{PartitionSettings: settingsFor(16), Placement: runner.Placement{Balance: []string{"vertices", "edges"}}, Output: filepath.Join(t.TempDir(), "parts.tsv")}
+	if _, err := runner.Partition(t.Context(), hubbedGraph(), options); err != nil {
+		t.Fatal(err)
+	}
+	options.K, options.Repartition = 20, runner.Repartition{Initial: options.Output, MoveCost: 1000}
+	if grown, err := runner.Partition(t.Context(), hubbedGraph(), options); err != nil || grown.Moves.Moved > 4000/5 {
+		t.Errorf("got %+v, error %v", grown, err)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/codec"
+	"github.com/kerf/kerf/internal/memory"
 )
 
 // Data is a data set: a list of records of one type, each in memory or in a file.
@@ -45,6 +46,7 @@ func (r Record) Load(t reflect.Type) (any, error) {
 	if r.Value != nil {
 		return r.Value, nil
 	}
+	memory.MakeRoom(3 * r.Extent.Length) // as stored, as decoded, and what is made of it
 	content, err := r.Extent.Read(r.FS)
 	if err != nil {
 		return nil, err
@@ -76,6 +78,7 @@ func (f *RecordFile) Append(value any) Record {
 		return Record{}
 	}
 	start := len(f.pending)
+	memory.MakeRoom(2 * codec.Size(value))
 	if f.pending, f.err = codec.Append(f.pending, value); f.err != nil {
 		return Record{}
 	}
@@ -85,12 +88,30 @@ func (f *RecordFile) Append(value any) Record {
 // AppendBytes stores bytes as they are.
 func (f *RecordFile) AppendBytes(content []byte) hdfsio.Extent {
 	start := len(f.pending)
-	f.pending = append(f.pending, content...)
-	return f.finishRecord(start)
+	if len(content) < recordFileBuffer {
+		f.pending = append(f.pending, content...)
+		return f.finishRecord(start)
+	}
+	// A large record is written from where it is, after what is pending.
+	f.open()
+	f.flush()
+	buffer := f.pending
+	f.pending = content
+	extent := f.finishRecord(0)
+	f.pending = buffer
+	return extent
 }
 
 func (f *RecordFile) finishRecord(start int) hdfsio.Extent {
 	extent := hdfsio.NewExtent(f.Path, f.written+int64(start), f.pending[start:])
+	f.open()
+	if len(f.pending) >= recordFileBuffer {
+		f.flush()
+	}
+	return extent
+}
+
+func (f *RecordFile) open() {
 	if f.file == nil && f.err == nil {
 		if file, err := f.FS.Create(f.Path); err != nil {
 			f.err = err
@@ -98,10 +119,6 @@ func (f *RecordFile) finishRecord(start int) hdfsio.Extent {
 			f.file = file
 		}
 	}
-	if len(f.pending) >= recordFileBuffer {
-		f.flush()
-	}
-	return extent
 }
 
 func (f *RecordFile) flush() {

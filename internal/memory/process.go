@@ -2,7 +2,10 @@ package memory
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
+	"sync/atomic"
 )
 
 const (
@@ -22,5 +25,25 @@ func (b Budget) Enforce() {
 		debug.SetGCPercent(gcPercent)
 	}
 	// The collector's limit is soft: the heap grows on while it runs.
-	debug.SetMemoryLimit(int64(b - b/16 - outsideGo))
+	enforced.Store(int64(b - b/16 - outsideGo))
+	debug.SetMemoryLimit(enforced.Load())
+}
+
+// enforced is the collector's limit, or 0 if Enforce has not been called.
+var enforced atomic.Int64
+
+// MakeRoom waits for the collector if allocating that many bytes would pass an
+// enforced budget. Go slows an allocator down by the pointers that are left to
+// scan, and arrays of numbers have none, so they could pile up during a cycle.
+func MakeRoom(bytes int64) {
+	const worthChecking, collectorsOwn = 1 << 20, 8 << 20
+	limit := enforced.Load()
+	if limit == 0 || bytes < worthChecking {
+		return
+	}
+	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(heap)
+	if int64(heap[0].Value.Uint64())+bytes > limit-collectorsOwn {
+		runtime.GC()
+	}
 }
