@@ -150,6 +150,8 @@ func (d *driver) firstCycle(ctx context.Context) ([]int32, error) {
 		return d.cycle(ctx, guide{anchors: newAnchoring(d.Anchors, &d.input.Vertices)})
 	case d.input.Penalties != nil:
 		return d.repartition(ctx)
+	case d.Limits.Min != nil && d.Limits.Constraints > 1:
+		return d.cycleWithoutMinimums(ctx)
 	}
 	return d.cycle(ctx, guide{})
 }

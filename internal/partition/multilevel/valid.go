@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/partition/refine"
@@ -56,4 +57,28 @@ func (d *driver) noteIfCostly(ctx context.Context, nearlyValid, valid []int32) e
 		d.warning = fmt.Sprintf("the limits were hard to meet, and meeting them raised the cut from %.3g%% to %.3g%% of the edge weight: a higher --imbalance may give a much smaller cut", share(before), share(after))
 	}
 	return err
+}
+
+// cycleWithoutMinimums fills the parts that are too light only at the end. With several
+// constraints, a part at its minimum in one could give up no vertex, however full it
+// were in another. If the minimums bind, it also tries lower maximums, which leave less to fill.
+func (d *driver) cycleWithoutMinimums(ctx context.Context) ([]int32, error) {
+	limits, lower := d.Limits, slices.Clone(d.Limits.Max)
+	for i, target := range limits.Target {
+		lower[i] = min(lower[i], target+(target-limits.Min[i])/4)
+	}
+	var candidates [][]int32
+	for _, maximums := range slices.CompactFunc([][]int64{limits.Max, lower}, slices.Equal) {
+		d.Limits.Min, d.Limits.Max = nil, maximums
+		parts, err := d.cycle(ctx, guide{})
+		d.Limits = limits
+		if err != nil || candidates == nil && d.isValid(parts) {
+			return parts, err
+		}
+		if parts, err = jobs.Refine(ctx, d.env, d.input, parts, d.refineOptions(d.input, 0)); err != nil {
+			return nil, err
+		}
+		candidates = append(candidates, parts)
+	}
+	return d.best(ctx, candidates...)
 }
