@@ -90,6 +90,9 @@ func (c *clusterer) sweep(ctx context.Context, window *graph.Graph, round int) (
 			moved++
 		}
 	})
+	for i := range c.spaces { // or the rows would keep the window in memory
+		c.spaces[i].rows = nil
+	}
 	return moved
 }
 
