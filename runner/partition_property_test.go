@@ -47,14 +47,22 @@ func drawPlanted(r *rapid.T, k int) (graphtest.Graph, []int32) {
 		}
 	}
 	hubs, core, loners := rapid.Bool().Draw(r, "hubs"), rapid.Bool().Draw(r, "dense core"), rapid.IntRange(0, 5).Draw(r, "loners")
+	// A block may be a dense half and a sparse one, so that vertices and edges balance only if each part gets one of each.
+	halves := rapid.SampledFrom([]bool{true, false}).Draw(r, "unlike halves")
 	for block, own := range members {
 		own = own[loners:]
-		for _, v := range own {
-			for range 3 {
-				link(v, own[random.Below(len(own))])
+		for i, v := range own {
+			circle, degree := own, 3
+			if halves && i < len(own)/2 {
+				circle, degree = own[:len(own)/2], 12
+			} else if halves {
+				circle = own[len(own)/2:]
+			}
+			for range degree {
+				link(v, circle[random.Below(len(circle))])
 			}
 			if hubs && random.Below(2) == 0 {
-				link(v, own[0])
+				link(v, circle[0])
 			}
 		}
 		for i := 0; core && block == 0 && i < len(own)*len(own)/16; i++ {
@@ -217,7 +225,7 @@ func TestAnyOptionsFindPlantedParts(t *testing.T) {
 	seeded.Check(t, func(r *rapid.T) {
 		c := drawPlantedCase(t, r)
 		c.options.Placement.Connected = rapid.IntRange(0, 5).Draw(r, "connected") == 0
-		planted, hashed, share := float64(graphtest.Cut(c.g, c.planted)), c.hashedCut(), 0.4
+		planted, hashed, share := float64(graphtest.Cut(c.g, c.planted)), c.hashedCut(), 0.3
 		if c.options.Preset == "paper" { // which does not refine
 			share = 0.8
 		}
@@ -231,7 +239,10 @@ func TestATighterLimitCostsGradually(t *testing.T) {
 	seeded.Check(t, func(r *rapid.T) {
 		c := drawPlantedCase(t, r)
 		c.options.Placement.MinFill, c.options.Placement.Pinned, c.pins = 0, "", nil
-		c.options.Imbalance = rapid.SampledFrom([]float64{0.1, 0.04, 0.02}).Draw(r, "imbalance")
+		c.options.Imbalance = rapid.SampledFrom([]float64{0.01, 0.04, 0.1}).Draw(r, "imbalance")
+		if c.options.Preset == "paper" { // which does not refine, and so varies widely
+			c.options.Preset = "default"
+		}
 		loose, err := c.try(t, r)
 		c.options.Imbalance /= 2
 		tight, tightErr := c.try(t, r)
@@ -241,7 +252,7 @@ func TestATighterLimitCostsGradually(t *testing.T) {
 			}
 			return
 		}
-		if tight.cut > loose.cut+0.3*c.hashedCut() && !tight.warned || tight.jobs > 2*loose.jobs+10 {
+		if tight.cut > loose.cut+0.3*c.hashedCut() && (!tight.warned || c.weights == nil) || tight.jobs > 2*loose.jobs+10 {
 			r.Fatalf("the cut goes from %v to %v of hashing's %v, and the jobs from %d to %d, with %+v", loose.cut, tight.cut, c.hashedCut(), loose.jobs, tight.jobs, c.options)
 		}
 	})
