@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/generate/synthetic"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/seeded"
@@ -254,6 +255,29 @@ func TestATighterLimitCostsGradually(t *testing.T) {
 		}
 		if tight.cut > loose.cut+0.3*c.hashedCut() && (!tight.warned || c.weights == nil) || tight.jobs > 2*loose.jobs+10 {
 			r.Fatalf("the cut goes from %v to %v of hashing's %v, and the jobs from %d to %d, with %+v", loose.cut, tight.cut, c.hashedCut(), loose.jobs, tight.jobs, c.options)
+		}
+	})
+}
+
+// Nothing here is planted to fit the limits: degrees follow a power law, and communities differ in size.
+func TestTightLimitsOnASocialGraphAreMetAtLittleCost(t *testing.T) {
+	if testing.Short() {
+		t.Skip("swaps at length")
+	}
+	seeded.Check(t, func(r *rapid.T) {
+		k := rapid.SampledFrom([]int{16, 7, 24}).Draw(r, "k")
+		c := plantedCase{g: graphtest.Graph{N: k * rapid.IntRange(80, 150).Draw(r, "part size")}}
+		for u, v := range synthetic.Social(c.g.N, int64(6*c.g.N), 0.1, rapid.Uint64().Draw(r, "graph seed")) {
+			c.g.Edges = append(c.g.Edges, graphtest.Edge{U: uint32(min(u, v)), V: uint32(max(u, v)), Weight: 1})
+		}
+		c.options.K, c.options.Imbalance, c.options.Placement.Balance = k, 0.1, []string{"vertices", "edges"}
+		c.options.Preset = rapid.SampledFrom([]string{"fast", "default"}).Draw(r, "preset")
+		c.planted = make([]int32, c.g.N)
+		loose := c.run(t, r)
+		c.options.Imbalance = rapid.SampledFrom([]float64{0.005, 0.01, 0}).Draw(r, "imbalance")
+		c.options.Placement.MinFill = rapid.SampledFrom([]float64{0, 0, 0.95}).Draw(r, "min fill")
+		if tight := c.run(t, r); tight.cut > loose.cut+0.3*(c.hashedCut()-loose.cut) {
+			r.Fatalf("the cut goes from %v to %v of hashing's %v, with %+v", loose.cut, tight.cut, c.hashedCut(), c.options)
 		}
 	})
 }
