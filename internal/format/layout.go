@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bytes"
 	"path"
 	"strings"
 
@@ -107,8 +106,10 @@ func Detect(text *Text, name string, o *Overrides, previous *Layout) (*Layout, e
 		return detectMETIS(head, o)
 	case kind == MatrixMarket:
 		return detectMatrixMarket(head, o)
-	case o.Format == "" && otherGraphFormat(head):
-		return nil, fault.Inputf("it looks like XML, HTML, JSON, GML, DOT, Pajek or DIMACS: export the graph as an edge list, or give --format edges if it is one")
+	case o.Format == "":
+		if err := refuseOtherText(head); err != nil {
+			return nil, err
+		}
 	}
 	layout, err := detectEdgeList(head, o, previous)
 	if err == nil {
@@ -120,7 +121,7 @@ func Detect(text *Text, name string, o *Overrides, previous *Layout) (*Layout, e
 // extension returns the end of a name, before that of any compression.
 func extension(name string) string {
 	name = strings.ToLower(name)
-	for _, suffix := range []string{".gz", ".zst", ".zstd", ".bz2"} {
+	for _, suffix := range []string{".gz", ".zst", ".zstd", ".bz2", ".xz", ".lz4", ".snappy", ".deflate"} {
 		name = strings.TrimSuffix(name, suffix)
 	}
 	return path.Ext(name)
@@ -151,17 +152,4 @@ func guessFormat(head []byte, whole bool, name string, o *Overrides) string {
 		return METIS
 	}
 	return EdgeList
-}
-
-func otherGraphFormat(head []byte) bool {
-	start := strings.ToLower(string(bytes.Join(bytes.Fields(trim(head[:min(200, len(head))])), []byte{' '})))
-	for _, prefix := range []string{
-		"<?xml", "<!doctype", "<html", "<graphml", "<gexf", `{"`, `{ "`, "[{", "[ {", "[[", "[ [",
-		"graph [", "graph {", "digraph {", "digraph g {", "graph g {", "strict graph ", "strict digraph ", `creator "`, "*vertices ", "*network ", "p edge ", "p sp ",
-	} {
-		if strings.HasPrefix(start, prefix) {
-			return true
-		}
-	}
-	return false
 }

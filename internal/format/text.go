@@ -3,13 +3,10 @@ package format
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
@@ -30,24 +27,17 @@ type Text struct {
 	io.Reader
 	// Verbatim says that the text is the file's own bytes, so it can be read from any offset.
 	Verbatim bool
+	codec    string
 }
 
 // Open decompresses and decodes a file. An empty charset is told from the content.
 func Open(file io.Reader, charset string) (*Text, error) {
-	source := &errorRecorder{Reader: file}
-	text := &Text{Reader: source, Verbatim: true}
-	head, err := text.peek(512)
-	// A server may compress what was compressed already.
-	for layer := 0; layer < 2 && err == nil && compression(head) != ""; layer++ {
-		if err = text.decompress(compression(head), source); err == nil {
-			head, err = text.peek(512)
-		}
-	}
+	text, head, err := decompress(file)
 	if err != nil {
 		return nil, err
 	}
-	if kind, cure := binaryFormat(head); kind != "" {
-		return nil, fault.Inputf("it is %s, not text: %s", kind, cure)
+	if err := refuseBinary(head); err != nil {
+		return nil, err
 	}
 	if err := text.decode(head, charset); err != nil {
 		return nil, err
@@ -55,7 +45,7 @@ func Open(file io.Reader, charset string) (*Text, error) {
 	if head, err = text.peek(headBytes); err != nil {
 		return nil, err
 	}
-	if bytes.IndexByte(head[:min(512, len(head))], 0) >= 0 {
+	if bytes.IndexByte(head[:min(signatureBytes, len(head))], 0) >= 0 {
 		return nil, fault.Inputf("it is not text: give a text file, or name its --encoding")
 	}
 	if returns := bytes.Count(head, []byte{'\r'}); returns > 1+2*bytes.Count(head, []byte{'\n'}) || returns == 1 && !bytes.Contains(head, []byte{'\n'}) && len(head) < headBytes {
@@ -95,94 +85,6 @@ func (t *Text) head(skip int) (head []byte, whole bool, err error) {
 			return head, false, nil
 		}
 	}
-}
-
-func compression(head []byte) string {
-	switch start := string(head[:min(10, len(head))]); {
-	case strings.HasPrefix(start, "\x1f\x8b"):
-		return "gzip"
-	case strings.HasPrefix(start, "\x28\xb5\x2f\xfd"), strings.HasPrefix(start, "\x50\x2a\x4d\x18"):
-		return "zstd"
-	case strings.HasPrefix(start, "BZh") && (strings.HasSuffix(start, "1AY&SY") || strings.HasSuffix(start, "\x17rE8P\x90")):
-		return "bzip2"
-	}
-	return ""
-}
-
-func (t *Text) decompress(codec string, source *errorRecorder) (err error) {
-	packed := bufio.NewReaderSize(t.Reader, 1<<16)
-	d := &decompressor{codec: codec, source: source}
-	switch codec {
-	case "gzip":
-		d.Reader, err = gzip.NewReader(packed)
-	case "zstd": // without concurrency it starts no goroutine, and needs no Close
-		d.Reader, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1))
-	default:
-		d.Reader = bzip2.NewReader(packed)
-	}
-	t.Reader, t.Verbatim = d, false
-	return d.explain(err)
-}
-
-// errorRecorder remembers an I/O error, so that it is not reported as damaged compressed data.
-type errorRecorder struct {
-	io.Reader
-	failure error
-}
-
-func (r *errorRecorder) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	if err != nil && !errors.Is(err, io.EOF) {
-		r.failure = err
-	}
-	return n, err
-}
-
-type decompressor struct {
-	io.Reader
-	codec  string
-	source *errorRecorder
-}
-
-func (d *decompressor) Read(p []byte) (int, error) {
-	n, err := d.Reader.Read(p)
-	return n, d.explain(err)
-}
-
-func (d *decompressor) explain(err error) error {
-	switch {
-	case err == nil, errors.Is(err, io.EOF), errors.Is(err, fault.ErrInput):
-		return err
-	case d.source.failure != nil:
-		return d.source.failure
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return fault.Inputf("the %s data is cut off: download or copy the file again", d.codec)
-	}
-	return fault.Inputf("the %s data is damaged (%w): download or copy the file again", d.codec, err)
-}
-
-func binaryFormat(head []byte) (kind, cure string) {
-	const unpack, export = "unpack it first", "export it as CSV"
-	const asItIs = "kerf reads edges and tables in that form, if the file is not compressed as a whole"
-	for _, known := range []struct {
-		offset            int
-		magic, kind, cure string
-	}{
-		{0, "PK\x03\x04", "a zip archive or a workbook", "unpack it, or " + export},
-		{0, "\xd0\xcf\x11\xe0", "a workbook", export},
-		{0, "\xfd7zXZ", "compressed with xz", unpack},
-		{0, "\x04\x22\x4d\x18", "compressed with lz4", unpack},
-		{0, "7z\xbc\xaf", "a 7z archive", unpack},
-		{257, "ustar\x00", "a tar archive", unpack},
-		{257, "ustar  \x00", "a tar archive", unpack},
-		{0, "PAR1\x15", "a Parquet file", asItIs},
-		{0, "ARROW1\x00", "an Arrow file", asItIs},
-	} {
-		if bytes.HasPrefix(head[min(known.offset, len(head)):], []byte(known.magic)) {
-			return known.kind, known.cure
-		}
-	}
-	return "", ""
 }
 
 func (t *Text) decode(head []byte, charset string) (err error) {

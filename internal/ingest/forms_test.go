@@ -119,7 +119,7 @@ func TestEdgeLists(t *testing.T) {
 		{name: "open quote", text: "a,b\nb,c\n\"c,d\nd,e\n", refusal: "line 3: a quote"},
 		{name: "line after a broken cell", text: "from,to,note\n1,2,\"x\ny\"\n3\n", refusal: "line 4:"},
 		{name: "web page", text: "<!DOCTYPE html>\n<html>\n", refusal: "HTML"},
-		{name: "workbook", text: "PK\x03\x04abc", refusal: "zip"},
+		{name: "workbook", text: "PK\x03\x04abc", refusal: "zip data"},
 	})
 }
 

@@ -83,6 +83,7 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 // detect finds the layout of each file that has something in it.
 func (l *loader) detect(ctx context.Context, sources []source) error {
 	var previous *format.Layout
+	sources[0].warn(l.env)
 	for _, s := range sources {
 		file, err := l.detectFile(ctx, s, previous)
 		if err != nil {

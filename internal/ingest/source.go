@@ -8,10 +8,16 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/jobs"
 )
 
 // source is one file of an input.
@@ -20,11 +26,18 @@ type source struct {
 	Name string // for messages
 	// Size and Modified make the records of a changed file differ, so that no checkpoint is reused.
 	Size, Modified int64
-	Columnar       bool // known once the file has been opened
+	Columnar       bool   // known once the file has been opened
+	Note           string // a warning about the whole input
 }
 
 func newSource(path string, info fs.FileInfo) source {
 	return source{Path: path, Name: path, Size: info.Size(), Modified: info.ModTime().UnixNano()}
+}
+
+func (s source) warn(env *jobs.Env) {
+	if s.Note != "" {
+		env.Warn(s.Note)
+	}
 }
 
 // explain names the file in an error about its content.
@@ -41,8 +54,23 @@ func (s source) explain(err error) error {
 // withSources calls use with the files that a path stands for. What can be read
 // only once is first copied to a temporary file, so tasks can split and repeat it.
 func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]source) error) error {
+	return withStartOfSources(ctx, fsys, name, wholeFile, use)
+}
+
+// withStartOfSources is withSources for a caller that needs no more than limit bytes.
+func withStartOfSources(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]source) error) error {
+	return withFiles(ctx, fsys, name, limit, func(sources []source) error {
+		err := use(sources)
+		if len(sources) == 1 && errors.Is(err, format.ErrArchive) { // which comes before any row
+			return withMembers(ctx, fsys, sources[0], limit, use)
+		}
+		return err
+	})
+}
+
+func withFiles(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]source) error) error {
 	if name == "-" || name == "/dev/stdin" {
-		return withCopy(ctx, "standard input", func() (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil }, use)
+		return withCopy(ctx, "standard input", limit, func() (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil }, use)
 	}
 	info, err := fsys.Stat(name)
 	var sources []source
@@ -53,9 +81,11 @@ func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]so
 		return paths.Missing(name)
 	case err != nil:
 	case info.IsDir():
-		sources, err = partFiles(fsys, name, 0)
+		if sources, err = partFiles(fsys, name, 0); err == nil {
+			sources, err = currentFiles(ctx, fsys, name, sources)
+		}
 	case !info.Mode().IsRegular():
-		return withCopy(ctx, name, func() (io.ReadCloser, error) { return fsys.Open(name, 0) }, use)
+		return withCopy(ctx, name, limit, func() (io.ReadCloser, error) { return fsys.Open(name, 0) }, use)
 	default:
 		sources = []source{newSource(name, info)}
 	}
@@ -123,7 +153,7 @@ func matches(fsys hdfsio.FS, dir, pattern string) (names []string, err error) {
 			return nil, err
 		}
 		for _, entry := range entries {
-			matched, err := path.Match(pattern, entry.Name())
+			matched, err := paths.Match(pattern, entry.Name())
 			if err != nil {
 				return nil, fault.Inputf("%q: %w", pattern, err)
 			}
@@ -135,37 +165,42 @@ func matches(fsys hdfsio.FS, dir, pattern string) (names []string, err error) {
 	return names, nil
 }
 
-func glob(fsys hdfsio.FS, pattern string) ([]source, error) {
-	dir, base := hdfsio.Split(pattern)
-	sources, err := matchingFiles(fsys, dir, base, 0)
-	if err == nil && len(sources) == 0 {
+func glob(fsys hdfsio.FS, pattern string) (sources []source, err error) {
+	alternatives, seen := paths.Alternatives(pattern), map[string]bool{}
+	if dir, base := hdfsio.Split(pattern); isFolder(fsys, dir) { // braces in its name are its own
+		alternatives = lists.Map(paths.Alternatives(base), func(base string) string { return hdfsio.Join(dir, base) })
+	}
+	for _, alternative := range alternatives {
+		dir, base := hdfsio.Split(alternative)
+		found, err := matchingFiles(fsys, dir, base, 0)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range found {
+			if !seen[s.Path] {
+				sources, seen[s.Path] = append(sources, s), true
+			}
+		}
+	}
+	if len(sources) == 0 {
 		return nil, fault.Inputf("no file matches %q", pattern)
 	}
-	return sources, err
+	return sources, nil
 }
 
-func withCopy(ctx context.Context, name string, open func() (io.ReadCloser, error), use func([]source) error) (err error) {
-	file, err := os.CreateTemp("", "kerf-input-")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, file.Close(), os.Remove(file.Name())) }()
-	copied, done := source{Path: file.Name(), Name: name}, make(chan error, 1)
-	go func() { // a pipe may block for ever, and Ctrl-C must not wait for it
-		stream, err := open()
-		if err == nil {
-			copied.Size, err = io.Copy(struct{ io.Writer }{file}, stream)
-			err = errors.Join(err, stream.Close())
-		}
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case err := <-done:
-		if err != nil {
-			return fmt.Errorf("copying %s to a temporary file: %w", name, err)
+func isFolder(fsys hdfsio.FS, name string) bool {
+	info, err := fsys.Stat(name)
+	return err == nil && info.IsDir()
+}
+
+// folderColumns returns the columns whose values are in the names of the folders
+// between an input and one of its files, as day is in day=1.
+func (s source) folderColumns(input string) (names []string) {
+	named := strings.Split(filepath.ToSlash(input), "/")
+	for folder := range strings.SplitSeq(path.Dir(filepath.ToSlash(s.Name)), "/") {
+		if name, _, found := strings.Cut(folder, "="); found && !slices.Contains(named, folder) {
+			names = append(names, name)
 		}
 	}
-	return use([]source{copied})
+	return names
 }

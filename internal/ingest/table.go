@@ -15,6 +15,7 @@ const legacyWarning = "the text is not UTF-8, and is read as Windows-1252: if na
 // that Load takes for an edge list. Errors, those of use too, come back with the file's name.
 func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.TableSpec, use func(row *format.Table) error) error {
 	return withSources(ctx, env.FS, path, func(sources []source) error {
+		sources[0].warn(env)
 		var previous *format.Table
 		for _, s := range sources {
 			columns, err := s.openColumns(ctx, env.FS)
