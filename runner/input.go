@@ -13,11 +13,11 @@ type Input struct {
 	Edges [][2]string
 	// Weights, unless nil, has the weight of each of Edges.
 	Weights []float64
-	// Format is "edges", "metis" or "mtx".
+	// Format is "edges", "adjacency", "metis" or "mtx".
 	Format string
 	// Encoding names a character set, such as "utf-16le" or "windows-1250".
 	Encoding string
-	// Separator is "blank", "tab", "comma", "semicolon" or one ASCII character.
+	// Separator is "blank", "tab", "comma", "semicolon", `\001` or one ASCII character.
 	Separator string
 	// Header is "yes" or "no": whether an edge list's first row names its columns.
 	Header string
@@ -38,6 +38,9 @@ type GraphSummary struct {
 	Edges         int64 `json:"edges"`
 	LoopsDropped  int64 `json:"loops_dropped"`
 	RepeatsMerged int64 `json:"repeats_merged"`
+	// ReadAs says how the input was read: its form, separator and columns, and
+	// whether it is directed. It is for people, and its wording may change.
+	ReadAs string `json:"read_as,omitempty"`
 }
 
 func (in Input) internal() ingest.Input { return ingest.Input(in) }

@@ -18,9 +18,9 @@ func inputFlags() []cli.Flag {
 		return &cli.StringFlag{Name: name, Category: category, Usage: usage, DefaultText: "guessed"}
 	}
 	return []cli.Flag{
-		guessed("format", "the graph's `FORMAT`: edges, metis or mtx"),
+		guessed("format", "the graph's `FORMAT`: edges, adjacency, metis or mtx"),
 		guessed("encoding", "the text's `CHARSET`, such as utf-16le or windows-1250"),
-		guessed("separator", "`SEP` between columns: blank, tab, comma, semicolon or one character"),
+		guessed("separator", "`SEP` between columns: blank, tab, comma, semicolon, \\001 or one character"),
 		guessed("header", "whether the first row names the columns: `yes|no`"),
 		guessed("columns", "`FROM,TO[,WEIGHT]`, by name or by position from 1"),
 		guessed("decimal", "the decimal `MARK` of weights: point or comma"),
@@ -48,6 +48,9 @@ func inputFrom(c *cli.Context, path string) runner.Input {
 
 func graphLines(g runner.GraphSummary) []summaryLine {
 	lines := []summaryLine{linef("graph", "%s, %s", counted(g.Vertices, "vertex", "vertices"), counted(g.Edges, "edge", "edges"))}
+	if g.ReadAs != "" {
+		lines = append(lines, linef("read as", "%s", g.ReadAs))
+	}
 	var cleaned []string
 	if g.LoopsDropped > 0 {
 		cleaned = append(cleaned, counted(g.LoopsDropped, "self-loop", "self-loops")+" dropped")

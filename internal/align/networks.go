@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -110,6 +111,9 @@ func (n *networks) anchorTable() format.TableSpec {
 		})
 	}
 	columns := make([]format.Column, len(n.graphs)+1)
+	for i, in := range n.inputs {
+		columns[i].Label, _, _ = strings.Cut(filepath.Base(in.Path), ".")
+	}
 	columns[len(n.graphs)].Optional = true
 	return format.TableSpec{Columns: columns, Positional: true, IsData: isID, IsHeader: func(cells []string) bool {
 		return !slices.ContainsFunc(cells, func(cell string) bool {

@@ -43,7 +43,7 @@ func readLog(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, s
 		Columns: []format.Column{
 			userColumn: {Names: []string{"user", "user id", "uid", "voter", "vertex", "node"}},
 			itemColumn: {Names: []string{"item", "item id", "story", "story id", "post", "post id", "content", "cascade", "url"}},
-			timeColumn: {Names: []string{"time", "timestamp", "date", "datetime", "created at", "ts"}},
+			timeColumn: {Names: []string{"time", "timestamp", "date", "datetime", "created at", "ts"}, Times: true},
 		},
 		IsData: func(cell string) bool {
 			_, known := g.IDs.Lookup(cell)

@@ -14,6 +14,9 @@ const mostSeconds = 1e11
 
 // timeOf returns a row's time in microseconds since 1970.
 func timeOf(row *format.Table) (int64, error) {
+	if when, isDate, err := row.Date(timeColumn); isDate || err != nil {
+		return when.UnixMicro(), err
+	}
 	cell := string(row.Cell(timeColumn))
 	seconds, err := strconv.ParseFloat(cell, 64)
 	if err != nil || math.IsNaN(seconds) {

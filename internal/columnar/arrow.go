@@ -35,6 +35,12 @@ func (f *File) openArrow(in *input, isStream bool) {
 	if schema.int(schemaEndianness, 2) != 0 {
 		unsupported("a big-endian file")
 	}
+	for _, pair := range schema.tables(schemaMetadata) {
+		if string(pair.list(metadataKey, 1)) == pandasKey {
+			f.notePandasIndex(pair.list(metadataValue, 1))
+			break
+		}
+	}
 	fields := schema.tables(schemaFields)
 	f.Fields = make([]Field, len(fields))
 	for i, field := range fields {
@@ -110,6 +116,8 @@ func arrowVector(data arrow.ArrayData, width int) vector {
 	switch id := data.DataType().ID(); {
 	case rows == 0:
 		return vector{}
+	case id == arrow.BOOL:
+		v = bitVector(buffers[1], rows)
 	case width > 0:
 		v = fixedWidth(buffers[1], width, rows)
 	case arrow.IsBinaryLike(id):

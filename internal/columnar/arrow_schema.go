@@ -85,6 +85,8 @@ func arrowField(t arrow.DataType, f Field) Field {
 	switch t := t.(type) {
 	case arrow.BinaryDataType:
 		f.Kind = Text
+	case *arrow.BooleanType:
+		f.Kind, f.width = Boolean, 1
 	case *arrow.TimestampType:
 		f.Kind, f.scale = Timestamp, 3*int(t.Unit)
 	case *arrow.Float32Type, *arrow.Float64Type:

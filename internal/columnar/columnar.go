@@ -22,6 +22,10 @@ type Source struct {
 // File is a table whose schema has been read.
 type File struct {
 	Fields []Field
+	// Index names the fields that were pandas' index. UnstoredIndex names one that is no field, since it was a range.
+	Index         []string
+	UnstoredIndex string
+
 	name   string // of the format
 	source Source
 	// groups returns the row groups or record batches that start in a range of bytes.
@@ -54,6 +58,9 @@ func Open(source Source) (f *File, err error) {
 	}
 	return f, nil
 }
+
+// Format returns "Parquet" or "Arrow".
+func (f *File) Format() string { return f.name }
 
 // Rows reads some columns, a row at a time. Its methods number them as they were asked for.
 type Rows struct {

@@ -22,6 +22,7 @@ const (
 	Decimal
 	Timestamp // read as UTC in ISO 8601
 	UUID
+	Boolean // read as true or false
 )
 
 // Field describes a column.
@@ -37,7 +38,7 @@ type Field struct {
 
 // checked returns the field, as Other if its width or scale is none that its kind has.
 func (f Field) checked() Field {
-	widths := map[Kind][]int{Integer: {1, 2, 4, 8}, Float: {4, 8}, Timestamp: {8, 12}, UUID: {16}}[f.Kind]
+	widths := map[Kind][]int{Integer: {1, 2, 4, 8}, Float: {4, 8}, Timestamp: {8, 12}, UUID: {16}, Boolean: {1}}[f.Kind]
 	if widths != nil && !slices.Contains(widths, f.width) || f.width < 0 || f.scale < -100 || f.scale > 100 {
 		f.Kind = Other
 	}
@@ -69,6 +70,8 @@ func (f *Field) append(out, value []byte) []byte {
 		return strconv.AppendFloat(out, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'f', -1, 32)
 	case f.Kind == Float:
 		return strconv.AppendFloat(out, math.Float64frombits(binary.LittleEndian.Uint64(value)), 'f', -1, 64)
+	case f.Kind == Boolean:
+		return strconv.AppendBool(out, value[0] != 0)
 	case f.Kind == Decimal:
 		return f.appendDecimal(out, value)
 	case f.Kind == Timestamp:

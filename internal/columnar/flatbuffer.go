@@ -10,7 +10,7 @@ import (
 const (
 	footerSchema, footerDictionaries, footerBatches          = 1, 2, 3
 	messageType, messageHeader, messageBodyLength            = 1, 2, 3
-	schemaEndianness, schemaFields                           = 0, 1
+	schemaEndianness, schemaFields, schemaMetadata           = 0, 1, 2
 	fieldName, fieldTypeID, fieldType                        = 0, 2, 3
 	fieldDictionary, fieldChildren, fieldMetadata            = 4, 5, 6
 	typeSize, decimalScale, decimalBits                      = 0, 1, 2

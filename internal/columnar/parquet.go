@@ -21,6 +21,10 @@ type parquetFooter struct {
 		} `thrift:"1"`
 		Rows int64 `thrift:"3"`
 	} `thrift:"4"`
+	Notes []struct {
+		Key   string `thrift:"1"`
+		Value string `thrift:"2"`
+	} `thrift:"5"`
 }
 
 type chunkMeta struct {
@@ -53,6 +57,11 @@ func (f *File) openParquet(in *input) {
 	var footer parquetFooter
 	readThrift(in, in.Size-8-int64(binary.LittleEndian.Uint32(tail)), &footer)
 	leaves, chunks := f.readParquetSchema(footer.Schema)
+	for _, note := range footer.Notes {
+		if note.Key == pandasKey {
+			f.notePandasIndex([]byte(note.Value))
+		}
+	}
 	for _, g := range footer.Groups {
 		require(len(g.Chunks) >= max(1, chunks), "a row group lacks a column")
 		footer.Rows -= g.Rows
@@ -75,7 +84,7 @@ func (f *File) openParquet(in *input) {
 				for i, c := range columns {
 					meta := chunks[leaves[c].chunk].Meta
 					require(meta.Values == g.rows, "a column and its row group differ in length")
-					pages := &chunk{in: inputs[i], meta: meta, width: f.Fields[c].width, nullable: leaves[c].nullable, at: meta.start()}
+					pages := &chunk{in: inputs[i], meta: meta, width: f.Fields[c].width, bits: f.Fields[c].Kind == Boolean, nullable: leaves[c].nullable, at: meta.start()}
 					g.columns = append(g.columns, pages.next)
 				}
 				return g
@@ -105,7 +114,8 @@ func (f *File) readParquetSchema(elements []format.SchemaElement) (leaves []leaf
 
 func parquetField(element format.SchemaElement) Field {
 	f := map[format.Type]Field{
-		format.Int32: {Kind: Integer, width: 4}, format.Int64: {Kind: Integer, width: 8},
+		format.Boolean: {Kind: Boolean, width: 1},
+		format.Int32:   {Kind: Integer, width: 4}, format.Int64: {Kind: Integer, width: 8},
 		format.Float: {Kind: Float, width: 4}, format.Double: {Kind: Float, width: 8},
 		format.Int96:     {Kind: Timestamp, width: 12, scale: 9},
 		format.ByteArray: {Kind: Text}, format.FixedLenByteArray: {width: int(element.TypeLength.V)},

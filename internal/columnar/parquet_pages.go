@@ -16,6 +16,7 @@ type chunk struct {
 	in         *input
 	meta       chunkMeta
 	width      int
+	bits       bool // the values are booleans
 	nullable   bool
 	at         int64
 	dictionary vector

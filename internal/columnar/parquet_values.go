@@ -22,6 +22,11 @@ func (c *chunk) decodeValues(encoding format.Encoding, body []byte, count int) v
 	case encoding == format.RLEDictionary, encoding == format.PlainDictionary: //nolint:staticcheck // older writers use it
 		width, runs := cut(body, 1)
 		return c.dictionary.pick(decodeRuns(runs, int(width[0]), count))
+	case c.bits && encoding == format.Plain:
+		return bitVector(body, count)
+	case c.bits && encoding == format.RLE:
+		_, runs := cut(body, 4) // their length
+		return fixedWidth([]byte{0, 1}, 1, 2).pick(decodeRuns(runs, 1, count))
 	case encoding == format.Plain && c.width > 0:
 		data = body
 	case encoding == format.Plain:

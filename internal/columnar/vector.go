@@ -13,6 +13,13 @@ func fixedWidth(data []byte, width, rows int) vector {
 	return vector{rows, func(row int) []byte { return data[row*width : (row+1)*width] }}
 }
 
+// bitVector gives each bit as a byte.
+func bitVector(bits []byte, rows int) vector {
+	require(0 <= rows && rows <= 8*len(bits), "a column has fewer values than rows")
+	values := [][]byte{{0}, {1}}
+	return vector{rows, func(row int) []byte { return values[bits[row/8]>>(row%8)&1] }}
+}
+
 func variableWidth[Offset int32 | uint32 | int64](data []byte, offsets []Offset, rows int) vector {
 	require(0 <= rows && rows < len(offsets), "a column has fewer values than rows")
 	require(offsets[0] >= 0 && slices.IsSorted(offsets[:rows+1]) && int64(offsets[rows]) <= int64(len(data)), "an offset is outside its buffer")

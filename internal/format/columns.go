@@ -3,79 +3,109 @@ package format
 import (
 	"cmp"
 	"errors"
-	"regexp"
+	"math"
 	"slices"
 	"strconv"
 
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lists"
 )
 
-// indexName matches the names that pandas gives to an index that had none.
-var indexName = regexp.MustCompile(`^(__index_level_\d+__|index|level_\d+|Unnamed: 0|)$`)
+// sampleColumns returns the evidence of a Parquet or Arrow table, without rows.
+func sampleColumns(file *columnar.File, origin Origin, o *Overrides) *evidence {
+	header := lists.Map(file.Fields, func(field columnar.Field) string { return field.Name })
+	return &evidence{Origin: origin, overrides: o, header: header, value: -1, unstored: file.UnstoredIndex}
+}
 
-// dataColumns returns a table's names, and its columns without pandas' index.
-// If fewer than needed remain, the index holds the ids, and comes first.
-func dataColumns(file *columnar.File, needed int) (names []string, columns []int) {
-	var index []int
-	for at, field := range file.Fields {
-		if names = append(names, field.Name); indexName.MatchString(field.Name) {
+// readRows adds a table's first rows to the evidence. An error is left for the reading proper.
+func (e *evidence) readRows(file *columnar.File) {
+	read := slices.DeleteFunc(lists.Identity[int](min(len(file.Fields), longRow)), func(at int) bool { return file.Fields[at].Kind == columnar.Other })
+	if len(read) == 0 {
+		return
+	}
+	rows := file.Rows(read, 0, math.MaxInt64)
+	for len(e.rows) < sampleRows && rows.Next() {
+		row := sampleRow{cells: make([]string, len(file.Fields))}
+		for i, at := range read {
+			row.cells[at] = string(rows.Append(nil, i))
+		}
+		e.rows = append(e.rows, row)
+	}
+	e.whole = rows.Close() == nil && len(e.rows) < sampleRows
+}
+
+// dataColumns sets apart the columns that number the rows. pandas stores an index that has
+// a name last, but it comes first here, as in a CSV file.
+func (e *evidence) dataColumns(file *columnar.File) (index, data []int) {
+	var named []int
+	for at, name := range e.header {
+		isNamed := slices.Contains(file.Index, name)
+		switch {
+		case isIndex(e.header, e.rows, at), isNamed && len(file.Index) == 1 && len(e.header) > 2 && (counterName.MatchString(foldName(name)) || foldName(name) == "id") && distinct(column(e.rows, at)) == len(e.rows):
 			index = append(index, at)
-		} else {
-			columns = append(columns, at)
+		case isNamed:
+			named = append(named, at)
+		default:
+			data = append(data, at)
 		}
 	}
-	if len(columns) < needed {
-		columns = append(index, columns...)
-	}
-	return names, columns
+	return index, append(named, data...)
 }
 
 // DetectColumns chooses the columns of a Parquet or Arrow edge table, as a header would.
-func DetectColumns(file *columnar.File, o *Overrides) (*Layout, error) {
+// If the file continues another, previous is that one's layout.
+func DetectColumns(file *columnar.File, origin Origin, o *Overrides, previous *Layout) (*Layout, error) {
 	if o.Format != "" && o.Format != EdgeList {
 		return nil, fault.Inputf("it is a Parquet or Arrow table of edges: leave out --format")
 	}
-	names, data := dataColumns(file, 2)
-	l := &Layout{Format: EdgeList, Header: names, Decimal: cmp.Or(decimalNames[o.Decimal], '.')}
+	e := sampleColumns(file, origin, o)
+	l := &Layout{Format: EdgeList, Container: file.Format(), Header: e.header, Decimal: cmp.Or(decimalNames[o.Decimal], '.')}
+	e.layout = l
+	var err error
 	switch {
-	case len(names) < 2:
-		return nil, fault.Inputf("an edge needs two ids, but the columns are %q", names)
+	case len(l.Header) < 2:
+		_, err = e.check(folders)
+		err = cmp.Or(err, fault.Inputf("an edge needs two ids, but the columns are %q", l.Header))
+	case l.follow(previous):
 	case o.Columns != nil:
-		if err := l.askedColumns(o.Columns); err != nil {
-			return nil, err
-		}
+		err = l.askedColumns(o.Columns)
 	default:
-		l.guessColumns(file.Fields, data, o.Unweighted)
+		// A sample costs a whole page or batch, so it is taken only if the names leave a choice.
+		if len(l.Header) > 3 || len(l.Header) == 3 && (!e.hasUsualEnds() || findColumn(l.Header, weightNames...) < 0) {
+			e.readRows(file)
+		}
+		index, data := e.dataColumns(file)
+		if count(data, func(at int) bool { return findColumn(l.Header[at:at+1], weightNames...) < 0 }) < 2 {
+			data = append(index, data...)
+		}
+		l.guessColumns(file.Fields, data)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if o.Unweighted {
 		l.Weight = -1
 	}
-	return l, l.checkKinds(file.Fields)
+	return l, cmp.Or(e.doubtGraph(edges, previous), l.checkKinds(file.Fields))
 }
 
 func holdsNumbers(field columnar.Field) bool {
 	return field.Kind == columnar.Integer || field.Kind == columnar.Float || field.Kind == columnar.Decimal
 }
 
-func (l *Layout) guessColumns(fields []columnar.Field, data []int, unweighted bool) {
+func (l *Layout) guessColumns(fields []columnar.Field, data []int) {
 	from, to, usual := namedEnds(l.Header)
 	if !usual {
 		from, to = data[0], data[1]
 	}
 	l.From, l.To, l.Weight = from, to, findColumn(l.Header, weightNames...)
-	if l.Weight >= 0 && l.Weight != from && l.Weight != to {
-		return
-	}
-	l.Weight = -1
-	next := slices.IndexFunc(data, func(at int) bool {
-		return at != from && at != to && holdsNumbers(fields[at]) && findColumn(l.Header[at:at+1], otherNames...) < 0
-	})
 	switch {
-	case !usual && next == 2:
-		l.Weight = data[next]
-	case next >= 0 && !unweighted && data[next] > max(from, to):
-		l.warnOfIgnored(data[next])
+	case l.Weight >= 0 && l.Weight != from && l.Weight != to:
+	case !usual && len(data) > 2 && holdsNumbers(fields[data[2]]) && !isOtherName(l.Header[data[2]]):
+		l.Weight = data[2]
+	default:
+		l.Weight = -1
 	}
 }
 
@@ -87,11 +117,11 @@ func (l *Layout) checkKinds(fields []columnar.Field) error {
 		switch end.Kind {
 		case columnar.Float:
 			return fault.Inputf("column %q has floating-point numbers, which may have lost an id's digits: drop its nulls and cast it to integers, or choose others with --columns", end.Name)
-		case columnar.Other, columnar.Timestamp:
+		case columnar.Other, columnar.Timestamp, columnar.Boolean:
 			return fault.Inputf("column %q has neither integers nor strings, so it cannot hold ids: cast it, or choose others with --columns", end.Name)
 		}
 	}
-	if l.Weight >= 0 && !holdsNumbers(fields[l.Weight]) && fields[l.Weight].Kind != columnar.Text {
+	if l.Weight >= 0 && !holdsNumbers(fields[l.Weight]) && fields[l.Weight].Kind != columnar.Text && fields[l.Weight].Kind != columnar.Boolean {
 		return fault.Inputf("column %q cannot hold weights: cast it to double, or give --columns or --unweighted", l.Header[l.Weight])
 	}
 	return nil
@@ -100,13 +130,17 @@ func (l *Layout) checkKinds(fields []columnar.Field) error {
 // ParseEdgeColumns is ParseEdges for the row groups that start from byte lo and before byte hi.
 // It counts rows as lines.
 func ParseEdgeColumns(file *columnar.File, lo, hi int64, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
+	return parseEdgeColumns(file, lo, hi, math.MaxInt64, layout, size, emit)
+}
+
+func parseEdgeColumns(file *columnar.File, lo, hi, mostRows int64, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
 	columns := []int{layout.From, layout.To}
 	if layout.Weight >= 0 {
 		columns = append(columns, layout.Weight)
 	}
 	p, rows := edgeParser{layout: layout, size: size}, file.Rows(columns, lo, hi)
 	p.collect(emit, func() bool {
-		more := rows.Next()
+		more := p.counts.Lines < mostRows && rows.Next()
 		if more {
 			p.err = p.addColumns(rows, columns)
 		}
@@ -194,12 +228,17 @@ func (p *edgeParser) addListed(ends [2]string, weights []float64) error {
 }
 
 // ReadColumns calls use for each row of a Parquet or Arrow table. A null is an empty cell.
-func ReadColumns(file *columnar.File, size int64, spec TableSpec, use func(*Table) error) (err error) {
-	t := &Table{spec: spec, decimals: slices.Repeat([]byte{'.'}, len(spec.Columns))}
-	read, err := t.placeColumns(file)
+func ReadColumns(file *columnar.File, size int64, spec TableSpec, use func(*Table) error) error {
+	t, err := NewColumnTable(file, Origin{}, spec, nil)
 	if err != nil {
 		return err
 	}
+	return t.ReadColumns(file, size, use)
+}
+
+// ReadColumns calls use for each row of the file that NewColumnTable was given.
+func (t *Table) ReadColumns(file *columnar.File, size int64, use func(*Table) error) (err error) {
+	read := slices.DeleteFunc(slices.Clone(t.places), func(at int) bool { return at < 0 })
 	rows := file.Rows(read, 0, size)
 	t.cells = make([][]byte, len(read))
 	for ; err == nil && rows.Next(); t.start.Lines++ {
@@ -214,32 +253,30 @@ func ReadColumns(file *columnar.File, size int64, spec TableSpec, use func(*Tabl
 	return errors.Join(err, rows.Close())
 }
 
-// placeColumns returns the file's columns that become a row's cells.
-func (t *Table) placeColumns(file *columnar.File) (read []int, err error) {
-	needed := 0
-	for _, c := range t.spec.Columns {
-		if !c.Optional {
-			needed++
+// NewColumnTable is NewTable for a Parquet or Arrow file.
+func NewColumnTable(file *columnar.File, origin Origin, spec TableSpec, previous *Table) (*Table, error) {
+	e := sampleColumns(file, origin, new(Overrides))
+	t := &Table{spec: spec, header: e.header, decimals: slices.Repeat([]byte{'.'}, len(spec.Columns))}
+	e.table = t
+	if _, err := e.check(folders); err != nil {
+		return nil, err
+	}
+	e.readRows(file)
+	index, data := e.dataColumns(file)
+	if t.place(e.rows, index, data, previous); !t.named && (!spec.Positional || len(e.header) == 0) {
+		return nil, fault.Inputf("it must have the columns %s, but has %.80q", spec.required(), e.header)
+	}
+	read := 0
+	for i, at := range t.places {
+		switch {
+		case at < 0 || at >= len(e.header):
+			t.places[i], t.columns = -1, append(t.columns, -1)
+		case file.Fields[at].Kind == columnar.Other:
+			return nil, fault.Inputf("column %q has neither numbers, strings nor timestamps: cast it", e.header[at])
+		default:
+			t.columns = append(t.columns, read)
+			read++
 		}
 	}
-	names, data := dataColumns(file, needed)
-	places, named := t.spec.find(names)
-	switch {
-	case !named && (!t.spec.Positional || len(data) == 0):
-		return nil, fault.Inputf("it must have the columns %s, but has %.80q", t.spec.required(), names)
-	case !named:
-		places = slices.Repeat([]int{-1}, len(places))
-		copy(places, data)
-	}
-	for _, at := range places {
-		if at < 0 {
-			t.columns = append(t.columns, -1)
-			continue
-		}
-		if file.Fields[at].Kind == columnar.Other {
-			return nil, fault.Inputf("column %q has neither numbers, strings nor timestamps: cast it", names[at])
-		}
-		t.columns, read = append(t.columns, len(read)), append(read, at)
-	}
-	return read, nil
+	return t, t.doubt(e, previous)
 }

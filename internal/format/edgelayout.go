@@ -26,51 +26,83 @@ var (
 	endSuffixes = []string{"", "id", "node", "nodeid", "user", "userid", "vertex", "name"}
 	weightNames = []string{"weight", "weights", "edgeweight", "w", "wt", "probability", "prob", "p", "value", "strength", "count", "frequency", "cost"}
 	// otherNames are those of third columns that hold no weight.
-	otherNames = []string{"time", "timestamp", "ts", "date", "datetime", "year", "createdat", "type", "label", "id"}
+	otherNames = []string{"time", "timestamp", "ts", "date", "datetime", "year", "createdat", "type", "label", "id", "since", "day", "month", "key"}
 )
 
 // namedEnds returns the columns of an edge's ends, if the header has usual names for them.
 func namedEnds(header []string) (from, to int, ok bool) {
-	folded := lists.Map(header, foldName)
-	for _, suffix := range endSuffixes {
-		for _, pair := range endNames {
-			if from, to = slices.Index(folded, pair[0]+suffix), slices.Index(folded, pair[1]+suffix); from >= 0 && to >= 0 {
-				return from, to, true
+	for _, fold := range []func(string) string{foldName, bareName} {
+		folded := lists.Map(header, fold)
+		for _, suffix := range endSuffixes {
+			for _, pair := range endNames {
+				if from, to = slices.Index(folded, pair[0]+suffix), slices.Index(folded, pair[1]+suffix); from >= 0 && to >= 0 {
+					return from, to, true
+				}
 			}
 		}
 	}
 	return 0, 0, false
 }
 
-func detectEdgeList(head []byte, o *Overrides, previous *Layout) (*Layout, error) {
-	s := takeSample(head, o.separator(), o.SkipLines)
-	l := &Layout{Format: EdgeList, Separator: s.separator, Start: s.start}
-	body := s.rows
-	if at := s.edgeHeader(o, previous); at >= 0 {
-		l.Header, l.Start, body = s.rows[at].cells, s.rows[at].end, s.rows[at+1:]
-		if _, _, usual := namedEnds(l.Header); !usual && o.Header == "" && o.Columns == nil {
+func isOtherName(name string) bool { return findColumn([]string{name}, otherNames...) == 0 }
+
+// detectEdgeList sets the layout, the header and the rows below it.
+func (e *evidence) detectEdgeList(s sample, previous *Layout) error {
+	o, l := e.overrides, &Layout{Format: EdgeList, Separator: s.separator, Tuples: s.tuples, Start: s.start}
+	e.layout, e.rows = l, s.rows
+	switch at := s.edgeHeader(o, previous); {
+	case at >= 0:
+		l.Header, l.Start, e.rows = s.rows[at].cells, s.rows[at].end, s.rows[at+1:]
+		if _, _, usual := namedEnds(l.Header); !usual && o.Header == "" && o.Columns == nil && l.Header[0] != "" {
 			l.warnf("line %d is taken as a header: if it is an edge, give --header no", s.rows[at].start.Lines+1)
 		}
-		if hasRowNames(l.Header, body) {
+		if s.hasRowNames(l.Header, e.rows) {
 			l.Header = append([]string{""}, l.Header...)
 		}
-	} else if o.Header == "" && previous == nil && s.mayBeHeader() {
+	case len(s.rows) == 0:
+	case previous != nil:
+		if s.edgeHeader(o, nil) == 0 || previous.Header != nil && bareName(s.rows[0].cells[0]) == "id" {
+			e.strayHeader = s.rows[0].cells
+		}
+	case o.Header == "" && s.mayBeHeader():
 		l.warnf("line %d is read as an edge, but may be a header: if it is, give --header yes", s.rows[0].start.Lines+1)
+	default:
+		l.Counts, l.CountsLine = possibleCounts(s.rows[0]), s.rows[0].end.Lines
 	}
-	l.Empty = len(s.rows) == 0 && !hasRows(head[min(len(head), int(s.start.Offset)):])
-	if l.Header == nil && previous != nil && previous.Header != nil {
-		l.Header, l.From, l.To, l.Weight = previous.Header, previous.From, previous.To, previous.Weight
-	} else if err := l.chooseColumns(o, body); err != nil && !l.Empty {
-		return nil, err
+	if l.Header == nil && previous != nil {
+		l.Header = previous.Header
+	}
+	e.header = l.Header
+	if !l.follow(previous) {
+		if err := l.chooseColumns(o, e.rows); err != nil {
+			return err
+		}
+	}
+	if findColumn(l.Header, "_labels") >= 0 && slices.Contains(l.Header, "_start") {
+		l.NodeColumn = slices.Index(l.Header, "_id") + 1
 	}
 	if o.Unweighted {
 		l.Weight = -1
 	}
-	l.Decimal = cmp.Or(decimalNames[o.Decimal], decimalMark(column(body, l.Weight)))
+	l.Decimal = cmp.Or(decimalNames[o.Decimal], decimalMark(column(e.rows, l.Weight)))
 	if l.Decimal == 0 && previous != nil {
 		l.Decimal = previous.Decimal
 	}
-	return l, nil
+	return nil
+}
+
+// follow takes the columns that the first part has under the same names, and reports whether there are such.
+func (l *Layout) follow(previous *Layout) bool {
+	switch {
+	case previous == nil || l.Header == nil || !sameNames(l.Header, previous.Header):
+		return false
+	case slices.Equal(l.Header, previous.Header): // even if a name is there twice
+		l.From, l.To, l.Weight = previous.From, previous.To, previous.Weight
+	default:
+		same := func(at int) int { return sameColumn(at, previous.Header, l.Header) }
+		l.From, l.To, l.Weight = same(previous.From), same(previous.To), same(previous.Weight)
+	}
+	return true
 }
 
 // hasRows reports whether text has a line that is neither a comment nor empty.
@@ -87,10 +119,6 @@ func (l *Layout) warnf(format string, args ...any) {
 	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (l *Layout) warnOfIgnored(at int) {
-	l.warnf("column %q is ignored: if it holds the weights, give --columns %d,%d,%d", l.Header[at], l.From+1, l.To+1, at+1)
-}
-
 // edgeHeader returns the row that names the columns, or -1.
 func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	if o.Header == "no" || len(s.rows) == 0 {
@@ -100,12 +128,12 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 		_, _, usual := namedEnds(cells)
 		usual = usual && (o.Header == "yes" || !s.resemblesIDsBelow(cells))
 		asked := o.Columns != nil && !isNumber(o.Columns[0]) && findColumn(cells, o.Columns[0]) >= 0
-		return usual || asked || previous != nil && slices.Equal(cells, previous.Header)
+		return usual || asked || previous != nil && sameNames(cells, previous.Header)
 	})
 	switch {
 	case named >= 0:
 		return named
-	case o.Header == "yes":
+	case o.Header == "yes", s.startsWithNumberedHeader():
 		return 0
 	case previous != nil: // only the first part may have a header that must be guessed
 		return -1
@@ -128,16 +156,6 @@ func isWord(cell string) bool {
 	return !strings.ContainsAny(cell, "0123456789") && !slices.Contains([]string{"", "na", "null", "none"}, foldName(cell))
 }
 
-// hasRowNames recognises R's tables, whose header leaves out a first column that counts the rows.
-func hasRowNames(header []string, body []sampleRow) bool {
-	for i, row := range body {
-		if len(row.cells) != len(header)+1 || row.cells[0] != strconv.Itoa(i+1) || row.end.Offset-row.start.Offset < int64(len(strings.Join(row.cells, " "))+3) {
-			return false
-		}
-	}
-	return len(body) > 1 && len(header) > 1
-}
-
 func (l *Layout) chooseColumns(o *Overrides, body []sampleRow) error {
 	if o.Columns != nil {
 		return l.askedColumns(o.Columns)
@@ -152,32 +170,22 @@ func (l *Layout) chooseColumns(o *Overrides, body []sampleRow) error {
 	switch {
 	case named >= 0 && named != from && named != to:
 		l.Weight = named
-	case usual:
-		l.Weight = -1
-		for at, name := range l.Header {
-			if at > max(from, to) && !o.Unweighted && len(body) > 0 && isNumber(body[0].cell(at)) && findColumn([]string{name}, otherNames...) < 0 {
-				l.warnOfIgnored(at)
-				break
-			}
-		}
-	case findColumn(l.Header[min(l.Weight, len(l.Header)):min(l.Weight+1, len(l.Header))], otherNames...) == 0:
+	case usual, isOtherName(sampleRow{cells: l.Header}.cell(l.Weight)):
 		l.Weight = -1
 	}
 	return nil
 }
 
-// usedColumns returns the first three columns, leaving out leading ones that
-// are empty throughout and a first column without a name, which numbers the rows.
+// usedColumns returns the first three columns, leaving out leading ones that are
+// empty throughout, and an index, unless the header has no two other columns for the ids.
 func usedColumns(header []string, body []sampleRow) [3]int {
-	width := 0
-	for _, row := range body {
-		width = max(width, len(row.cells))
+	width, at := widest(body), leadingIndexes(header, body)
+	for at > 0 && count(header[at:], func(name string) bool { return findColumn([]string{name}, weightNames...) < 0 }) < 2 {
+		at--
 	}
 	var used []int
-	for at := 0; len(used) < 3; at++ {
-		empty := at < width-1 && len(used) < 2 && strings.Join(column(body, at), "") == ""
-		index := at == 0 && len(header) > 2 && header[0] == ""
-		if !empty && !index {
+	for ; len(used) < 3; at++ {
+		if empty := at < width-1 && len(used) < 2 && strings.Join(column(body, at), "") == ""; !empty {
 			used = append(used, at)
 		}
 	}

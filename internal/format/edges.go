@@ -31,19 +31,31 @@ type Counts struct {
 	DoubtfulLine int64
 }
 
-// ParseEdges reads rows of an edge list or a matrix, and emits them in batches of up to size.
-func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
+// RowCounts is what ParseEdges saw.
+type RowCounts struct {
+	Counts
+	// Lone counts the vertices that were listed without edges, and are emitted as self-loops.
+	Lone int64
+}
+
+// ParseEdges reads rows of an edge list, adjacency lists or a matrix, and emits their edges in batches of up to size.
+func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (RowCounts, error) {
 	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, lowest: 0, span: SmallIDs}
 	if layout.Format == MatrixMarket {
 		p.lowest, p.span = 1, uint32(layout.N)
 	}
-	plain := layout.From == 0 && layout.To == 1 && (layout.Weight == 2 || layout.Weight < 0)
+	p.tuples = layout.Tuples
+	plain := layout.Format != Adjacency && layout.From == 0 && layout.To == 1 && (layout.Weight == 2 || layout.Weight < 0)
 	for p.more() {
 		if plain {
 			p.readPlainRows()
 		}
 		if p.pos < p.end && len(p.from) < size && p.read() {
-			p.err = p.addRow()
+			if layout.Format == Adjacency {
+				p.err = p.addList(emit)
+			} else {
+				p.err = p.addRow()
+			}
 		}
 		if len(p.from) == size {
 			emit(p.flush())
@@ -53,7 +65,7 @@ func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (Co
 		emit(p.flush())
 	}
 	p.counts.Lines, p.counts.LegacyLine, p.counts.DoubtfulLine = p.line, p.legacy, p.doubtful
-	return p.counts, p.err
+	return RowCounts{p.counts, p.lone}, p.err
 }
 
 type edgeParser struct {
@@ -62,6 +74,7 @@ type edgeParser struct {
 	size         int
 	lowest, span uint32 // ids in [lowest, lowest+span) are kept as numbers
 	counts       Counts
+	lone         int64
 
 	from, to []uint32
 	weights  []Weight // of the rows up to the last that has a weight
@@ -143,6 +156,10 @@ func (p *edgeParser) addRow() error {
 	}
 	from, to := p.cell(l.From), p.cell(l.To)
 	if len(from) == 0 || len(to) == 0 {
+		if node := p.cell(l.NodeColumn - 1); len(node) > 0 && len(from)+len(to) == 0 {
+			p.addLone(node)
+			return nil
+		}
 		return p.errorf("an edge needs ids in columns %d and %d, but the row is %.60q: complete or remove it, or see --separator, --skip-lines and --format",
 			l.From+1, l.To+1, bytes.Join(p.cells, []byte{p.separator}))
 	}
@@ -174,6 +191,9 @@ func (p *edgeParser) vertex(id []byte) (uint32, bool) {
 	if p.layout.Format == MatrixMarket {
 		number, ok := wholeNumber(id)
 		return uint32(number), ok && 1 <= number && number <= int64(p.span)
+	}
+	if p.layout.WholeIDs && isWholeFloat(string(id)) {
+		id = id[:len(id)-len(".0")]
 	}
 	if number, plain := PlainNumber(id); plain && number < SmallIDs {
 		return uint32(number), true
@@ -218,6 +238,8 @@ func (l *Layout) edgeWeight(cell []byte, line int64) (Weight, error) {
 		return 0, errorAt(line, "the weight %.40s is above %v, the most that it can be here: correct it, or give --unweighted to ignore the weights", cell, l.MaxWeight)
 	case err == nil:
 		return weight, nil
+	case errors.Is(err, errNotNumber) && l.Format == EdgeList:
+		return 0, errorAt(line, "the weight %.40q is not a number: correct it; or if the column has no weights, name the two columns of ids with --columns, and check them with kerf inspect", cell)
 	case errors.Is(err, errAmbiguous):
 		return 0, errorAt(line, "the weight %.40q %v", cell, err)
 	}

@@ -16,10 +16,12 @@ const blanks = ' '
 type rows struct {
 	lines
 	separator byte
+	tuples    bool // each row is in brackets
 	// isData, if set, says that a row is no comment, though its first cell starts like one.
 	isData func(first string) bool
 
 	cells   [][]byte // valid until the next row
+	quoted  uint64   // a bit for each of the first cells that was in quotes
 	start   Position // of the row
 	scratch []byte   // holds the cells that differ from the file's bytes
 	legacy  int64    // the first line that was read as Windows-1252, or 0
@@ -95,7 +97,12 @@ func (r *rows) errorf(format string, args ...any) *LineError {
 
 // cut fills cells from the row at the start of text, and returns its length.
 func (r *rows) cut(text []byte) (length int, closed bool) {
-	r.cells, r.scratch = r.cells[:0], r.scratch[:0]
+	r.cells, r.scratch, r.quoted = r.cells[:0], r.scratch[:0], 0
+	if r.tuples {
+		length = bytes.IndexByte(text, '\n')
+		r.cutTuple(text[:length])
+		return length + 1, true
+	}
 	at := 0
 	for bytes.HasPrefix(text[at:], []byte(byteOrderMark)) { // joined files have one each
 		at += len(byteOrderMark)
@@ -108,6 +115,7 @@ func (r *rows) cut(text []byte) (length int, closed bool) {
 			if cell, at, closed = r.unquote(text, at+1); !closed {
 				return 0, false
 			}
+			r.quoted |= 1 << len(r.cells)
 		}
 		end := r.cellEnd(text, at)
 		switch rest := trim(text[at:end]); {

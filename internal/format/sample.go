@@ -19,6 +19,7 @@ const (
 // sampleRow is one of a file's first rows.
 type sampleRow struct {
 	cells      []string
+	quoted     uint64 // as in rows
 	start, end Position
 }
 
@@ -37,6 +38,7 @@ func (r sampleRow) filled() []string {
 // sample is the first rows of a table, from which its form is guessed.
 type sample struct {
 	separator byte
+	tuples    bool
 	start     Position // after the lines that were skipped
 	rows      []sampleRow
 }
@@ -50,12 +52,17 @@ func takeSample(head []byte, separator byte, skip int) sample {
 			separator = hint[1][0]
 		}
 	}
+	if lines := firstLines(head, skip); (separator == 0 || separator == ',') && mostly(lines, isTuple) {
+		r := newRows(bytes.NewReader(head), ',')
+		r.tuples = true
+		return r.sample(skip)
+	}
 	if separator != 0 {
 		return cutSample(head, separator, skip)
 	}
 	byBlanks := cutSample(head, blanks, skip)
 	best, bestScore := byBlanks, 0
-	for _, candidate := range []byte("\t;,|") {
+	for _, candidate := range []byte("\x01\t;,|") {
 		if bytes.IndexByte(head, candidate) < 0 {
 			continue
 		}
@@ -69,10 +76,14 @@ func takeSample(head []byte, separator byte, skip int) sample {
 
 func cutSample(head []byte, separator byte, skip int) sample {
 	r := newRows(bytes.NewReader(head), separator)
+	return r.sample(skip)
+}
+
+func (r *rows) sample(skip int) sample {
 	r.skip(int64(skip))
-	s := sample{separator: separator, start: r.position()}
+	s := sample{separator: r.separator, tuples: r.tuples, start: r.position()}
 	for len(s.rows) < sampleRows && r.next() {
-		row := sampleRow{cells: make([]string, len(r.cells)), start: r.start, end: r.position()}
+		row := sampleRow{cells: make([]string, len(r.cells)), quoted: r.quoted, start: r.start, end: r.position()}
 		for i, cell := range r.cells {
 			row.cells[i] = string(cell)
 		}
@@ -190,12 +201,25 @@ func foldName(name string) string {
 	}, name)
 }
 
+// qualified matches a name with a table before it, as Hive and Cypher write it, or with Neo4j's type after it.
+var qualified = regexp.MustCompile(`^(?:[^:]*:((?:START_|END_)?ID)(?:\(.*\))?(?:\{.*\})?|(.+):(?i:int|long|short|byte|float|double|boolean|string|datetime|date)|\w+\.(\w+))$`)
+
+// bareName is foldName without what qualifies the name.
+func bareName(name string) string {
+	if strings.ContainsAny(name, ":.") {
+		name = qualified.ReplaceAllString(name, "$1$2$3")
+	}
+	return foldName(name)
+}
+
 // findColumn returns the column with the earliest of the names, or -1.
 func findColumn(header []string, names ...string) int {
-	for _, name := range names {
-		wanted := foldName(name)
-		if at := slices.IndexFunc(header, func(cell string) bool { return wanted != "" && foldName(cell) == wanted }); at >= 0 {
-			return at
+	for _, fold := range []func(string) string{foldName, bareName} {
+		folded := lists.Map(header, fold)
+		for _, name := range names {
+			if at := slices.Index(folded, foldName(name)); at >= 0 && folded[at] != "" {
+				return at
+			}
 		}
 	}
 	return -1

@@ -1,9 +1,13 @@
 package format
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
+	"time"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // TableSpec says what a table should hold.
@@ -25,17 +29,26 @@ type Column struct {
 	// punctuation. Messages use the first.
 	Names    []string
 	Optional bool
+	// Label, for a column without Names, is a word that a header may have in its name, such as that of a graph's file.
+	Label string
+	// Times says that the column holds times.
+	Times bool
 }
 
 // Table reads a table's rows one at a time. Its methods number the columns as
 // the TableSpec does, whatever their order in the file.
 type Table struct {
 	rows
-	spec     TableSpec
-	header   []string
-	columns  []int // where each is in the file, or -1
-	decimals []byte
-	width    int
+	spec         TableSpec
+	header       []string
+	named        bool  // the header names every required column
+	places       []int // where each column is in the file, or -1
+	columns      []int // where each is in cells, or -1
+	decimals     []byte
+	compactDates bool     // the times are like 20240601
+	outline      *Outline // of the input's first file
+	warnings     []string
+	missing      string // a warning of the first cell such as NA
 }
 
 // NewTable finds a table's separator and header. If the text continues another
@@ -47,53 +60,33 @@ func NewTable(text *Text, spec TableSpec, previous *Table) (*Table, error) {
 	}
 	s := takeSample(head, 0, 0)
 	t := &Table{rows: newRows(text, s.separator), spec: spec}
-	t.isData = spec.IsData
+	t.isData, t.tuples = spec.IsData, s.tuples
 	start, body := s.start, s.rows
 	if at := s.tableHeader(spec); at >= 0 {
 		t.header, start, body = s.rows[at].cells, s.rows[at].end, s.rows[at+1:]
+		if s.hasRowNames(t.header, body) {
+			t.header = append([]string{""}, t.header...)
+		}
 	} else if previous != nil {
 		t.header = previous.header
 	}
-	var named bool
-	if t.columns, named = spec.find(t.header); !named && !spec.Positional && len(s.rows) > 0 {
+	e := &evidence{Origin: text.Origin, overrides: new(Overrides), header: t.header, rows: body, value: -1, table: t}
+	if _, err := e.check(folders); err != nil && len(s.rows) > 0 {
+		return nil, err
+	}
+	columns, indexes := lists.Identity[int](max(len(t.header), widest(body))), leadingIndexes(t.header, body)
+	if t.place(body, columns[:indexes], columns[indexes:], previous); !t.named && !spec.Positional && len(s.rows) > 0 {
 		return nil, errorAt(s.rows[0].start.Lines+1, "the first row must name the columns %s, but it is %.80q", spec.required(), strings.Join(s.rows[0].cells, ","))
 	}
-	for _, row := range body {
-		t.width = max(t.width, len(row.cells))
-	}
-	for i := range t.columns {
-		if !named {
-			if t.columns[i] = i; i >= t.width && spec.Columns[i].Optional {
-				t.columns[i] = -1
-			}
+	for i, at := range t.places {
+		if at < 0 && !spec.Columns[i].Optional { // a row past the sample may have it
+			t.places[i] = max(i, slices.Max(t.places)+1)
 		}
-		t.decimals = append(t.decimals, decimalMark(column(body, t.columns[i])))
+		t.decimals = append(t.decimals, decimalMark(column(body, t.places[i])))
 	}
+	t.columns = t.places
 	t.skip(start.Lines)
-	return t, t.err
-}
-
-// find returns where the header has each column, and whether it has all that are required.
-func (spec TableSpec) find(header []string) (columns []int, complete bool) {
-	complete = true
-	for _, c := range spec.Columns {
-		at := findColumn(header, c.Names...)
-		if slices.Contains(columns, at) {
-			at = -1
-		}
-		columns, complete = append(columns, at), complete && (at >= 0 || c.Optional)
-	}
-	return columns, complete && slices.ContainsFunc(columns, func(at int) bool { return at >= 0 })
-}
-
-func (spec TableSpec) required() string {
-	var names []string
-	for _, c := range spec.Columns {
-		if !c.Optional && len(c.Names) > 0 {
-			names = append(names, c.Names[0])
-		}
-	}
-	return strings.Join(names, ", ")
+	return t, cmp.Or(t.err, t.doubt(e, previous))
 }
 
 func (s sample) tableHeader(spec TableSpec) int {
@@ -103,6 +96,10 @@ func (s sample) tableHeader(spec TableSpec) int {
 	})
 	if named >= 0 || !spec.Positional {
 		return named
+	}
+	// Among ids from 0, a row such as ,0,1 may be a user who is absent from the first graph.
+	if s.startsWithNumberedHeader() && (s.rows[0].cells[0] != "" || len(s.rows[0].cells) > spec.needed() || len(s.rows[0].cells) == 2) {
+		return 0
 	}
 	header := -1
 	for i, row := range s.rows[:min(len(s.rows), mostTitleRows+1)] {
@@ -124,10 +121,48 @@ func (t *Table) Next() bool {
 	for t.next() {
 		// Files that were joined have the header again.
 		if len(t.header) < 2 || !t.equals(t.header) {
+			t.clearMissing()
 			return true
 		}
 	}
 	return false
+}
+
+// clearMissing empties the optional cells that say that they are missing, as R, pandas and Hive write it.
+func (t *Table) clearMissing() {
+	for i, at := range t.columns {
+		if !t.spec.Columns[i].Optional || t.quoted>>max(0, at)&1 != 0 {
+			continue
+		}
+		switch cell := t.cell(at); string(cell) {
+		case "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", `\N`:
+			if t.cells[at] = nil; t.missing == "" {
+				t.missing = t.errorf("the %s %s is read as missing, like all such: if it is a name, put it in quotes", t.spec.name(i), cell).Error()
+			}
+		}
+	}
+}
+
+// Warnings returns the doubts about the table and its rows so far.
+func (t *Table) Warnings() []string { return filledCells(append(slices.Clip(t.warnings), t.missing)) }
+
+// Date returns a cell's time if the column has dates like 20240601, and the cell is one.
+func (t *Table) Date(column int) (when time.Time, ok bool, err error) {
+	if !t.compactDates {
+		return when, false, nil
+	}
+	if when, ok = compactDate(string(t.Cell(column))); !ok {
+		err = t.Errorf("the time %.40q is no date like 20240601, as those of the first rows are: write all in one way", t.Cell(column))
+	}
+	return when, ok, err
+}
+
+// Weight is Number for a cell that may also be True or False.
+func (t *Table) Weight(column int) (float64, error) {
+	if cell := t.Cell(column); isTruth(string(cell)) {
+		return truth(cell), nil
+	}
+	return t.Number(column)
 }
 
 // Err returns the error that ended the rows early, if one did.
@@ -161,10 +196,7 @@ func (t *Table) Number(column int) (float64, error) {
 	if err == nil {
 		return x, nil
 	}
-	name := "cell"
-	if names := t.spec.Columns[column].Names; len(names) > 0 {
-		name = names[0]
-	}
+	name := t.spec.name(column)
 	if isNumber(string(cell)) && strings.Contains(string(cell), ",") {
 		return 0, t.Errorf("the %s %q may have a decimal comma or a thousands comma: write it without the comma", name, cell)
 	}

@@ -27,7 +27,9 @@ type Text struct {
 	io.Reader
 	// Verbatim says that the text is the file's own bytes, so it can be read from any offset.
 	Verbatim bool
-	codec    string
+	// Origin may be set by the caller, for the guesses and their messages.
+	Origin
+	codec string
 }
 
 // Open decompresses and decodes a file. An empty charset is told from the content.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+	"strings"
 )
 
 // Weight is a number that is not negative, as it was read: a whole number
@@ -22,12 +23,26 @@ func parseWeight(cell []byte, decimal byte) (Weight, error) {
 	}
 	x, err := parseNumber(cell, decimal)
 	switch {
+	case err != nil && isTruth(string(cell)):
+		return Weight(truth(cell)), nil
 	case err != nil:
 		return 0, err
 	case !(0 <= x && x <= 1e280): // leaves room for sums
 		return 0, errWeightRange
 	}
 	return floatWeight(x), nil
+}
+
+// isTruth reports whether a cell is True or False, which as weights are 1 and 0.
+func isTruth(cell string) bool {
+	return strings.EqualFold(cell, "true") || strings.EqualFold(cell, "false")
+}
+
+func truth(cell []byte) float64 {
+	if len(cell) == len("true") {
+		return 1
+	}
+	return 0
 }
 
 func floatWeight(x float64) Weight {

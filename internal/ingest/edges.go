@@ -15,6 +15,8 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
+const loneCounter = "vertices listed without edges"
+
 var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
 	Name:      "parse-edges",
 	MapMemory: (*parseParams).taskBytes,
@@ -35,8 +37,11 @@ var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
 		if s.File.Source.Columnar {
 			o.Counts.Counts, o.Fault, err = s.parseColumns(t, p.BatchSize, add)
 		} else {
-			o.Fault, err = s.read(t, func(text io.Reader) (err error) {
-				o.Counts.Counts, err = format.ParseEdges(text, s.File.Layout, p.BatchSize, add)
+			o.Fault, err = s.read(t, func(text io.Reader) error {
+				counts, err := format.ParseEdges(text, s.File.Layout, p.BatchSize, add)
+				if o.Counts.Counts = counts.Counts; counts.Lone > 0 {
+					t.Count(loneCounter, counts.Lone)
+				}
 				return err
 			})
 		}
@@ -110,8 +115,14 @@ func (l *loader) warnOfRows(t *edgeTotals) {
 	if t.headers > 0 {
 		l.warnf("rows that repeat the header are skipped: there are %d", t.headers)
 	}
-	if 0 < t.weighed && t.weighed < t.rows {
-		l.warnf("%d of the %d rows have no weight, and count as 1", t.rows-t.weighed, t.rows)
+	if rows := t.rows - l.lone; 0 < t.weighed && t.weighed < rows {
+		l.warnf("%d of the %d rows have no weight, and count as 1: if the third cell is a neighbour, give --format adjacency", rows-t.weighed, rows)
+	}
+}
+
+func (l *loader) review(totals format.Totals) {
+	for _, warning := range l.files[0].Layout.Review(&l.options.Overrides, totals) {
+		l.warnf("%s", warning)
 	}
 }
 
@@ -154,8 +165,12 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 		return nil, err
 	}
 	ids := params.Numbering.ids()
-	l.warnOfNonNumericIDs(&ids)
 	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
+	twin := ids.twin()
+	l.review(format.Totals{Rows: totals.rows, Vertices: n, Twin: twin})
+	if twin == "" {
+		l.warnOfNonNumericIDs(&ids)
+	}
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err
 	}
@@ -169,7 +184,9 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 		return nil, err
 	}
 	records.Release()
-	return l.reblock(ctx, l.newGraph(&params.Block, blocks, counters, ids))
+	g := l.newGraph(&params.Block, blocks, counters, ids)
+	g.Stats.Loops -= l.lone
+	return l.reblock(ctx, g)
 }
 
 func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotals, error) {

@@ -20,6 +20,8 @@ type Graph struct {
 	// VertexUnits is the same for each constraint of the vertex weights.
 	VertexUnits []float64
 	Stats       Stats
+	// ReadAs says in a line how the input was read.
+	ReadAs string
 	// NeededBytes is the memory of the ids and of what the Options asked for.
 	NeededBytes int64
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"slices"
 	"sort"
 	"strconv"
@@ -76,6 +77,18 @@ func (ids *IDs) LookupRespelled(name string) (v uint32, ok bool) {
 		return v, true
 	}
 	return ids.Lookup(norm.NFD.String(name))
+}
+
+// twin returns an id such as 7.0 whose whole number is an id too, or "".
+func (ids *IDs) twin() string {
+	for i := range ids.texts.Len() {
+		if whole, cut := bytes.CutSuffix(ids.texts.At(i), []byte(".0")); cut && isNumeral(whole) {
+			if _, ok := ids.Lookup(string(whole)); ok {
+				return string(ids.texts.At(i))
+			}
+		}
+	}
+	return ""
 }
 
 // FromOne reports whether the ids are 1 to n, as in a METIS file.

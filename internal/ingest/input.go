@@ -30,6 +30,7 @@ type Summary struct {
 	Edges         int64
 	LoopsDropped  int64
 	RepeatsMerged int64
+	ReadAs        string
 }
 
 // Name is what messages and reports call the graph.
@@ -50,12 +51,16 @@ func (in Input) Source() paths.Path {
 
 func (in Input) isList() bool { return in.Edges != nil || in.Weights != nil }
 
-// Load reads the graph, with the Overrides of the input. The caller releases its Blocks.
-func (in Input) Load(ctx context.Context, env *jobs.Env, options Options) (*Graph, error) {
-	options.Overrides = format.Overrides{
+func (in Input) overrides() format.Overrides {
+	return format.Overrides{
 		Format: in.Format, Encoding: in.Encoding, Separator: in.Separator, Header: in.Header,
 		SkipLines: in.SkipLines, Columns: in.Columns, Decimal: in.Decimal, Unweighted: in.Unweighted,
 	}
+}
+
+// Load reads the graph, with the Overrides of the input. The caller releases its Blocks.
+func (in Input) Load(ctx context.Context, env *jobs.Env, options Options) (*Graph, error) {
+	options.Overrides = in.overrides()
 	if in.isList() {
 		return LoadList(ctx, env, in.Path, in.Edges, in.Weights, options)
 	}
@@ -68,5 +73,5 @@ func (g *Graph) Summary() Summary {
 	if g.Directed {
 		edges = g.Shape.Arcs
 	}
-	return Summary{Vertices: g.Shape.N, Edges: edges, LoopsDropped: g.Stats.Loops, RepeatsMerged: g.Stats.Repeats}
+	return Summary{Vertices: g.Shape.N, Edges: edges, LoopsDropped: g.Stats.Loops, RepeatsMerged: g.Stats.Repeats, ReadAs: g.ReadAs}
 }

@@ -34,5 +34,9 @@ func LoadList(ctx context.Context, env *jobs.Env, name string, ends [][2]string,
 		return nil, fault.Inputf("%s: the edge at index %d: %s", l.name, inRows.Line-1, inRows.Message)
 	}
 	totals.rows, totals.weighed, totals.weightSum = counts.Rows, counts.Weighed, counts.WeightSum
-	return l.gatherEdges(ctx, mr.FromValues(records...), totals)
+	g, err := l.gatherEdges(ctx, mr.FromValues(records...), totals)
+	if err == nil {
+		g.ReadAs = l.withDirection("edges in memory")
+	}
+	return g, err
 }

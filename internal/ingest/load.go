@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -45,6 +47,7 @@ type loader struct {
 	options Options
 	files   []textFile
 	arcs    int64 // at most, once that is known
+	lone    int64 // vertices that were listed without edges
 	needed  int64 // by the last call of require
 }
 
@@ -75,6 +78,9 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 		} else {
 			g, err = l.loadEdges(ctx)
 		}
+		if err == nil {
+			g.ReadAs = l.reading(len(l.files), g.Shape.Weighted)
+		}
 		return err
 	})
 	return g, err
@@ -82,31 +88,69 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 
 // detect finds the layout of each file that has something in it.
 func (l *loader) detect(ctx context.Context, sources []source) error {
-	var previous *format.Layout
 	sources[0].warn(l.env)
+	warnings, err := l.detectFiles(ctx, sources)
+	if errors.Is(err, errListsInLaterPart) {
+		l.files, l.options.Format = nil, format.Adjacency
+		warnings, err = l.detectFiles(ctx, sources)
+	}
+	for _, warning := range warnings {
+		l.env.Warn(warning)
+	}
+	if err == nil && len(l.files) == 0 {
+		return l.emptyError()
+	}
+	return err
+}
+
+var errListsInLaterPart = errors.New("the first part was too short to show that it has adjacency lists")
+
+// detectFiles returns the warnings of the first file, and of the first later one that has any.
+func (l *loader) detectFiles(ctx context.Context, sources []source) (warnings []string, err error) {
+	var previous *format.Layout
+	doubted := false
 	for _, s := range sources {
 		file, err := l.detectFile(ctx, s, previous)
-		if err != nil {
-			return s.explain(err)
-		}
-		if file.Layout.Empty {
+		switch {
+		case err != nil:
+			return nil, s.explain(err)
+		case file.Layout.Empty:
 			continue
-		}
-		if previous != nil && (previous.Format != format.EdgeList || file.Layout.Format != format.EdgeList) {
-			return fault.Inputf("%s has both %s and %s, but only an edge list can be in several files: name one of them", l.name, l.files[0].Source.Name, s.Name)
-		}
-		for _, warning := range file.Layout.Warnings {
-			if previous == nil {
-				l.warnf("%s", warning)
+		case previous == nil:
+			warnings = lists.Map(file.Layout.Warnings, func(warning string) string { return l.name + ": " + warning })
+		case !previous.InParts() || !file.Layout.InParts():
+			return nil, fault.Inputf("%s has both %s and %s, but only an edge list or adjacency lists can be in several files: name one of them", l.name, l.files[0].Source.Name, s.Name)
+		case previous.Format == format.EdgeList && file.Layout.Format == format.Adjacency:
+			if previous.Header != nil || l.files[0].Source.Size > smallPart {
+				return nil, fault.Inputf("%s has adjacency lists, unlike %s: name the files of one table, or give --format if all are of one form", s.Name, l.files[0].Source.Name)
 			}
+			return nil, errListsInLaterPart
+		case !doubted && len(file.Layout.Warnings) > 0:
+			warnings, doubted = append(warnings, s.Name+": "+file.Layout.Warnings[0]), true
 		}
 		file.Layout.MaxWeight = l.options.MaxWeight
 		l.files, previous = append(l.files, file), cmp.Or(previous, file.Layout)
 	}
-	if len(l.files) == 0 {
-		return l.emptyError()
+	return warnings, nil
+}
+
+// smallPart is the size up to which adjacency lists may have passed for an edge list.
+const smallPart = 1 << 10
+
+// reading says in a line how the files are read.
+func (l *loader) reading(files int, weighted bool) string {
+	form := l.files[0].Layout.Describe(weighted)
+	if files > 1 {
+		form = fmt.Sprintf("%d files: %s", files, form)
 	}
-	return nil
+	return l.withDirection(form)
+}
+
+func (l *loader) withDirection(form string) string {
+	if l.options.Directed {
+		return form + ", directed"
+	}
+	return form + ", undirected"
 }
 
 func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layout) (textFile, error) {
@@ -117,14 +161,14 @@ func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layo
 	}
 	if columns != nil {
 		file.Source.Columnar, file.Splittable = true, true
-		file.Layout, err = format.DetectColumns(columns, &l.options.Overrides)
+		file.Layout, err = format.DetectColumns(columns, s.origin(l.name), &l.options.Overrides, previous)
 		return file, err
 	}
 	err = withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
 		text, err := format.Open(content, file.Encoding)
 		if err == nil {
-			file.Splittable = text.Verbatim
-			file.Layout, err = format.Detect(text, s.Name, &l.options.Overrides, previous)
+			file.Splittable, text.Origin = text.Verbatim, s.origin(l.name)
+			file.Layout, err = format.Detect(text, &l.options.Overrides, previous)
 		}
 		return err
 	})
@@ -179,6 +223,7 @@ func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, pars
 	}
 	splits := planSplits(l.files, cmp.Or(l.options.splitBytes, min(max(size/32, 1<<20), 64<<20)))
 	params := &parseParams{BatchSize: cmp.Or(l.options.batchSize, int(min(max(edges>>8, 1<<16), 1<<19)))}
-	records, _, err := job.Run(ctx, l.readingEngine(l.files[0].Source.Path, edges), params, mr.FromValues(splits...))
+	records, counters, err := job.Run(ctx, l.readingEngine(l.files[0].Source.Path, edges), params, mr.FromValues(splits...))
+	l.lone = counters[loneCounter]
 	return records, splits, err
 }

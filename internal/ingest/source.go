@@ -193,14 +193,14 @@ func isFolder(fsys hdfsio.FS, name string) bool {
 	return err == nil && info.IsDir()
 }
 
-// folderColumns returns the columns whose values are in the names of the folders
-// between an input and one of its files, as day is in day=1.
-func (s source) folderColumns(input string) (names []string) {
+// origin has the columns in the names of the folders between an input and this file of it.
+func (s source) origin(input string) format.Origin {
+	var names []string
 	named := strings.Split(filepath.ToSlash(input), "/")
 	for folder := range strings.SplitSeq(path.Dir(filepath.ToSlash(s.Name)), "/") {
 		if name, _, found := strings.Cut(folder, "="); found && !slices.Contains(named, folder) {
 			names = append(names, name)
 		}
 	}
-	return names
+	return format.Origin{Name: s.Name, FolderColumns: names}
 }

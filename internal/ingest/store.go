@@ -67,6 +67,7 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	if l.options.Unweighted {
 		g.Shape.Weighted, g.EdgeUnit = false, 1
 	}
+	g.ReadAs = l.storeReading(g.Shape.Weighted)
 	if g.Directed {
 		l.warnf("a store is undirected, so each edge is taken both ways")
 	}
@@ -79,6 +80,13 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 		return nil, err
 	}
 	return g, nil
+}
+
+func (l *loader) storeReading(weighted bool) string {
+	if weighted {
+		return l.withDirection("graph store, weighted")
+	}
+	return l.withDirection("graph store, unweighted")
 }
 
 // requireForStore is require for a store whose ids so far take idBytes. Before it

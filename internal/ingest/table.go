@@ -16,39 +16,70 @@ const legacyWarning = "the text is not UTF-8, and is read as Windows-1252: if na
 func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.TableSpec, use func(row *format.Table) error) error {
 	return withSources(ctx, env.FS, path, func(sources []source) error {
 		sources[0].warn(env)
-		var previous *format.Table
+		r := tableReader{env: env, input: path, spec: spec, use: use}
 		for _, s := range sources {
-			columns, err := s.openColumns(ctx, env.FS)
-			if err == nil && columns != nil {
-				err = format.ReadColumns(columns, s.Size, spec, use)
-			}
-			if err != nil {
-				return s.explain(err)
-			}
-			if columns != nil {
-				continue
-			}
-			err = withFile(ctx, env.FS, s.Path, 0, func(file io.Reader) error {
-				text, err := format.Open(file, "")
-				if err != nil {
-					return err
-				}
-				table, err := format.NewTable(text, spec, previous)
-				if err != nil {
-					return err
-				}
-				for err == nil && table.Next() {
-					previous, err = table, use(table)
-				}
-				if line := table.LegacyLine(); line > 0 {
-					env.Warn(s.errorAt(line, legacyWarning).Error())
-				}
-				return cmp.Or(err, table.Err())
-			})
-			if err != nil {
+			if err := r.read(ctx, s); err != nil {
 				return s.explain(err)
 			}
 		}
 		return nil
 	})
+}
+
+type tableReader struct {
+	env      *jobs.Env
+	input    string
+	spec     format.TableSpec
+	use      func(*format.Table) error
+	previous *format.Table // the latest file that had rows
+	doubted  int           // files with warnings
+}
+
+func (r *tableReader) read(ctx context.Context, s source) error {
+	columns, err := s.openColumns(ctx, r.env.FS)
+	if err != nil {
+		return err
+	}
+	if columns != nil {
+		table, err := format.NewColumnTable(columns, s.origin(r.input), r.spec, r.previous)
+		if err != nil {
+			return err
+		}
+		defer r.warn(s, table)
+		return table.ReadColumns(columns, s.Size, r.add)
+	}
+	return withFile(ctx, r.env.FS, s.Path, 0, func(file io.Reader) error {
+		text, err := format.Open(file, "")
+		if err != nil {
+			return err
+		}
+		text.Origin = s.origin(r.input)
+		table, err := format.NewTable(text, r.spec, r.previous)
+		if err != nil {
+			return err
+		}
+		for err == nil && table.Next() {
+			err = r.add(table)
+		}
+		r.warn(s, table)
+		return cmp.Or(err, table.Err())
+	})
+}
+
+func (r *tableReader) add(row *format.Table) error {
+	r.previous = row
+	return r.use(row)
+}
+
+func (r *tableReader) warn(s source, table *format.Table) {
+	const mostFiles = 2 // the parts of a table tend to share their faults
+	if line := table.LegacyLine(); line > 0 {
+		r.env.Warn(s.errorAt(line, legacyWarning).Error())
+	}
+	if warnings := table.Warnings(); len(warnings) > 0 && r.doubted < mostFiles {
+		r.doubted++
+		for _, warning := range warnings {
+			r.env.Warn(s.Name + ": " + warning)
+		}
+	}
 }

@@ -84,7 +84,7 @@ func (g *Graph) ReadVertexWeights(ctx context.Context, env *jobs.Env, path strin
 		}
 		listed[v] = true
 		for c, name := range names {
-			weight, err := row.Number(c + 1)
+			weight, err := row.Weight(c + 1)
 			if err != nil {
 				return err
 			}
