@@ -74,9 +74,10 @@ type listSample struct {
 }
 
 var (
-	colonLine  = regexp.MustCompile(`^([^\s:,;"]+\s*:(\s.*)?|\d+:[\d, ]*)$`)
-	nestedLine = regexp.MustCompile(`,\s*(\[|[A-Z]\w+\().*[)\]]{2}$`)
-	listNames  = []string{"neighbors", "neighbours", "adjacency", "adjacency list", "adj", "adj list", "friends", "followers", "followees", "targets", "links", "outlinks", "edges", "connections"}
+	colonLine      = regexp.MustCompile(`^([^\s:,;"]+\s*:(\s.*)?|\d+:[\d, ]*)$`)
+	tightColonLine = regexp.MustCompile(`^[^\s:,;"]+:[^\s:]*$`)
+	nestedLine     = regexp.MustCompile(`,\s*(\[|[A-Z]\w+\().*[)\]]{2}$`)
+	listNames      = []string{"neighbors", "neighbours", "adjacency", "adjacency list", "adj", "adj list", "friends", "followers", "followees", "targets", "links", "outlinks", "edges", "connections"}
 )
 
 // sampleLists reads the head as adjacency lists, whether or not it is. s is its sample as a table.
@@ -87,6 +88,10 @@ func sampleLists(head []byte, s sample, o *Overrides, previous *Layout) *listSam
 	case s.tuples:
 	case (o.Separator == "" || o.Separator == ":") && all(lines, colonLine.Match):
 		s, a.pointed = cutSample(head, ':', int(s.start.Lines)), true
+	case o.Separator == "" && all(lines, tightColonLine.Match) && s.separator != '\t':
+		if tight := cutSample(head, ':', int(s.start.Lines)); distinct(column(tight.rows, 0)) == len(tight.rows) {
+			s = tight
+		}
 	case o.Separator == "" && s.hasBlankAfterID():
 		s = cutSample(head, blanks, int(s.start.Lines))
 	}

@@ -106,7 +106,7 @@ func openXZ(packed *bufio.Reader) (io.Reader, error) {
 		}
 	}
 	end := &tailRecorder{Reader: packed}
-	r, err := xz.NewReader(bufio.NewReader(end))
+	r, err := xz.ReaderConfig{DictCap: 1 << 12}.NewReader(bufio.NewReader(end)) // the least; a block asks for what it needs
 	return endChecker{r, func() bool { return string(end.last[:]) == "YZ" }}, err
 }
 

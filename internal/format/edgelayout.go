@@ -133,7 +133,7 @@ func (s sample) edgeHeader(o *Overrides, previous *Layout) int {
 	switch {
 	case named >= 0:
 		return named
-	case o.Header == "yes", s.startsWithNumberedHeader():
+	case o.Header == "yes", s.startsWithNumberedHeader(), s.startsWithIndexHeader():
 		return 0
 	case previous != nil: // only the first part may have a header that must be guessed
 		return -1

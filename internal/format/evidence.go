@@ -29,6 +29,8 @@ type Totals struct {
 	Vertices int
 	// Twin is an id such as 7.0 whose whole number is an id too, if there is one.
 	Twin string
+	// HiveNull says that \N is an id.
+	HiveNull bool
 }
 
 // evidence is what the rules see of a file, in text or in columns: its first rows, and how they would be read.

@@ -50,6 +50,12 @@ func (s sample) startsWithNumberedHeader() bool {
 	return len(names) > 1 && !slices.ContainsFunc(first, isNumber)
 }
 
+// startsWithIndexHeader recognises words above an index, whatever the other columns hold.
+func (s sample) startsWithIndexHeader() bool {
+	names, body := s.rows[0].cells, s.rows[1:]
+	return len(names) > 2 && isIndex(names, body, 0) && all(column(body, 0), isWhole) && !slices.Contains(names[1:], "") && !slices.ContainsFunc(names, isNumber)
+}
+
 // hasRowNames recognises a header that leaves out a first column of row names. R puts
 // them in quotes. Between blanks, pandas' empty name for its index is lost too.
 func (s sample) hasRowNames(header []string, body []sampleRow) bool {

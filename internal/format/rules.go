@@ -49,6 +49,7 @@ var rules = []rule{
 	{edges | tables, bracketsInIDs, warn, byFormat, nil},
 	{edges, oneEndAsFloats, warn, byFormat, func(e *evidence) { e.layout.WholeIDs = true }},
 	{edges | adjacency, twoSides, warn, byForm, nil},
+	{edges, numberedHeader, warn, bySkipping, nil},
 	{edges, idsCountRows, warn, byColumns, nil},
 	{edges | tables, unstoredIndex, warn, byColumns, nil},
 	{edges | tables, weightsLikeTimes, warn, byColumns, nil},
@@ -67,6 +68,7 @@ var rules = []rule{
 
 	{allEdges, firstLineOfCounts, warn, bySkipping, nil},
 	{allEdges, twinIDs, warn, byFormat, nil},
+	{allEdges, nullIDs, warn, byFormat, nil},
 }
 
 // listSigns tell adjacency lists from an edge list. One is enough.

@@ -115,8 +115,11 @@ func transposed(e *evidence) string {
 }
 
 func bracketsCutApart(e *evidence) string {
+	if e.head == nil { // a cell of Parquet or Arrow was not cut by kerf
+		return ""
+	}
 	for _, at := range e.ids {
-		cells := e.cells(at)
+		cells := filledCells(column(slices.DeleteFunc(slices.Clone(e.rows), func(row sampleRow) bool { return row.quoted>>at&1 != 0 }), at))
 		if unpaired := func(id string) bool { return openBrackets(id) != 0 }; mostly(cells, unpaired) {
 			return fmt.Sprintf("brackets are left in its ids, as in %.40q: write each edge as two plain ids, or put each id in double quotes", cells[slices.IndexFunc(cells, unpaired)])
 		}
@@ -152,7 +155,7 @@ func unequalRowsOfIDs(e *evidence) string {
 	}
 	numbers := slices.Max(widths) > 4 && all(e.rows, func(row sampleRow) bool { return all(row.filled(), isWhole) })
 	words := e.value >= 0 && mostly(e.cells(e.value), func(cell string) bool { return !isNumber(cell) && !isTruth(cell) && cell[0] != '{' && cell[0] != '#' })
-	if numbers && e.lists != nil && e.lists.startsWithCounts() {
+	if e.lists != nil && e.header == nil && e.lists.startsWithCounts() {
 		return "its first line looks like counts, above rows of unequal length: if line i lists the neighbours of vertex i, give --format metis; " +
 			"if each line starts with its vertex, give --skip-lines 1 --format adjacency"
 	}
@@ -178,9 +181,9 @@ func listInOneCell(e *evidence) string {
 	switch {
 	case len(to) < len(from):
 		return ""
-	case all(to, isWhole):
-		cells = from
 	case all(from, isWhole):
+	case all(to, isNumber):
+		cells = from
 	case !slices.ContainsFunc(from, marked) && distinct(from) == len(from) && len(from) >= 4:
 		odd = marked
 	default:
@@ -212,6 +215,20 @@ func oneEndAsFloats(e *evidence) string {
 
 func twinIDs(e *evidence) string {
 	return say(e.totals.Twin != "", "%s and %s are two vertices, since ids are text: if they are one, write all ids as whole numbers", strings.TrimSuffix(e.totals.Twin, ".0"), e.totals.Twin)
+}
+
+func nullIDs(e *evidence) string {
+	return say(e.totals.HiveNull, `\N is read as a vertex, but is how Hive writes a null: remove its rows`)
+}
+
+// numberedHeader is for pandas' 0,1 above numbers, which only the rows below tell from an edge.
+func numberedHeader(e *evidence) string {
+	if len(e.rows) < fewRows || e.header != nil || e.layout.Separator == blanks || !isRun(e.rows[0].cells) || e.rows[0].cells[0] != "0" {
+		return ""
+	}
+	farIDs := all(e.rows[1:], func(row sampleRow) bool { return min(whole(row.cell(0)), whole(row.cell(1))) > 9 })
+	fractions := len(e.rows[0].cells) > 2 && all(e.rows[1:], func(row sampleRow) bool { return strings.Contains(row.cell(2), ".") })
+	return say(farIDs || fractions, "line %d is read as an edge, but may be pandas' header: if it is, give --header yes", e.rows[0].start.Lines+1)
 }
 
 var (
@@ -354,7 +371,7 @@ func firstLineOfCounts(e *evidence) string {
 	}
 	const cause = "the first row is read as an edge, but looks like the counts of vertices and edges: if it is, give "
 	skip := fmt.Sprintf("--skip-lines %d", e.layout.CountsLine)
-	edges := counts[len(counts)-1] == rows || counts[1] == rows || 2*counts[1] == rows
+	edges := counts[0] == counts[1] && counts[len(counts)-1] == rows || counts[1] == rows || 2*counts[1] == rows
 	switch {
 	case counts[0] == rows && (edges || counts[1] == 2*rows):
 		return cause + "--format metis if line i lists the neighbours of vertex i, or " + skip + " if each line is an edge"

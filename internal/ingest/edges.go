@@ -120,9 +120,15 @@ func (l *loader) warnOfRows(t *edgeTotals) {
 	}
 }
 
-func (l *loader) review(totals format.Totals) {
+// review gives the warnings that need all of an edge list's rows and ids.
+func (l *loader) review(rows int64, ids *IDs) {
+	totals := format.Totals{Rows: rows, Vertices: ids.numbered + ids.texts.Len(), Twin: ids.twin()}
+	_, totals.HiveNull = ids.Lookup(`\N`)
 	for _, warning := range l.files[0].Layout.Review(&l.options.Overrides, totals) {
 		l.warnf("%s", warning)
+	}
+	if totals.Twin == "" && !totals.HiveNull {
+		l.warnOfNonNumericIDs(ids)
 	}
 }
 
@@ -166,11 +172,7 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 	}
 	ids := params.Numbering.ids()
 	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
-	twin := ids.twin()
-	l.review(format.Totals{Rows: totals.rows, Vertices: n, Twin: twin})
-	if twin == "" {
-		l.warnOfNonNumericIDs(&ids)
-	}
+	l.review(totals.rows, &ids)
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err
 	}

@@ -42,7 +42,7 @@ func (c *Inspect) Paths() []paths.Path { return []paths.Path{c.Graph.Source()} }
 
 // Run gives the warnings that Load would give for the same lines.
 func (c *Inspect) Run(ctx context.Context, env *jobs.Env) (found Inspection, err error) {
-	l := &loader{env: env, name: c.Graph.Path, options: Options{Overrides: c.Graph.overrides()}}
+	l := &loader{env: env, path: c.Graph.Path, name: c.Graph.Path, options: Options{Overrides: c.Graph.overrides()}}
 	if hdfsio.IsStore(env.FS, l.name) {
 		found, err = l.inspectStore()
 		return found, storeError(err)
@@ -91,19 +91,25 @@ func (l *loader) preview(ctx context.Context, file textFile) (edges []format.Edg
 		return err
 	})
 	if err == nil && whole && len(l.files) == 1 && file.Layout.InParts() {
-		var names format.Dictionary
-		for _, e := range edges {
-			names.Add([]byte(e.From))
-			names.Add([]byte(e.To))
-		}
-		var ids IDs
-		sorted := sortNames(names.Names)
-		for i := range sorted.Len() {
-			ids.add(sorted.At(i))
-		}
-		l.review(format.Totals{Rows: int64(len(edges)), Vertices: names.Len(), Twin: ids.twin()})
+		l.review(int64(len(edges)), idsOf(edges))
 	}
 	return edges, err
+}
+
+func idsOf(edges []format.Edge) *IDs {
+	var small numberSet
+	var names format.Dictionary
+	for _, e := range edges {
+		for _, id := range []string{e.From, e.To} {
+			if number, plain := format.PlainNumber(id); plain && number < format.SmallIDs {
+				small.addSmall([]uint32{uint32(number)})
+			} else {
+				names.Add([]byte(id))
+			}
+		}
+	}
+	numbering := newNumbering(small, sortNames(names.Names))
+	return new(numbering.ids())
 }
 
 // inspectStore reads the first block of edges, and the blocks of ids that a few of them need.

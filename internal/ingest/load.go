@@ -43,6 +43,7 @@ type Options struct {
 // loader is the driver's state while it reads one graph.
 type loader struct {
 	env     *jobs.Env
+	path    string // as it was given
 	name    string // of the input, for messages
 	options Options
 	files   []textFile
@@ -57,7 +58,7 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 		return nil, err
 	}
 	env.Stage("reading the graph")
-	l := &loader{env: env, name: path, options: options}
+	l := &loader{env: env, path: path, name: path, options: options}
 	defer func() {
 		if g != nil {
 			g.NeededBytes = l.needed
@@ -161,13 +162,13 @@ func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layo
 	}
 	if columns != nil {
 		file.Source.Columnar, file.Splittable = true, true
-		file.Layout, err = format.DetectColumns(columns, s.origin(l.name), &l.options.Overrides, previous)
+		file.Layout, err = format.DetectColumns(columns, s.origin(l.path), &l.options.Overrides, previous)
 		return file, err
 	}
 	err = withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
 		text, err := format.Open(content, file.Encoding)
 		if err == nil {
-			file.Splittable, text.Origin = text.Verbatim, s.origin(l.name)
+			file.Splittable, text.Origin = text.Verbatim, s.origin(l.path)
 			file.Layout, err = format.Detect(text, &l.options.Overrides, previous)
 		}
 		return err
