@@ -87,7 +87,11 @@ func validateNetworks(inputs []ingest.Input, anchors string) error {
 func (n *networks) readAnchors(ctx context.Context, env *jobs.Env, path string) error {
 	env.Stage("reading the anchors")
 	linker := newLinker(lists.Map(n.graphs, func(g *ingest.Graph) int { return g.Shape.N }))
-	if err := ingest.ReadTable(ctx, env, path, n.anchorTable(), func(row *format.Table) error { return n.link(linker, row) }); err != nil {
+	var last *format.Table
+	if err := ingest.ReadTable(ctx, env, path, n.anchorTable(), func(row *format.Table) error {
+		last = row
+		return n.link(linker, row)
+	}); err != nil {
 		return err
 	}
 	if n.anchors = linker.Anchors(); len(n.anchors) == 0 {
@@ -96,7 +100,7 @@ func (n *networks) readAnchors(ctx context.Context, env *jobs.Env, path string) 
 	for i, unknown := range n.unknown {
 		if unknown.Count > 0 {
 			env.Warn(fmt.Sprintf("%s: ids of column %d that are not in %s are ignored: %d in all, the first %.60q on line %d",
-				path, i+1, n.inputs[i].Path, unknown.Count, unknown.First, unknown.FirstLine))
+				path, last.Place(i)+1, n.inputs[i].Path, unknown.Count, unknown.First, unknown.FirstLine))
 		}
 	}
 	return nil

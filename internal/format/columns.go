@@ -40,10 +40,14 @@ func (e *evidence) readRows(file *columnar.File) {
 func (e *evidence) dataColumns(file *columnar.File) (index, data []int) {
 	var named []int
 	for at, name := range e.header {
-		isNamed := slices.Contains(file.Index, name)
+		kind := file.Fields[at].Kind
+		isNamed := slices.Contains(file.Index, name) && kind != columnar.Timestamp && kind != columnar.Other && kind != columnar.Float
+		isKey := isNamed && len(file.Index) == 1 && len(e.header) > 2 && distinct(column(e.rows, at)) == len(e.rows)
 		switch {
-		case isIndex(e.header, e.rows, at), isNamed && len(file.Index) == 1 && len(e.header) > 2 && (counterName.MatchString(foldName(name)) || foldName(name) == "id") && distinct(column(e.rows, at)) == len(e.rows):
+		case isIndex(e.header, e.rows, at), isKey && counterName.MatchString(foldName(name)):
 			index = append(index, at)
+		case isKey && e.table == nil && (len(e.header) > 3 || findColumn(e.header, weightNames...) < 0):
+			index, e.passedIndex = append(index, at), name
 		case isNamed:
 			named = append(named, at)
 		default:
@@ -72,7 +76,7 @@ func DetectColumns(file *columnar.File, origin Origin, o *Overrides, previous *L
 		err = l.askedColumns(o.Columns)
 	default:
 		// A sample costs a whole page or batch, so it is taken only if the names leave a choice.
-		if len(l.Header) > 3 || len(l.Header) == 3 && (!e.hasUsualEnds() || findColumn(l.Header, weightNames...) < 0) {
+		if len(l.Header) > 2 && (!e.hasUsualEnds() || findColumn(l.Header, "weight") < 0) {
 			e.readRows(file)
 		}
 		index, data := e.dataColumns(file)

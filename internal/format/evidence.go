@@ -46,6 +46,8 @@ type evidence struct {
 	picked    bool  // no name in the header chose that column
 	// unstored is pandas' named index, if the file has only a note that it counts the rows.
 	unstored string
+	// passedIndex is pandas' named index, if it is taken for a key of the edges.
+	passedIndex string
 
 	first  *Outline // of the input's first file, if this is a later one
 	layout *Layout  // of a graph

@@ -21,11 +21,16 @@ func (spec TableSpec) find(header []string) (columns []int, complete bool) {
 	if index := slices.IndexFunc(header, indexName.MatchString); !spec.Positional && columns[0] < 0 && len(header) > 1 && count(columns, found) == len(header)-1 {
 		columns[0] = index
 	}
-	complete = slices.ContainsFunc(columns, found)
+	return columns, spec.allFound(columns)
+}
+
+func (spec TableSpec) allFound(places []int) bool {
 	for i, c := range spec.Columns {
-		complete = complete && (found(columns[i]) || c.Optional)
+		if places[i] < 0 && !c.Optional {
+			return false
+		}
 	}
-	return columns, complete
+	return slices.Max(places) >= 0
 }
 
 func (spec TableSpec) name(column int) string {
@@ -58,7 +63,7 @@ func (spec TableSpec) findLabels(header []string) []int {
 		overlaps := func(name string) bool {
 			return min(len(name), len(label)) >= shortest && (strings.Contains(name, label) || strings.HasPrefix(label, strings.TrimSuffix(name, "id")))
 		}
-		if at := slices.Index(folded, label); at >= 0 && label != "" {
+		if at := slices.Index(folded, label); at >= 0 && label != "" && !isWhole(label) {
 			return at
 		} else if count(folded, overlaps) != 1 {
 			return -1
@@ -87,7 +92,11 @@ func (t *Table) place(body []sampleRow, index, data []int, previous *Table) {
 	if len(data) < spec.needed() {
 		data = slices.Concat(index, data)
 	}
-	inOrder, byName := fillPlaces(spec.findLabels(t.header), data), fillPlaces(t.places, data)
+	if labels := spec.findLabels(t.header); spec.allFound(labels) {
+		t.places = fillPlaces(labels, data)
+		return
+	}
+	inOrder, byName := fillPlaces(slices.Repeat([]int{-1}, len(t.places)), data), fillPlaces(t.places, data)
 	// A name may mislead, as in person,node, where the node is a server. So it must not cost ids.
 	known := func(places []int) int {
 		return distinct(slices.DeleteFunc(column(body, places[0]), func(id string) bool { return !spec.IsData(id) }))

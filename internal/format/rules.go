@@ -52,6 +52,7 @@ var rules = []rule{
 	{edges, numberedHeader, warn, bySkipping, nil},
 	{edges, idsCountRows, warn, byColumns, nil},
 	{edges | tables, unstoredIndex, warn, byColumns, nil},
+	{edges, indexPassedOver, warn, byColumns, nil},
 	{edges | tables, weightsLikeTimes, warn, byColumns, nil},
 	{edges, weightsCountRows, warn, byColumns, nil},
 	{edges | tables, pickedAmongNumbers, warn, byColumns, nil},

@@ -262,6 +262,10 @@ func unstoredIndex(e *evidence) string {
 		"pandas' index %.40q is not stored as a column, so it is not read: if it holds ids, write the table with index=True", e.unstored)
 }
 
+func indexPassedOver(e *evidence) string {
+	return say(e.passedIndex != "" && !e.hasUsualEnds(), "pandas' index %.40q has a new value in each row, and is passed over: if it holds ids, give --columns", e.passedIndex)
+}
+
 func idsFromIndex(e *evidence) string {
 	at := e.table.places[0]
 	return say(!e.table.spec.Positional && isIndex(e.header, e.rows, at) && countsRows(column(e.rows, at)),
@@ -339,9 +343,15 @@ func ignoredNumbers(e *evidence) string {
 }
 
 func labelsInAnotherOrder(e *evidence) string {
-	for i, c := range e.table.spec.Columns {
-		if c.Label != "" && i > 0 && e.table.places[i] < e.table.places[i-1] {
-			return fmt.Sprintf("the header %.80q names the graphs in another order than the command, and is followed: if it is wrong, correct it", strings.Join(e.header, ","))
+	const cause = "the header %.80q names the graphs in another order than the command"
+	t, header := e.table, strings.Join(e.header, ",")
+	labels := t.spec.findLabels(e.header)
+	if t.spec.allFound(labels) {
+		return say(!slices.IsSorted(labels[:t.spec.needed()]), cause+", and is followed: if it is wrong, correct it", header)
+	}
+	for i, at := range labels {
+		if at >= 0 && at != t.places[i] {
+			return fmt.Sprintf(cause+", but not all of them, so it is not followed: name each column as its graph's file", header)
 		}
 	}
 	return ""

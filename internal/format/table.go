@@ -171,6 +171,9 @@ func (t *Table) Err() error { return t.err }
 // Has reports whether the table has an optional column.
 func (t *Table) Has(column int) bool { return t.columns[column] >= 0 }
 
+// Place returns where the file has a column, from 0.
+func (t *Table) Place(column int) int { return t.places[column] }
+
 // Width returns the number of cells in the file's row.
 func (t *Table) Width() int { return len(t.cells) }
 

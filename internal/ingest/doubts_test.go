@@ -192,7 +192,7 @@ func TestArchiveLeavesNothingBehind(t *testing.T) {
 }
 
 func TestOtherTables(t *testing.T) {
-	isID := func(cell string) bool { return strings.Contains(" ann bob 7 9 ", " "+cell+" ") }
+	isID := func(cell string) bool { return slices.Contains([]string{"ann", "bob", "7", "9"}, cell) }
 	isHeader := func(cells []string) bool { return !slices.ContainsFunc(cells, isID) }
 	id := format.Column{Names: []string{"id", "node"}}
 	weights := format.TableSpec{Columns: []format.Column{id, {Names: []string{"weight"}}}, Positional: true, IsData: isID, IsHeader: isHeader}
@@ -217,6 +217,7 @@ func TestOtherTables(t *testing.T) {
 		{users, "personId:ID(Person),group:string\nann,a\n", "ann=a ", ""},
 		{anchors, "photos,chat\nann,bob\n", "ann=bob ", ""},
 		{anchors, ",chat_id,photos_id\n0,ann,bob\n", "bob=ann ", "another order"},
+		{anchors, "chat,other\nann,bob\n", "ann=bob ", "not followed"},
 	} {
 		env, got, warned := newEnv(t, 1, 0), "", ""
 		env.Warn = func(message string) { warned += message }
@@ -234,6 +235,7 @@ func TestPandasTables(t *testing.T) {
 	for _, name := range []string{"named.parquet", "named.feather", "reordered"} {
 		sampleFile{want: "1-2:5 2-3:7"}.check(t, filepath.Join("testdata/pandas", name), 0)
 	}
+	sampleFile{want: "1-2:5 2-3:7", warning: "passed over"}.check(t, "testdata/pandas/keyed.parquet", 0)
 	for _, name := range []string{"truths-v1.parquet", "truths-v2.parquet", "truths.feather"} {
 		sampleFile{want: "1-2:1 2-3:0"}.check(t, filepath.Join("testdata/pandas", name), 0)
 	}

@@ -9,6 +9,7 @@ calls = pandas.DataFrame({"caller": [1, 2], "callee": [2, 3], "minutes": [5, 7]}
 
 calls.set_index(["caller", "callee"]).to_parquet(out / "named.parquet")
 calls.set_index(["caller", "callee"]).to_feather(out / "named.feather")
+calls.set_index(pandas.Index(["a", "b"], name="call")).to_parquet(out / "keyed.parquet")
 calls[:1].to_parquet(out / "reordered/a.parquet")
 calls[1:][["minutes", "callee", "caller"]].to_parquet(out / "reordered/b.parquet")
 
