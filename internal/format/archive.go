@@ -113,7 +113,7 @@ func tableOf(name string) string {
 
 func (u *unpacker) readZip(size int64) error {
 	const encrypted = 1
-	archive, err := zip.NewReader(u.source, size)
+	archive, err := zip.NewReader(io.NewSectionReader(u.source, 0, size), size) // so that an offset outside the file is damage
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return u.explained("zip", nil).explain(unexpected(err))
 	}

@@ -9,7 +9,6 @@ import (
 	"unicode"
 
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/lists"
 )
 
 var (
@@ -31,8 +30,10 @@ var (
 
 // namedEnds returns the columns of an edge's ends, if the header has usual names for them.
 func namedEnds(header []string) (from, to int, ok bool) {
-	for _, fold := range []func(string) string{foldName, bareName} {
-		folded := lists.Map(header, fold)
+	for _, folded := range foldings(header) {
+		if !slices.ContainsFunc(folded, startsLikeAnEnd) { // as most rows do not
+			continue
+		}
 		for _, suffix := range endSuffixes {
 			for _, pair := range endNames {
 				if from, to = slices.Index(folded, pair[0]+suffix), slices.Index(folded, pair[1]+suffix); from >= 0 && to >= 0 {
@@ -42,6 +43,10 @@ func namedEnds(header []string) (from, to int, ok bool) {
 		}
 	}
 	return 0, 0, false
+}
+
+func startsLikeAnEnd(name string) bool {
+	return slices.ContainsFunc(endNames, func(pair [2]string) bool { return strings.HasPrefix(name, pair[0]) })
 }
 
 func isOtherName(name string) bool { return findColumn([]string{name}, otherNames...) == 0 }
@@ -61,7 +66,7 @@ func (e *evidence) detectEdgeList(s sample, previous *Layout) error {
 		}
 	case len(s.rows) == 0:
 	case previous != nil:
-		if s.edgeHeader(o, nil) == 0 || previous.Header != nil && bareName(s.rows[0].cells[0]) == "id" {
+		if !isWhole(s.rows[0].cells[0]) && s.edgeHeader(o, nil) == 0 || previous.Header != nil && bareName(s.rows[0].cells[0]) == "id" {
 			e.strayHeader = s.rows[0].cells
 		}
 	case o.Header == "" && s.mayBeHeader():

@@ -141,15 +141,24 @@ func detectRows(e *evidence, previous *Layout) (l *Layout, err error) {
 	}
 	s := takeSample(e.head, o.separator(), o.SkipLines)
 	empty := e.whole && len(s.rows) == 0 && !hasRows(e.head[min(len(e.head), int(s.start.Offset)):])
-	e.whole, e.lists = e.whole && len(s.rows) < sampleRows, sampleLists(e.head, s, o, previous)
+	if e.whole = e.whole && len(s.rows) < sampleRows; !s.continues(previous) {
+		e.lists = sampleLists(e.head, s, o, previous)
+	}
 	within := edges
-	if e.isAdjacency(previous) {
+	if e.lists != nil && e.isAdjacency(previous) {
 		within, e.layout, e.header, e.rows = adjacency, e.lists.layout, e.lists.layout.Header, e.lists.rows
 	} else if err := e.detectEdgeList(s, previous); err != nil && !empty {
 		return nil, err
 	}
 	e.layout.Empty = empty
 	return e.layout, e.doubtGraph(within, previous)
+}
+
+// continues reports whether a part is plainly more of an edge list, which saves time if there are thousands.
+func (s sample) continues(previous *Layout) bool {
+	return previous != nil && previous.Format == EdgeList && all(s.rows, func(row sampleRow) bool {
+		return len(row.cells) == previous.Outline.Width && !strings.ContainsAny(row.cell(0), ": ") && !strings.ContainsAny(row.cell(1), ",;| [\x02")
+	})
 }
 
 func (e *evidence) isAdjacency(previous *Layout) bool {

@@ -43,6 +43,7 @@ func detectMatrixMarket(head []byte, o *Overrides) (*Layout, error) {
 // anything else. The first is a count of vertices. It sets l.Start and l.Empty.
 func sizeLine(head []byte, l *Layout) (numbers []int64, line int64, err error) {
 	r := newRows(bytes.NewReader(head), blanks)
+	r.buffer = make([]byte, sampleBuffer)
 	if !r.next() {
 		l.Empty = true
 		return nil, 0, r.err

@@ -12,6 +12,8 @@ import (
 
 const (
 	sampleRows = 200
+	// sampleBuffer is small, since an input may have thousands of parts. It grows for a long row.
+	sampleBuffer = 1 << 12
 	// mostTitleRows bounds the rows that may stand above a header.
 	mostTitleRows = 12
 )
@@ -80,6 +82,7 @@ func cutSample(head []byte, separator byte, skip int) sample {
 }
 
 func (r *rows) sample(skip int) sample {
+	r.buffer = make([]byte, sampleBuffer)
 	r.skip(int64(skip))
 	s := sample{separator: r.separator, tuples: r.tuples, start: r.position()}
 	for len(s.rows) < sampleRows && r.next() {
@@ -212,10 +215,14 @@ func bareName(name string) string {
 	return foldName(name)
 }
 
+// foldings returns a header's folded names, and then its bare ones if they differ.
+func foldings(header []string) [][]string {
+	return slices.CompactFunc([][]string{lists.Map(header, foldName), lists.Map(header, bareName)}, slices.Equal)
+}
+
 // findColumn returns the column with the earliest of the names, or -1.
 func findColumn(header []string, names ...string) int {
-	for _, fold := range []func(string) string{foldName, bareName} {
-		folded := lists.Map(header, fold)
+	for _, folded := range foldings(header) {
 		for _, name := range names {
 			if at := slices.Index(folded, foldName(name)); at >= 0 && folded[at] != "" {
 				return at
