@@ -83,7 +83,7 @@ func CheckExists(fsys hdfsio.FS, name string) error {
 func Missing(name string) error { return fault.Inputf("there is no file or folder %q", name) }
 
 // IsGlob reports whether a name may be a pattern for several files.
-func IsGlob(name string) bool { return strings.ContainsAny(name, "*?[") }
+func IsGlob(name string) bool { return strings.ContainsAny(name, "*?[{") }
 
 // Local turns a file:// address into a path that package os takes. Other names stay as they are.
 func Local(name string) string {

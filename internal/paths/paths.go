@@ -153,7 +153,7 @@ func (p Path) checkNotInput(inputs []Path) error {
 			return fault.Inputf("the output %s is also an input: choose another name", p.name)
 		}
 		inputDir, pattern := hdfsio.Split(in.name)
-		if matched, _ := filepath.Match(pattern, base); matched && Same(dir, inputDir) || Same(dir, in.name) || isReadWith(p.name, in.name) {
+		if matched, _ := Match(pattern, base); matched && Same(dir, inputDir) || Same(dir, in.name) || isReadWith(p.name, in.name) {
 			return fault.Inputf("the output %s would become part of the input %s: choose another folder", p.name, in.name)
 		}
 	}
