@@ -38,6 +38,9 @@ func wholeGraph(g *graph.Graph) Lane {
 
 // Match is the function [Match] for one lane.
 func (l Lane) Match(ctx context.Context, options Options) (Proposals, error) {
+	if err := options.Rules.check(l.Hi); err != nil {
+		return Proposals{}, err
+	}
 	if options.Rules.Labels != nil {
 		options.Sweeps = modifiedSweeps
 	}
@@ -49,6 +52,9 @@ func (l Lane) Match(ctx context.Context, options Options) (Proposals, error) {
 // Cluster is the function [Cluster] for one lane. It starts from the clusters of
 // earlier, unless that is nil.
 func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (Proposals, error) {
+	if err := options.Rules.check(l.Hi); err != nil {
+		return Proposals{}, err
+	}
 	c := newClusterer(options.Rules, l.Lo, l.Hi, earlier, l.Workers)
 	err := l.repeat(ctx, options.Sweeps, c.sweep)
 	return c.proposals(), err

@@ -1,15 +1,18 @@
 package coarsen
 
-import "github.com/kerf/kerf/graph"
+import (
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
+)
 
 // Rules say which vertices may merge.
 type Rules struct {
 	N       int     // the graph's vertices
 	Sizes   []int64 // each vertex's size, above 0; nil when all are 1
-	MaxSize int64   // no merged vertex is larger
+	MaxSize int64   // no merged vertex is larger, so at 0 nothing merges
 	Groups  []int32 // only vertices of one group merge; from -1 up; nil for one group
 	// Labels makes a matching modified EWM. Each is the part that a vertex's
-	// anchors ask for, or Unlabelled; two different parts never merge.
+	// anchors ask for, or Unlabelled; two different parts never merge. Clustering ignores them.
 	Labels []int32
 	Seed   uint64
 }
@@ -47,3 +50,13 @@ func Sizes(vertices *graph.Vertices) (sizes []int64, total int64) {
 
 // none stands for no vertex.
 const none = ^uint32(0)
+
+// check refuses rules that do not suit a graph of at least that many vertices.
+func (r *Rules) check(vertices int) error {
+	for _, length := range []int{len(r.Sizes), len(r.Groups), len(r.Labels)} {
+		if r.N < vertices || length != 0 && length != r.N {
+			return fault.Inputf("the rules must have the graph's number of vertices as N, which is %d, and that many sizes, groups and labels or none", r.N)
+		}
+	}
+	return nil
+}

@@ -28,8 +28,8 @@ func (m *grouping) mergeTwoHop(most int) {
 // openCluster is the cluster that the next lone vertex with some favorite would join.
 type openCluster struct{ first, members uint32 }
 
-// openClusters has a openCluster for each favorite. A vertex's favorite is of its own
-// group, so only labelled and isolated vertices need the finer key of others.
+// openClusters has an openCluster for each favorite, which is always of a vertex's own
+// group. Labelled and isolated vertices are also keyed by group and label.
 type openClusters struct {
 	rules      *Rules
 	byFavorite []openCluster

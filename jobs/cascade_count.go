@@ -12,9 +12,9 @@ import (
 
 type countParams struct {
 	Shape          graph.Shape
-	RecordsPerTask int `chain:"split"`
-	Tries          bool
-	Network        *spread.Network // for runs
+	RecordsPerTask int             `chain:"split"`
+	Tries          bool            // as in frequency.Table
+	Network        *spread.Network // needed only if the input has runs to sample
 }
 
 const (

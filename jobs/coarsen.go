@@ -12,7 +12,8 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-// CoarsenOptions are the options of Match and Cluster.
+// CoarsenOptions are the options of Match and Cluster. Only their Rules say what may merge:
+// take the Sizes from [coarsen.Sizes], and give a level's fixed or preferred parts as Groups.
 type CoarsenOptions struct {
 	coarsen.Options
 	// LaneEdges is about how many edges one map task decides. Zero means 2^27.
@@ -25,7 +26,7 @@ type coarsenParams struct {
 	Earlier *coarsen.Renaming // clusters to start from
 }
 
-// coarsenFootprint is the order of a sweep.
+// coarsenFootprint is the memory for a sweep's list of vertices.
 var coarsenFootprint = lane.Footprint{PerVertex: 4}
 
 type coarsenJob = mr.Job[coarsenParams, *graph.Block, coarsen.Renaming]

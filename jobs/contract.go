@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -79,17 +81,20 @@ func scaled(b *graph.Block, scale float64) *graph.Block {
 type Source struct {
 	Level *Level
 	Names []uint32 // each vertex's number in the joined graph
-	Scale float64  // of its edge weights
+	Scale float64  // of its edge weights; 0 means 1
 }
 
 // Join builds the graph on the given vertices that has the edges of all the
 // sources. Parallel edges add up, and edges inside a vertex vanish.
 func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Source) (*Level, error) {
+	if len(sources) == 0 {
+		return nil, fault.Inputf("there is no graph to join")
+	}
 	var params contractParams
 	var inputs []mr.Dataset[*graph.Block]
 	var arcs int64
 	for _, source := range sources {
-		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, source.Scale})
+		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, cmp.Or(source.Scale, 1)})
 		inputs, arcs = append(inputs, source.Level.Blocks), arcs+source.Level.Shape.Arcs
 	}
 	input := inputs[0] // as it is, so that a checkpoint knows it

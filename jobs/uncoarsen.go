@@ -42,6 +42,7 @@ func Uncoarsen(ctx context.Context, env *Env, level *Level, renaming *coarsen.Re
 
 // Refine returns a partition of a level that is balanced and improved. It is no worse
 // than parts: no further past the limits, and if as far, of no larger cut.
+// A fixed vertex stays where parts has it.
 func Refine(ctx context.Context, env *Env, level *Level, parts []int32, options RefineOptions) ([]int32, error) {
 	return Uncoarsen(ctx, env, level, nil, parts, options)
 }

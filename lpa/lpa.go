@@ -6,8 +6,10 @@ package lpa
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/lists"
 )
 
@@ -28,6 +30,9 @@ func Partition(ctx context.Context, g *graph.Graph, vertices *graph.Vertices, li
 	purity := options.Purity
 	if purity == nil {
 		purity = lists.Map(options.Labels, func(label int32) float64 { return float64(min(1, label+1)) })
+	}
+	if len(options.Labels) != g.N() || len(purity) != g.N() || g.N() > 0 && (slices.Min(options.Labels) < -1 || int(slices.Max(options.Labels)) >= limits.K) {
+		return nil, fault.Inputf("each of the %d vertices needs a label from -1 to %d, and a purity if any has one", g.N(), limits.K-1)
 	}
 	return collect(propagate(ctx, g, options.Labels, purity, limits.K), purity, vertices, limits), ctx.Err()
 }

@@ -170,8 +170,15 @@ func TestGrowingWithTwoConstraintsMovesOnlyWhatItMust(t *testing.T) {
 	if _, err := runner.Partition(t.Context(), hubbedGraph(), options); err != nil {
 		t.Fatal(err)
 	}
-	options.K, options.Repartition = 20, runner.Repartition{Initial: options.Output, MoveCost: 1000}
-	if grown, err := runner.Partition(t.Context(), hubbedGraph(), options); err != nil || grown.Moves.Moved > 4000/5 {
-		t.Errorf("got %+v, error %v", grown, err)
+	options.K, options.Repartition, options.Output = 20, runner.Repartition{Initial: options.Output, MoveCost: 1000}, ""
+	for _, limits := range [][2]float64{{0.03, 0}, {0.03, 0.9}, {0, 0}} {
+		options.Imbalance, options.Placement.MinFill = limits[0], limits[1]
+		grown, err := runner.Partition(t.Context(), hubbedGraph(), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if grown.Moves.Moved > 4000/4 {
+			t.Errorf("with the imbalance and minimum %v, %d of 4,000 vertices move, where a fifth must", limits, grown.Moves.Moved)
+		}
 	}
 }

@@ -9,8 +9,9 @@ import (
 )
 
 // sources returns the edges of the joined graph: the networks', in one unit of
-// weight, and those between the accounts of the linked anchors.
-func (p *problem) sources(ctx context.Context, joined numbering, linked anchorList) ([]jobs.Source, error) {
+// weight, and those between the accounts of the linked anchors. It also returns
+// the mean weight of the networks' own edges, in that unit.
+func (p *problem) sources(ctx context.Context, joined numbering, linked anchorList) (sources []jobs.Source, meanEdge float64, err error) {
 	unit, largest := p.Networks[0].EdgeUnit, 0.0
 	for _, network := range p.Networks {
 		unit, largest = min(unit, network.EdgeUnit), max(largest, network.EdgeUnit)
@@ -20,7 +21,7 @@ func (p *problem) sources(ctx context.Context, joined numbering, linked anchorLi
 	for _, network := range p.Networks {
 		weight, err := multilevel.TotalWeight(ctx, p.Env, network.Level)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		total, edges = total+float64(weight)*(network.EdgeUnit/unit), edges+float64(network.Level.Edges())
 	}
@@ -33,14 +34,13 @@ func (p *problem) sources(ctx context.Context, joined numbering, linked anchorLi
 	price.Each /= float64(shares)
 	price.Count *= int(shares)
 	perShare, scale := price.Fix(total)
-	var sources []jobs.Source
 	for i, network := range p.Networks {
 		sources = append(sources, jobs.Source{Level: network.Level, Names: joined.names[i], Scale: scale * (network.EdgeUnit / unit)})
 	}
 	if perShare > 0 {
 		sources = append(sources, links(joined, linked, perShare*shares))
 	}
-	return sources, nil
+	return sources, scale * max(1, total) / max(1, edges), nil
 }
 
 // links joins each anchor's accounts to each other, so that taking one away from the rest cuts that weight.

@@ -88,6 +88,11 @@ func (n *networks) write(ctx context.Context, env *jobs.Env, dir, to string, par
 	if stale := networkFile(dir, len(n.graphs), to); paths.CheckExists(env.FS, stale) == nil {
 		env.Warn(fmt.Sprintf("%s is from an earlier run with more graphs, and does not belong to this result", stale))
 	}
+	for _, other := range output.PartsFormats {
+		if stale := networkFile(dir, 0, other); stale != networkFile(dir, 0, to) && paths.CheckExists(env.FS, stale) == nil {
+			env.Warn(fmt.Sprintf("%s is from an earlier run in another format: remove those files before the folder is read", stale))
+		}
+	}
 	return nil
 }
 

@@ -32,7 +32,7 @@ func (p *problem) follow(ctx context.Context, placed [][]int32) ([]int32, error)
 	level := network.Level
 	options.Limits, options.Anchors = network.Limits, p.labels(placed)
 	if options.Anchors != nil && p.AnchorWeight > 0 {
-		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, options.Anchors, nil, p.AnchorWeight)
+		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, multilevel.Preferences{Parts: options.Anchors, Edges: p.AnchorWeight})
 		if err != nil {
 			return nil, err
 		}

@@ -24,6 +24,11 @@ func (p *problem) Together(ctx context.Context) ([][]int32, error) {
 	if n > graph.MaxVertices {
 		return nil, fault.Inputf("the networks have %d vertices together; the limit is %d", n, graph.MaxVertices)
 	}
+	for i, network := range p.Networks {
+		if presenceConstraint(&network.Level.Vertices, network.Limits.K) < 0 {
+			p.Networks[i] = network.counted()
+		}
+	}
 	limits := p.jointLimits()
 	if p.AnchorWeight == unbreakable {
 		parts, err := p.partitionJoined(ctx, limits, p.number(true), nil)
@@ -44,7 +49,7 @@ func (p *problem) renumber(parts [][]int32) {
 	for i := 1; i < len(parts); i++ {
 		before, together := parts[i], p.Anchors.Together(parts)
 		parts[i] = slices.Clone(before)
-		multilevel.RenumberToMatch(parts[i], p.labels(parts[:i]), p.Networks[i].Limits.K)
+		multilevel.RenumberToMatch(parts[i], p.labels(parts[:i]), make([]int, p.Networks[i].Limits.K))
 		if p.Anchors.Together(parts) <= together {
 			parts[i] = before
 		}
@@ -128,7 +133,7 @@ func (p *problem) jointVertices(joined numbering, constraints int) graph.Vertice
 
 func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, joined numbering, linked anchorList) ([][]int32, error) {
 	p.Env.Stage("joining the networks")
-	sources, err := p.sources(ctx, joined, linked)
+	sources, meanEdge, err := p.sources(ctx, joined, linked)
 	if err != nil {
 		return nil, err
 	}
@@ -138,8 +143,7 @@ func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 	}
 	defer level.Blocks.Release()
 	if p.isDeployed() {
-		preferred, accounts := p.jointPreferences(joined)
-		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, preferred, accounts, p.MoveCost)
+		penalised, release, err := multilevel.WithPenalties(ctx, p.Env, level, p.jointPreferences(joined, meanEdge))
 		if err != nil {
 			return nil, err
 		}
@@ -162,17 +166,41 @@ func (p *problem) partitionJoined(ctx context.Context, limits graph.Limits, join
 
 func (p *problem) isDeployed() bool { return p.Networks[0].Preferred != nil }
 
-// jointPreferences gives each joined vertex the part of its first deployed account,
-// and counts its accounts that are deployed there.
-func (p *problem) jointPreferences(joined numbering) (preferred, accounts []int32) {
-	preferred, accounts = slices.Repeat([]int32{-1}, joined.n), make([]int32, joined.n)
+// jointPreferences draws each joined vertex to the part where most of its accounts are deployed.
+func (p *problem) jointPreferences(joined numbering, meanEdge float64) multilevel.Preferences {
+	preferred, accounts := slices.Repeat([]int32{-1}, joined.n), make([]int32, joined.n)
 	for i, network := range p.Networks {
 		for v, part := range network.Preferred {
-			if name := joined.names[i][v]; part >= 0 && (preferred[name] < 0 || preferred[name] == part) {
+			// Boyer and Moore's majority vote: what is left is how many more accounts stay there than elsewhere.
+			switch name := joined.names[i][v]; {
+			case part < 0:
+			case accounts[name] == 0 || preferred[name] == part:
 				preferred[name] = part
 				accounts[name]++
+			default:
+				accounts[name]--
 			}
 		}
 	}
-	return preferred, accounts
+	for name, part := range preferred {
+		if part >= 0 {
+			accounts[name] = max(1, accounts[name]) // a tie must not let it go to a third part for nothing
+		}
+	}
+	return multilevel.Preferences{Parts: preferred, Multiples: accounts, Edges: p.MoveCost, MeanEdge: meanEdge}
+}
+
+// counted adds a constraint that only counts the vertices, so that a minimum in it can keep parts from being empty.
+func (m member) counted() member {
+	level, old, n := *m.Level, m.Limits, int64(m.Level.Shape.N)
+	level.Vertices = graph.Vertices{N: int(n), Constraints: old.Constraints + 1}
+	for v := range uint32(n) {
+		level.Vertices.Weights = append(append(level.Vertices.Weights, m.Level.Vertices.Weight(v)...), 1)
+	}
+	m.Level, m.Limits = &level, graph.Limits{K: old.K, Constraints: old.Constraints + 1}
+	for at := 0; at < len(old.Max); at += old.Constraints {
+		m.Limits.Target = append(append(m.Limits.Target, old.Target[at:][:old.Constraints]...), 1+(n-1)/int64(old.K))
+		m.Limits.Max = append(append(m.Limits.Max, old.Max[at:][:old.Constraints]...), n)
+	}
+	return m
 }

@@ -85,7 +85,7 @@ func (d *Deployment) Partition(ctx context.Context, env *jobs.Env, level *jobs.L
 	if d == nil {
 		return multilevel.Partition(ctx, env, level, options)
 	}
-	penalised, release, err := multilevel.WithPenalties(ctx, env, level, d.Preferred(options.Limits.K), nil, d.MoveCost)
+	penalised, release, err := multilevel.WithPenalties(ctx, env, level, multilevel.Preferences{Parts: d.Preferred(options.Limits.K), Edges: d.MoveCost})
 	if err != nil {
 		return nil, err
 	}

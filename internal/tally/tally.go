@@ -44,8 +44,8 @@ func (t *Tally) AddBy(labels, targets []uint32, weights []int64) {
 	t.Add(t.gathered, weights)
 }
 
-// Gather appends the labels of the targets to out. In a loop of their own these
-// reads miss the cache side by side; between a table's updates they take turns.
+// Gather appends the labels of the targets to out. A loop of its own lets the cache
+// misses of these reads overlap, which they cannot between a table's updates.
 // The labels may overwrite the targets.
 func Gather[Label any](out, labels []Label, targets []uint32) []Label {
 	start := len(out)

@@ -36,7 +36,7 @@ def cast(table, *types):
 
 
 def parquet(name, table, **options):
-    options = dict(row_group_size=rows // 2, data_page_size=500, write_batch_size=100, store_schema=False, write_statistics=False) | options
+    options = {"row_group_size": rows // 2, "data_page_size": 500, "write_batch_size": 100, "store_schema": False, "write_statistics": False} | options
     pq.write_table(table, name + ".parquet", **options)
 
 
@@ -46,7 +46,7 @@ def arrow(name, table, new=pa.ipc.new_file, **options):
 
 
 def encoded(table, *encodings):
-    return dict(use_dictionary=False, column_encoding=dict(zip(table.column_names, encodings)))
+    return {"use_dictionary": False, "column_encoding": dict(zip(table.column_names, encodings))}
 
 
 plain = kind("plain", u=ends(lambda i: i % 120 - 3), v=ends(lambda i: i % 200))

@@ -59,7 +59,7 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	}
 	parts := make([]int32, input.Shape.N)
 	if options.Limits.K > 1 {
-		if parts, err = d.searchWithFloor(ctx); err != nil {
+		if parts, err = d.searchTwice(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -104,15 +104,15 @@ func (d *driver) nextSeed() uint64 {
 	return d.Seed
 }
 
-// searchWithFloor returns the better of the preset's partition and its floor's.
-func (d *driver) searchWithFloor(ctx context.Context) ([]int32, error) {
-	floor := *d
+// searchTwice returns the better of the preset's partition and that of the cheaper preset that it Also runs.
+func (d *driver) searchTwice(ctx context.Context) ([]int32, error) {
+	cheaper := *d
 	best, err := d.search(ctx)
-	if d.Preset.Floor == nil || err != nil && !errors.Is(err, ErrNoBalance) {
+	if d.Preset.Also == nil || err != nil && !errors.Is(err, ErrNoBalance) {
 		return best, err
 	}
-	floor.method, floor.MeasureLevels = d.Preset.Floor.method(d.mesh), false
-	other, otherErr := floor.search(ctx)
+	cheaper.method, cheaper.MeasureLevels = d.Preset.Also.method(d.mesh), false
+	other, otherErr := cheaper.search(ctx)
 	if errors.Is(otherErr, ErrNoBalance) {
 		return best, err
 	}
@@ -121,7 +121,7 @@ func (d *driver) searchWithFloor(ctx context.Context) ([]int32, error) {
 			return best, err
 		}
 	}
-	d.warning = floor.warning
+	d.warning = cheaper.warning
 	return other, otherErr
 }
 
@@ -150,8 +150,8 @@ func (d *driver) firstCycle(ctx context.Context) ([]int32, error) {
 		return d.cycle(ctx, guide{anchors: newAnchoring(d.Anchors, &d.input.Vertices)})
 	case d.input.Penalties != nil:
 		return d.repartition(ctx)
-	case d.Limits.Min != nil && d.Limits.Constraints > 1:
-		return d.cycleWithoutMinimums(ctx)
+	case d.minimumsBlockMoves():
+		return d.cycleWithoutMinimums(ctx, guide{})
 	}
 	return d.cycle(ctx, guide{})
 }

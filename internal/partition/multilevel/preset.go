@@ -45,8 +45,8 @@ func (m *Method) sizeShare(k int) float64 {
 // whose degrees are all alike.
 type Preset struct {
 	Social, Mesh Method
-	// Floor, if set, is a cheaper preset that runs too, so that this one is never worse.
-	Floor *Preset
+	// Also, if set, is a cheaper preset that runs too, so that this one is never worse.
+	Also *Preset
 }
 
 func (p *Preset) method(mesh bool) Method {
@@ -86,8 +86,8 @@ func (p Preset) WithCoarsening(name string) (Preset, error) {
 
 func (p Preset) with(way Coarsening) Preset {
 	p.Social.Coarsening, p.Mesh.Coarsening = way, way
-	if p.Floor != nil {
-		p.Floor = new(p.Floor.with(way))
+	if p.Also != nil {
+		p.Also = new(p.Also.with(way))
 	}
 	return p
 }
@@ -121,7 +121,7 @@ func fastPreset() Preset {
 
 func strongPreset() Preset {
 	p := defaultPreset()
-	p.Floor = new(defaultPreset())
+	p.Also = new(defaultPreset())
 	for _, m := range []*Method{&p.Social, &p.Mesh} {
 		m.KL.Starts, m.MaxTries, m.TryWork = 9, 8, 3
 		m.Runs, m.Cycles = 3, 2

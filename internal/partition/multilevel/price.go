@@ -39,18 +39,29 @@ func (p Price) Fix(total float64) (each int64, scale float64) {
 	return int64(min(math.Round(price*scale), graph.MaxTotalWeight/4/float64(max(1, p.Count)))), scale
 }
 
-// WithPenalties returns a level in which a vertex outside its preferred part, if that
-// is not -1, costs as much as that many cut edges of mean weight, times its
-// multiple unless those are nil. The edge weights may be scaled. The caller calls release once it has used the level.
-func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, preferred, multiples []int32, edges float64) (penalised *jobs.Level, release func(), err error) {
+// Preferences draw vertices to parts.
+type Preferences struct {
+	Parts []int32 // -1 for a vertex without one
+	// A vertex that is elsewhere costs as much as Edges cut edges of the weight
+	// MeanEdge, times its multiple unless those are nil. A MeanEdge of 0 is the level's.
+	Edges, MeanEdge float64
+	Multiples       []int32
+}
+
+// WithPenalties returns a level with the move penalties of some preferences. The edge
+// weights may be scaled. The caller calls release once it has used the level.
+func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, p Preferences) (penalised *jobs.Level, release func(), err error) {
 	total, err := TotalWeight(ctx, env, level)
 	if err != nil {
 		return nil, nil, err
 	}
-	price := Price{Each: edges * float64(max(1, total)) / float64(max(1, level.Edges()))}
-	for v, part := range preferred {
-		if part >= 0 && multiples != nil {
-			price.Count += int(multiples[v])
+	price := Price{Each: p.Edges * float64(max(1, total)) / float64(max(1, level.Edges()))}
+	if p.MeanEdge > 0 {
+		price.Each = p.Edges * p.MeanEdge
+	}
+	for v, part := range p.Parts {
+		if part >= 0 && p.Multiples != nil {
+			price.Count += int(p.Multiples[v])
 		} else if part >= 0 {
 			price.Count++
 		}
@@ -63,8 +74,8 @@ func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, prefer
 		}
 		release = penalised.Blocks.Release
 	}
-	penalised.Penalties = graph.NewMovePenalties(preferred, penalty)
-	for v, multiple := range multiples {
+	penalised.Penalties = graph.NewMovePenalties(p.Parts, penalty)
+	for v, multiple := range p.Multiples {
 		penalised.Penalties.Penalty[v] *= int64(multiple)
 	}
 	return penalised, release, nil

@@ -3,6 +3,7 @@ package multilevel
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -16,20 +17,19 @@ import (
 func (d *driver) repartition(ctx context.Context) ([]int32, error) {
 	preferred := d.input.Penalties.Preferred
 	start := d.deployedStart(preferred)
-	improved, err := d.cycle(ctx, guide{start: start})
+	improved, err := d.validCycle(ctx, guide{start: start})
 	if err != nil {
 		return nil, err
 	}
 	deployed, unpenalised := d.input, *d.input
 	unpenalised.Penalties = nil
 	d.input = &unpenalised
-	fresh, err := d.cycle(ctx, guide{})
-	if d.input = deployed; err != nil {
+	fresh, err := d.validCycle(ctx, guide{})
+	d.input = deployed
+	if err != nil {
 		return nil, err
 	}
-	if deployed.Vertices.Fixed == nil && interchangeable(&d.Limits) {
-		RenumberToMatch(fresh, preferred, d.Limits.K)
-	}
+	RenumberToMatch(fresh, preferred, d.partKinds())
 	fresh, err = jobs.Refine(ctx, d.env, deployed, fresh, d.refineOptions(deployed, 0))
 	if err != nil {
 		return nil, err
@@ -50,19 +50,34 @@ func (d *driver) deployedStart(preferred []int32) []int32 {
 	return parts
 }
 
-// interchangeable reports whether all parts have the same limits.
-func interchangeable(limits *graph.Limits) bool {
-	repeats := func(table []int64) bool {
-		return table == nil || slices.Equal(table[limits.Constraints:], table[:len(table)-limits.Constraints])
+// partKinds gives one number to the parts that can trade places: those with equal limits and no pins.
+func (d *driver) partKinds() []int {
+	kinds, known, count := make([]int, d.Limits.K), map[string]int{}, d.Limits.Constraints
+	for part := range kinds {
+		key := fmt.Sprint(d.Limits.Max[part*count:][:count])
+		if d.Limits.Min != nil {
+			key += fmt.Sprint(d.Limits.Min[part*count:][:count])
+		}
+		if _, seen := known[key]; !seen {
+			known[key] = part
+		}
+		kinds[part] = known[key]
 	}
-	return repeats(limits.Max) && repeats(limits.Min)
+	for _, part := range d.input.Vertices.Fixed {
+		if part != graph.Free {
+			kinds[part] = -1 - int(part)
+		}
+	}
+	return kinds
 }
 
-// RenumberToMatch renumbers the parts so that many vertices are in their preferred part, taking the largest overlaps first.
-func RenumberToMatch(parts, preferred []int32, k int) {
+// RenumberToMatch renumbers the parts so that many vertices are in their preferred part,
+// taking the largest overlaps first. A part gets only the number of one of its own kind.
+func RenumberToMatch(parts, preferred []int32, kinds []int) {
+	k := len(kinds)
 	overlap := map[[2]int32]int{}
 	for v, wanted := range preferred {
-		if wanted >= 0 {
+		if wanted >= 0 && kinds[parts[v]] == kinds[wanted] {
 			overlap[[2]int32{parts[v], wanted}]++
 		}
 	}
@@ -75,12 +90,15 @@ func RenumberToMatch(parts, preferred []int32, k int) {
 			number[part], taken[wanted] = wanted, true
 		}
 	}
-	spare := int32(0)
-	for part := range number {
-		for ; number[part] < 0; spare++ {
-			if !taken[spare] {
-				number[part] = spare
-			}
+	spare := map[int][]int32{}
+	for part, kind := range kinds {
+		if !taken[part] {
+			spare[kind] = append(spare[kind], int32(part))
+		}
+	}
+	for part, kind := range kinds {
+		if number[part] < 0 {
+			number[part], spare[kind] = spare[kind][0], spare[kind][1:]
 		}
 	}
 	for v, part := range parts {

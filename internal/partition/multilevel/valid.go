@@ -21,22 +21,41 @@ func (d *driver) isValid(parts []int32) bool {
 	return refine.Rate(&d.input.Vertices, &d.Limits, parts, 0).Valid()
 }
 
+func (d *driver) refineWithSwaps(ctx context.Context, parts []int32) ([]int32, error) {
+	options := d.refineOptions(d.input, 0)
+	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
+	options.Effort = new(*options.Effort)
+	options.Effort.Swap = true
+	return jobs.Refine(ctx, d.env, d.input, parts, options)
+}
+
+func (d *driver) minimumsBlockMoves() bool { return d.Limits.Min != nil && d.Limits.Constraints > 1 }
+
+// validCycle is a cycle whose result will be compared with another. It tries to meet the
+// limits first, since a result that misses them by a little loses to any that meets them.
+func (d *driver) validCycle(ctx context.Context, g guide) ([]int32, error) {
+	if d.minimumsBlockMoves() {
+		return d.cycleWithoutMinimums(ctx, g)
+	}
+	parts, err := d.cycle(ctx, g)
+	if err != nil || d.isValid(parts) {
+		return parts, err
+	}
+	return d.refineWithSwaps(ctx, parts)
+}
+
 // makeValid returns parts if they are valid. If not, it swaps vertices, and as a last resort repacks them.
 func (d *driver) makeValid(ctx context.Context, parts []int32) ([]int32, error) {
 	if d.isValid(parts) {
 		return parts, nil
 	}
 	d.env.Stage("balancing")
-	options := d.refineOptions(d.input, 0)
-	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
-	options.Effort = new(*options.Effort)
-	options.Effort.Swap = true
-	valid, err := jobs.Refine(ctx, d.env, d.input, parts, options)
+	valid, err := d.refineWithSwaps(ctx, parts)
 	if err == nil && !d.isValid(valid) {
 		if valid = refine.Repack(&d.input.Vertices, &d.Limits, valid); valid == nil {
 			return nil, ErrNoBalance
 		}
-		if valid, err = jobs.Refine(ctx, d.env, d.input, valid, options); err == nil && !d.isValid(valid) {
+		if valid, err = d.refineWithSwaps(ctx, valid); err == nil && !d.isValid(valid) {
 			return nil, ErrNoBalance
 		}
 	}
@@ -62,7 +81,7 @@ func (d *driver) noteIfCostly(ctx context.Context, nearlyValid, valid []int32) e
 // cycleWithoutMinimums fills the parts that are too light only at the end. With several
 // constraints, a part at its minimum in one could give up no vertex, however full it
 // were in another. If the minimums bind, it also tries lower maximums, which leave less to fill.
-func (d *driver) cycleWithoutMinimums(ctx context.Context) ([]int32, error) {
+func (d *driver) cycleWithoutMinimums(ctx context.Context, g guide) ([]int32, error) {
 	limits, lower := d.Limits, slices.Clone(d.Limits.Max)
 	for i, target := range limits.Target {
 		lower[i] = min(lower[i], target+(target-limits.Min[i])/4)
@@ -70,12 +89,12 @@ func (d *driver) cycleWithoutMinimums(ctx context.Context) ([]int32, error) {
 	var candidates [][]int32
 	for _, maximums := range slices.CompactFunc([][]int64{limits.Max, lower}, slices.Equal) {
 		d.Limits.Min, d.Limits.Max = nil, maximums
-		parts, err := d.cycle(ctx, guide{})
+		parts, err := d.cycle(ctx, g)
 		d.Limits = limits
 		if err != nil || candidates == nil && d.isValid(parts) {
 			return parts, err
 		}
-		if parts, err = jobs.Refine(ctx, d.env, d.input, parts, d.refineOptions(d.input, 0)); err != nil {
+		if parts, err = d.refineWithSwaps(ctx, parts); err != nil {
 			return nil, err
 		}
 		candidates = append(candidates, parts)

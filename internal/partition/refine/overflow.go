@@ -10,7 +10,7 @@ import "math"
 // in every round in which it occurs, which steers the chains towards real room.
 const (
 	mostEvictionRounds = 24
-	// pricedRounds is how many rounds set Jet's prices. Later ones pay mostly doubled costs.
+	// pricedRounds is how many rounds set Jet's prices. The costs of later ones are inflated by doubling.
 	pricedRounds = 4
 	// mostDistantParts bounds the search among parts that a vertex has no edge to.
 	mostDistantParts = 16
@@ -90,7 +90,7 @@ func (s *state) consider(best *eviction, v uint32, to int32, tie int64) {
 			next.cost += float64(float64(overflow) * s.overflows.costs[int(to)*len(weight)+c])
 		case overflow > 0:
 			next.relief += float64(float64(min(weight[c], -room)-overflow) * s.scale[c])
-		default: // evicting more than is needed counts, since the room that it leaves ends other chains
+		default: // the whole weight counts, since any spare room lets other parts evict here
 			next.relief += float64(float64(weight[c]) * s.scale[c])
 		}
 	}
