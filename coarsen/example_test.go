@@ -36,7 +36,6 @@ func Example() {
 	// [1] [1]
 }
 
-
 // square is the cycle 0 1 2 3, with heavy edges from 0 to 1 and from 2 to 3.
 func square() *graph.Graph {
 	return graph.FromBlock(&graph.Block{

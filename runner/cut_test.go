@@ -10,7 +10,7 @@ import (
 
 func listOf(edges synthetic.Edges) (in runner.Input) {
 	for u, v := range edges {
-		in.Edges = append(in.Edges, [2]string{strconv.Itoa(int(u)), strconv.Itoa(int(v))})
+		in.Edges = append(in.Edges, [2]string{strconv.Itoa(u), strconv.Itoa(v)})
 	}
 	return in
 }
