@@ -14,7 +14,6 @@ import (
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
-	"github.com/ulikunitz/xz"
 
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -90,51 +89,6 @@ func (z *zlibStreams) Read(p []byte) (n int, err error) {
 		if n, err = z.stream.Read(p); errors.Is(err, io.EOF) {
 			z.stream, err = nil, nil
 		}
-	}
-	return n, err
-}
-
-// openXZ refuses a file whose first block has a larger dictionary than xz -9 gives
-// it, since the library allocates any size.
-func openXZ(packed *bufio.Reader) (io.Reader, error) {
-	const streamHeader, lzma2, codeOf64MiB = 12, "\x21\x01", 28
-	head, _ := packed.Peek(signatureBytes) // the library meets any error again
-	if len(head) > streamHeader && head[streamHeader] > 0 {
-		block := head[streamHeader:min(len(head), streamHeader+4*int(head[streamHeader]))] // without its checksum
-		if at := bytes.LastIndex(block, []byte(lzma2)); at >= 0 && at+2 < len(block) && block[at+2] > codeOf64MiB {
-			return nil, fault.Inputf("the xz data needs a dictionary of more than 64 MiB: unpack it first")
-		}
-	}
-	end := &tailRecorder{Reader: packed}
-	r, err := xz.ReaderConfig{DictCap: 1 << 12}.NewReader(bufio.NewReader(end)) // the least; a block asks for what it needs
-	return endChecker{r, func() bool { return string(end.last[:]) == "YZ" }}, err
-}
-
-// tailRecorder keeps the last two bytes that are not padding.
-type tailRecorder struct {
-	io.Reader
-	last [2]byte
-}
-
-func (r *tailRecorder) Read(p []byte) (int, error) {
-	n, err := r.Reader.Read(p)
-	filled := bytes.TrimRight(p[:n], "\x00")
-	for _, c := range filled[max(0, len(filled)-2):] {
-		r.last = [2]byte{r.last[1], c}
-	}
-	return n, err
-}
-
-// endChecker is for a library that takes a file which is cut between two blocks as whole.
-type endChecker struct {
-	io.Reader
-	complete func() bool
-}
-
-func (c endChecker) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	if errors.Is(err, io.EOF) && !c.complete() {
-		err = io.ErrUnexpectedEOF
 	}
 	return n, err
 }

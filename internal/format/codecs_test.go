@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"slices"
 	"strings"
@@ -97,9 +98,12 @@ func TestCodecs(t *testing.T) {
 
 func TestCodecLimits(t *testing.T) {
 	forms := packedForms(someEdges())
-	large := forms["xz"]
-	large[bytes.Index(large, []byte("\x21\x01"))+2] = 40 // 4 GiB
-	for want, packed := range map[string][]byte{"64 MiB": large, "16 MiB": append(forms["Hadoop snappy"], "\x7f\x00\x00\x00\x00\x00\x00\x01x"...)} {
+	large := slices.Clone(forms["xz"])
+	header := large[12:][:4*large[12]]
+	header[bytes.Index(header, []byte("\x21\x01"))+2] = 29 // 96 MiB
+	binary.LittleEndian.PutUint32(large[12+len(header):], crc32.ChecksumIEEE(header))
+	late := append(bytes.Repeat(forms["xz"], 200), large...)
+	for want, packed := range map[string][]byte{"64 MiB": large, "than 64 MiB": late, "16 MiB": append(forms["Hadoop snappy"], "\x7f\x00\x00\x00\x00\x00\x00\x01x"...)} {
 		if _, err := unpacked(packed); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a limit of %s", err, want)
 		}
