@@ -10,6 +10,8 @@ import (
 
 // InspectOptions are the options of Inspect.
 type InspectOptions struct {
+	// Directed reads each edge as an arc, as Cascade does.
+	Directed bool
 	// Runtime's Warn is told of whatever is doubtful. No job runs.
 	Runtime Runtime
 }
@@ -32,7 +34,7 @@ type ParsedEdge struct {
 
 // Inspect reads only the start of a graph's file, and says how it is understood.
 func Inspect(ctx context.Context, in Input, options InspectOptions) (*InspectResult, error) {
-	found, err := drive(ctx, options.Runtime, &ingest.Inspect{Graph: ingest.Input(in)})
+	found, err := drive(ctx, options.Runtime, &ingest.Inspect{Graph: ingest.Input(in), Directed: options.Directed})
 	if err != nil {
 		return nil, err
 	}

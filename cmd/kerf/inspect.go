@@ -19,6 +19,7 @@ func inspectCommand() *cli.Command {
 		Description: "Only the start of the file is read. Try the flags here, and then give them to any other command.\n\n" +
 			"Example:\n   kerf inspect calls.csv --columns caller,callee,minutes",
 		Flags: append(inputFlags(),
+			&cli.BoolFlag{Name: "directed", Usage: "read each edge as an arc, as cascade does, and assign and communities with this flag", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "json", Usage: "print it as JSON", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "quiet", Usage: "show no progress", DisableDefaultText: true}),
 		Action: runInspect,
@@ -31,13 +32,18 @@ func runInspect(c *cli.Context) error {
 	}
 	display := newDisplay(c.App.ErrWriter, true)
 	defer display.clear()
-	result, err := runner.Inspect(c.Context, inputFrom(c, c.Args().First()), runner.InspectOptions{Runtime: runner.Runtime{Warn: display.warn}})
+	options := runner.InspectOptions{Directed: c.Bool("directed"), Runtime: runner.Runtime{Warn: display.warn}}
+	result, err := runner.Inspect(c.Context, inputFrom(c, c.Args().First()), options)
 	if err != nil {
 		return err
 	}
 	lines := []summaryLine{linef("read as", "%s", result.ReadAs)}
+	link := "--"
+	if options.Directed {
+		link = "->"
+	}
 	for _, e := range result.Edges {
-		line := linef("edge", "%s -- %s", shownID(e.From), shownID(e.To))
+		line := linef("edge", "%s %s %s", shownID(e.From), link, shownID(e.To))
 		if e.Weight != nil {
 			line.text += ", weight " + strconv.FormatFloat(*e.Weight, 'g', 15, 64)
 		}

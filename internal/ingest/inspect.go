@@ -20,7 +20,10 @@ const (
 )
 
 // Inspect is one run of kerf inspect, which reads only the start of a graph.
-type Inspect struct{ Graph Input }
+type Inspect struct {
+	Graph    Input
+	Directed bool
+}
 
 // Inspection is what the start of a graph shows. runner.InspectResult describes the fields.
 type Inspection struct {
@@ -42,7 +45,7 @@ func (c *Inspect) Paths() []paths.Path { return []paths.Path{c.Graph.Source()} }
 
 // Run gives the warnings that Load would give for the same lines.
 func (c *Inspect) Run(ctx context.Context, env *jobs.Env) (found Inspection, err error) {
-	l := &loader{env: env, path: c.Graph.Path, name: c.Graph.Path, options: Options{Overrides: c.Graph.overrides()}}
+	l := &loader{env: env, path: c.Graph.Path, name: c.Graph.Path, options: Options{Overrides: c.Graph.overrides(), Directed: c.Directed}}
 	if hdfsio.IsStore(env.FS, l.name) {
 		found, err = l.inspectStore()
 		return found, storeError(err)
