@@ -94,6 +94,8 @@ func sampleLists(head []byte, s sample, o *Overrides, previous *Layout) *listSam
 		}
 	case o.Separator == "" && s.hasBlankAfterID():
 		s = cutSample(head, blanks, int(s.start.Lines))
+	case o.Separator == "":
+		s = s.cutAfterID(head)
 	}
 	l := &Layout{Format: Adjacency, Separator: s.separator, Tuples: s.tuples, Start: s.start, Weight: -1}
 	a.layout, a.rows = l, s.rows
@@ -121,6 +123,22 @@ func (s sample) hasBlankAfterID() bool {
 	hasBlank := func(cell string) bool { return strings.ContainsAny(cell, " \t") }
 	return strings.IndexByte(",;|", s.separator) >= 0 && mostly(column(s.rows, 0), hasBlank) &&
 		!slices.ContainsFunc(s.rows, func(row sampleRow) bool { return slices.ContainsFunc(row.cells[1:], hasBlank) })
+}
+
+// cutAfterID cuts rows such as "1,2;4;5" and "a:b c" again, at the mark that only their first cell has.
+func (s sample) cutAfterID(head []byte) sample {
+	for _, mark := range []byte(",;|:") {
+		has := func(cell string) bool { return strings.IndexByte(cell, mark) >= 0 }
+		if s.separator == '\t' || !all(s.rows, func(row sampleRow) bool {
+			return row.quoted == 0 && has(row.cell(0)) && !slices.ContainsFunc(row.cells[1:], has)
+		}) {
+			continue
+		}
+		if again := cutSample(head, mark, int(s.start.Lines)); widest(again.rows) == 2 && distinct(column(again.rows, 0)) == len(again.rows) {
+			return again
+		}
+	}
+	return s
 }
 
 func (s sample) startsWithListHeader() bool {
@@ -234,9 +252,11 @@ func (a *listSample) hasDegrees() bool {
 
 var weighedID = regexp.MustCompile(`[:=]\s*[\d.]+$|^\d*\.\d*[1-9]\d*$`)
 
-// hasWeights reports whether the lists have entries such as 7:2 or 0.5, and the ids before them do not.
+// hasWeights reports whether the lists have entries such as 7:2 or 0.5, and the ids before them do not,
+// or all start with 1.0, as PageRank's input does.
 func (a *listSample) hasWeights() bool {
-	return !slices.ContainsFunc(a.ids, weighedID.MatchString) && slices.ContainsFunc(slices.Concat(a.lists...), weighedID.MatchString)
+	ranked := len(a.lists) > 2 && all(a.lists, func(list []string) bool { return len(list) > 0 && list[0] == "1.0" })
+	return ranked || !slices.ContainsFunc(a.ids, weighedID.MatchString) && slices.ContainsFunc(slices.Concat(a.lists...), weighedID.MatchString)
 }
 
 // inPairs reports whether the lists may have a weight after each neighbour.

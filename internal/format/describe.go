@@ -47,6 +47,15 @@ func (l *Layout) Describe(weighted bool) string {
 	return strings.Join(facts, ", ")
 }
 
+// columnsAfterIndex returns the value of --columns if the header names the columns from the second on.
+func (l *Layout) columnsAfterIndex(width int) string {
+	ends := fmt.Sprintf("%d,%d", l.From+2, l.To+2)
+	if l.Weight < 0 || l.Weight+2 > width {
+		return ends
+	}
+	return fmt.Sprintf("%s,%d", ends, l.Weight+2)
+}
+
 // columnsWith returns the value of --columns that takes the weights from a column.
 func (l *Layout) columnsWith(weight int) string {
 	return fmt.Sprintf("%d,%d,%d", l.From+1, l.To+1, weight+1)

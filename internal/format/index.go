@@ -28,7 +28,7 @@ func leadingIndexes(header []string, body []sampleRow) (count int) {
 }
 
 // startsWithNumberedHeader recognises the header that pandas writes for columns
-// without names: 0,1 above cells that are not like it, or ,0,1 above an index.
+// without names: 0,1 above cells that are not like it, or ,0,1 above an index, where blanks lose the first comma.
 func (s sample) startsWithNumberedHeader() bool {
 	if len(s.rows) < 3 {
 		return false
@@ -47,7 +47,7 @@ func (s sample) startsWithNumberedHeader() bool {
 	if indexed {
 		return !slices.Contains(first, "") && distinct(first) == len(first)
 	}
-	return len(names) > 1 && !slices.ContainsFunc(first, isNumber)
+	return len(names) > 1 && (!slices.ContainsFunc(first, isNumber) || s.separator == blanks && s.hasRowNames(names, body))
 }
 
 // startsWithIndexHeader recognises words above an index, whatever the other columns hold.

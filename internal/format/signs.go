@@ -95,14 +95,22 @@ func isMatrix(rows []sampleRow, labels int, whole bool) bool {
 			symmetric = symmetric && row.cells[labels+j] == rows[j].cells[labels+i]
 		}
 	}
-	isZero := func(cell string) bool { return strings.Trim(cell, "0.e+") == "" }
-	binary := all(rows, func(row sampleRow) bool {
-		return all(row.cells[labels:], func(cell string) bool { return isZero(cell) || cell == "1" })
-	})
+	binary := all(rows, func(row sampleRow) bool { return all(row.cells[labels:], isBit) })
 	if n == 3 { // three edges with weights are square too
-		return diagonal && symmetric && isZero(rows[0].cells[labels])
+		return diagonal && (symmetric || binary) && isZero(rows[0].cells[labels])
 	}
 	return diagonal || symmetric && len(rows) >= 4 || binary || whole && n >= fewRows
+}
+
+func isZero(cell string) bool { return strings.Trim(cell, "0.e+") == "" }
+
+func isBit(cell string) bool { return cell != "" && isZero(cell) || cell == "1" || isTruth(cell) }
+
+// onlyBits is for a matrix that is not square, or has True and False.
+func onlyBits(e *evidence) string {
+	bits := func(row sampleRow) bool { return len(row.cells) >= 4 && all(row.cells, isBit) }
+	return say(len(e.rows) >= 4 && !e.hasUsualEnds() && all(e.rows, bits),
+		"its cells are all 0 or 1, as in a matrix: write one edge a row; if it is an edge list, give --format edges")
 }
 
 func transposed(e *evidence) string {
@@ -120,12 +128,17 @@ func bracketsCutApart(e *evidence) string {
 	}
 	for _, at := range e.ids {
 		cells := filledCells(column(slices.DeleteFunc(slices.Clone(e.rows), func(row sampleRow) bool { return row.quoted>>at&1 != 0 }), at))
-		if unpaired := func(id string) bool { return openBrackets(id) != 0 }; mostly(cells, unpaired) {
+		if mostly(cells, unpaired) {
 			return fmt.Sprintf("brackets are left in its ids, as in %.40q: write each edge as two plain ids, or put each id in double quotes", cells[slices.IndexFunc(cells, unpaired)])
 		}
 	}
 	return ""
 }
+
+// loneOpener matches the first cell of {1,2} or <1,2>.
+var loneOpener = regexp.MustCompile(`^(\{[^}]+|<[^>]+)$`)
+
+func unpaired(id string) bool { return openBrackets(id) != 0 || loneOpener.MatchString(id) }
 
 var bracketed = regexp.MustCompile(`^[(\[{].*[)\]}],?$`)
 
@@ -143,6 +156,12 @@ func arrowBetweenIDs(e *evidence) string {
 	cells := e.cells(e.layout.To)
 	return say(widest(e.rows) > 2 && distinct(cells) == 1 && strings.Trim(cells[0], "-=<>:|,;") == "",
 		"column %d has only %.10q, which is no id: give --columns %d,%d, and a third number if there are weights", e.layout.To+1, strings.Join(cells[:min(1, len(cells))], ""), e.layout.From+1, e.layout.To+2)
+}
+
+func colonAfterIDs(e *evidence) string {
+	colon := func(id string) bool { return strings.HasSuffix(id, ":") }
+	return say(e.head != nil && all(e.cells(e.layout.From), colon) && !slices.ContainsFunc(e.cells(e.layout.To), colon),
+		"a colon is left after the first id of each row: if only neighbours follow it, give --format adjacency; if not, remove it")
 }
 
 const whichForm = "if each row is a vertex and its neighbours, give --format adjacency; if it is one edge, give --columns"
@@ -167,6 +186,12 @@ func unequalOrLongRows(e *evidence) string {
 	if len(widths) == 0 || e.hasUsualEnds() || len(e.header) > 2 && len(e.header) < longRow {
 		return ""
 	}
+	noted := func(row sampleRow) bool {
+		return isNumber(row.cell(2)) && (len(row.cells) == 3 || !all(row.cells[3:], isNumber))
+	}
+	if all(e.rows, noted) { // words after a weight are a note
+		return ""
+	}
 	unequal := distinct(widths) >= 3 || slices.Max(widths) >= 2*slices.Min(widths)+2
 	return say(unequal || slices.Max(widths) >= longRow, "its rows have up to %d cells, but only one edge is read from each: "+whichForm, slices.Max(widths))
 }
@@ -182,7 +207,7 @@ func listInOneCell(e *evidence) string {
 	case len(to) < len(from):
 		return ""
 	case all(from, isWhole):
-	case all(to, isNumber):
+	case all(to, isNumber) && !mostly(to, odd):
 		cells = from
 	case !slices.ContainsFunc(from, marked) && distinct(from) == len(from) && len(from) >= 4:
 		odd = marked
@@ -245,7 +270,30 @@ func twoSides(e *evidence) string {
 	return say(from != nil && to != nil && from[1] != to[1], "its header names two id spaces, as for a bipartite graph, "+cure)
 }
 
-// idsCountRows passes a path or a ring, and a tree whose weights are fractions or take few values.
+// headerLacksFirstName is for row names that hasRowNames cannot be sure of.
+func headerLacksFirstName(e *evidence) string {
+	names := column(e.rows, 0)
+	longer := func(row sampleRow) bool { return len(row.filled()) == len(e.header)+1 }
+	if len(e.header) < 2 || len(names) < 3 || !all(e.rows, longer) || !all(names, isWhole) || distinct(names) < len(names) {
+		return ""
+	}
+	const cause = "its rows have one cell more than its header: if the first is an index, "
+	if e.table != nil {
+		return cause + "start the header with the name index"
+	}
+	return cause + "give --columns " + e.layout.columnsAfterIndex(len(e.header)+1)
+}
+
+// isTree reports whether rows that are counted by their first cell are likelier a child, its
+// parent and a weight than an index and an edge. Edges under an index are mostly sorted by an end.
+func isTree(rows []sampleRow) bool {
+	parents, weights := lists.Map(column(rows, 1), whole), lists.Map(column(rows, 2), whole)
+	star := distinct(parents) == 1 && distinct(weights) < len(weights)
+	return all(rows, func(row sampleRow) bool { return isWhole(row.cell(1)) && whole(row.cell(1)) < whole(row.cell(0)) }) &&
+		(star || !slices.IsSorted(parents) && !slices.IsSorted(weights))
+}
+
+// idsCountRows passes a path, a ring and most trees.
 func idsCountRows(e *evidence) string {
 	at := e.layout.From
 	second, third := e.cells(at+1), e.cells(at+2)
@@ -253,8 +301,32 @@ func idsCountRows(e *evidence) string {
 		return ""
 	}
 	alike := all(second, isWhole) && all(third, isWhole) || !slices.ContainsFunc(slices.Concat(second, third), isNumber)
-	return say(alike && !isRun(second[:len(second)/2]) && 3*distinct(third) > distinct(second) && distinct(third) > 2,
+	return say(alike && !isRun(second[:len(second)/2]) && 3*distinct(third) > distinct(second) && distinct(third) > 2 && !isTree(e.rows),
 		"column %s counts the rows, but is read as ids: if it is an index, give --columns %d,%d, and a third number for any weights; if a row lists neighbours, give --format adjacency", e.label(at), at+2, at+3)
+}
+
+var dateOrFraction = regexp.MustCompile(`^(\d{4}-\d\d-\d\d\b.*|0\.\d+)$`)
+
+// idsLikeValues is for a time, a weight or a key that stands before the ends.
+func idsLikeValues(e *evidence) string {
+	at := e.layout.From
+	first, second, third := e.cells(at), e.cells(at+1), e.cells(at+2)
+	if !e.picked || e.value != at+2 || len(third) < len(e.rows) || !all(second, isWhole) || !all(third, isWhole) || idsCountRows(e) != "" {
+		return ""
+	}
+	name := foldName(e.name(at))
+	key := (name == "id" || counterName.MatchString(name) && name != "x") && distinct(first) == len(first)
+	named := len(name) > 2 && (isOtherName(name) || slices.Contains(weightNames, name))
+	values := areTimes(first) && !slices.ContainsFunc(second, func(id string) bool { return len(id) >= len(first[0])-1 }) || all(first, dateOrFraction.MatchString)
+	return say(key || named || values, "column %s is read as ids, but looks like times, weights or keys: if the ids follow it, give --columns %d,%d, and a third number for any weights", e.label(at), at+2, at+3)
+}
+
+// indexBeforeIDs is for a table that pandas wrote with its index, but without a header.
+func indexBeforeIDs(e *evidence) string {
+	spec, second := e.table.spec, e.cells(1)
+	return say(e.header == nil && e.value == 1 && len(e.rows) >= fewRows && len(e.cells(2)) == len(e.rows) &&
+		countsRows(column(e.rows, 0)) && distinct(second) == len(e.rows) && all(second, spec.IsData),
+		"column 1 counts the rows, but is read as ids: if it is an index, remove it")
 }
 
 func unstoredIndex(e *evidence) string {
@@ -306,7 +378,7 @@ func datesAsNumbers(e *evidence) string {
 }
 
 func weightsLikeTimes(e *evidence) string {
-	cells := e.cells(e.value)
+	cells := slices.DeleteFunc(e.cells(e.value), isZero) // which stands for an unknown time
 	if !e.picked || distinct(cells) < 2 || !areTimes(cells) {
 		return ""
 	}
@@ -325,7 +397,7 @@ func weightsCountRows(e *evidence) string {
 
 func pickedAmongNumbers(e *evidence) string {
 	other := e.spareNumbers()
-	if other < 0 || len(e.ids) == 0 || !mostly(e.cells(e.value), isNumber) {
+	if other < 0 || len(e.ids) == 0 || !mostly(e.cells(e.value), isNumber) || e.table != nil && indexBeforeIDs(e) != "" {
 		return ""
 	}
 	const cause = "column %s is read as the %s, and %s is ignored: "
@@ -369,6 +441,13 @@ func pairsInLists(e *evidence) string {
 	return say(e.lists.inPairs(), "all its lists have an even length: if a weight follows each neighbour, write one edge a row instead")
 }
 
+func numberAfterArrow(e *evidence) string {
+	weighed := func(row sampleRow) bool {
+		return len(row.cells) == 4 && row.cells[1] == arrow && isNumber(row.cells[3])
+	}
+	return say(all(e.rows, weighed), "the last cell of each row is read as a neighbour: if it is a weight, give --columns 1,3,4; if not, --format adjacency")
+}
+
 func countsAboveLists(e *evidence) string {
 	return say(e.lists.startsWithCounts(), "its first row is read as a list, but looks like counts: if it is, give --skip-lines 1, or for a METIS file --format metis")
 }
@@ -376,7 +455,8 @@ func countsAboveLists(e *evidence) string {
 // firstLineOfCounts allows for the two vertices that the line itself may add.
 func firstLineOfCounts(e *evidence) string {
 	counts, rows := e.layout.Counts, e.totals.Rows-1
-	if counts == nil || rows < 4 || counts[0] < int64(e.totals.Vertices)-2 {
+	vertices := int64(e.totals.Vertices)
+	if counts == nil || rows < 4 || counts[0] < vertices-2 {
 		return ""
 	}
 	const cause = "the first row is read as an edge, but looks like the counts of vertices and edges: if it is, give "
@@ -385,7 +465,7 @@ func firstLineOfCounts(e *evidence) string {
 	switch {
 	case counts[0] == rows && (edges || counts[1] == 2*rows):
 		return cause + "--format metis if line i lists the neighbours of vertex i, or " + skip + " if each line is an edge"
-	case edges:
+	case edges, counts[0] == rows && rows > vertices && vertices-2 <= counts[1] && counts[1] <= vertices: // in either order
 		return cause + skip
 	}
 	return ""

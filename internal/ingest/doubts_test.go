@@ -43,6 +43,7 @@ func TestCommonForms(t *testing.T) {
 		for form, text := range map[string]string{
 			"blanks": adjacency("# made by NetworkX\n", "%s %s", " "), "commas": adjacency("", "%s,%s", ","),
 			"Hadoop": adjacency("", "%s\t%s", ","), "colon": adjacency("", "%s: %s", " "), "tight colon": adjacency("", "%s:%s", ","),
+			"semicolons": adjacency("", "%s,%s", ";"), "bar": adjacency("", "%s|%s", ","), "colon and blanks": adjacency("", "%s:%s", " "),
 			"Hive arrays": adjacency("", "%s\x01%s", "\x02"), "groups": adjacency("", "(%s,CompactBuffer(%s))", ", "),
 			"lists in cells": adjacency("id,neighbors\n", `%s,"[%s]"`, ", "),
 			"Scala":          edges("", "(%[1]s,%[2]s)"), "Python": edges("", "(u'%[1]s', u'%[2]s')"), "Row": edges("", "[%[1]s,%[2]s]"),
@@ -101,6 +102,18 @@ func TestDoubts(t *testing.T) {
 		{"1 2 1500000000\n2 3 1600000000\n", "looks like a time", false, flags{Unweighted: true}, "1-2 2-3"},
 		{"a b 3 7\nb c 4 8\n", "4 is ignored", false, flags{Columns: []string{"1", "2", "4"}}, "a-b:7 b-c:8"},
 		{"likes,from,to\n3,a,b\n", "--columns 2,3,1", false, flags{Columns: []string{"2", "3", "1"}}, "a-b:3"},
+		{"0 1 0\n0 0 1\n1 0 0\n", "square matrix", true, asEdges, ""},
+		{strings.Repeat("True,False,True,True\nFalse,True,True,False\n", 3), "all 0 or 1", true, asEdges, ""},
+		{"{1,2}\n{2,3}\n", "brackets", true, asEdges, ""},
+		{"<1,2>\n<2,3>\n", "brackets", true, asEdges, ""},
+		{"1: 2 3\n1: 4 5\n", "a colon is left", true, flags{Format: format.Adjacency}, "1-2 1-3 1-4 1-5"},
+		{"1 -> 2 5\n2 -> 3 7\n", "--columns 1,3,4", false, flags{Columns: []string{"1", "3", "4"}}, "1-2:5 2-3:7"},
+		{"8 5\n" + ring + "1 3\n1 4\n2 4\n", "--skip-lines 1", false, flags{SkipLines: 1}, ""},
+		{"from to weight\n4 1 2 5\n9 1 3 6\n11 2 3 7\n", "--columns 2,3,4", false, flags{Columns: []string{"2", "3", "4"}}, "1-2:5 1-3:6 2-3:7"},
+		{"1500000000 1 2\n1500000020 2 3\n", "--columns 2,3", false, flags{Columns: []string{"2", "3"}}, "1-2 2-3"},
+		{"2024-06-01,1,2\n2024-06-02,2,3\n", "--columns 2,3", false, flags{Columns: []string{"2", "3"}}, "1-2 2-3"},
+		{"edge_id,u,v\n10,1,2\n14,2,3\n", "--columns 2,3", false, flags{Columns: []string{"2", "3"}}, "1-2 2-3"},
+		{"1 2 0\n2 3 1500000000\n3 4 1600000000\n", "looks like a time", false, flags{Unweighted: true}, ""},
 		{"c by hand\np edge 2 1\ne 1 2\n", "DIMACS", true, flags{}, ""},
 		{"SEQ\x06\x19org.apache", "SequenceFile", true, flags{}, ""},
 		{"ORC\x11\x00\x00", "ORC", true, flags{}, ""},
@@ -133,6 +146,12 @@ func TestWhatIsNotDoubted(t *testing.T) {
 		{name: "tuples as ids", text: "(0, 0)\t(0, 1)\n", want: "(0, 0)-(0, 1)"},
 		{name: "keys and values", text: "((1,2),0.5)\n((2,3),2)\n", want: "1-2:0.5 2-3:2"},
 		{name: "Ctrl-A by name", text: "a b\x01c\n", options: overriding(format.Overrides{Separator: `\001`}), want: "c-a b"},
+		{name: "notes", text: "1 2 3 met at work\n2 3 4 cousin\n2 4 5 old friend\n", want: "1-2:3 2-3:4 2-4:5"},
+		{name: "places as ids", text: "0,0\t0,1\n0,0\t1,0\n", want: "0,0-0,1 0,0-1,0"},
+		{name: "a tree", text: "1 0 4\n2 1 9\n3 0 2\n4 2 7\n5 1 1\n6 4 3\n7 3 8\n8 2 5\n", want: "0-1:4 0-3:2 1-2:9 1-5:1 2-4:7 2-8:5 3-7:8 4-6:3"},
+		{name: "pandas' 0 1", text: " 0 1\n" + numbered(8, func(i int) string { return fmt.Sprint(i, 5, 6+i%2) }), want: "5-6 5-7", warning: "taken as a header"},
+		{name: "ranks in lists", file: "g.adj", text: "1 1.0 2 3\n2 1.0 3\n3 1.0\n", refusal: "lists have weights"},
+		{name: "bipartite with columns", text: "% bip\n1 2\n", options: overriding(format.Overrides{Columns: []string{"1", "2"}}), want: "1-2", warning: "bipartite"},
 		{name: "weights in lists", file: "g.adj", text: "1 2:5 3:1\n2 3:4\n", refusal: "lists have weights"},
 	})
 }
@@ -196,6 +215,7 @@ func TestOtherTables(t *testing.T) {
 	isHeader := func(cells []string) bool { return !slices.ContainsFunc(cells, isID) }
 	id := format.Column{Names: []string{"id", "node"}}
 	weights := format.TableSpec{Columns: []format.Column{id, {Names: []string{"weight"}}}, Positional: true, IsData: isID, IsHeader: isHeader}
+	anyID := format.TableSpec{Columns: weights.Columns, Positional: true, IsData: func(string) bool { return true }}
 	users := format.TableSpec{Columns: []format.Column{id, {Names: []string{"group"}, Optional: true}}, IsData: isID}
 	anchors := format.TableSpec{Columns: []format.Column{{Label: "photos"}, {Label: "chat"}}, Positional: true, IsData: isID, IsHeader: isHeader}
 	for _, c := range []struct {
@@ -212,6 +232,9 @@ func TestOtherTables(t *testing.T) {
 		{weights, "ann\x015\n", "ann=5 ", ""},
 		{weights, "id,age,load\nann,30,5\n", "ann=30 ", `"age" is read as the weight, and "load" is ignored`},
 		{weights, "ann 1500000000\nbob 1600000000\n", "ann=1500000000 bob=1600000000 ", "like a time"},
+		{anyID, numbered(8, func(i int) string { return fmt.Sprint(i, 9-i, 1) }), "0=9 1=8 2=7 3=6 4=5 5=4 6=3 7=2 ", "if it is an index"},
+		{users, "id group\n1 7 a\n2 9 b\n3 ann a\n", "1=7 2=9 3=ann ", "one cell more"},
+		{users, "index id group\n1 7 a\n2 9 b\n", "7=a 9=b ", ""},
 		{users, "id,group\nann,NA\nbob,\"NA\"\n", "ann= bob=NA ", "line 2: the group NA"},
 		{users, ",group\nann,a\nbob,b\n", "ann=a bob=b ", ""},
 		{users, "personId:ID(Person),group:string\nann,a\n", "ann=a ", ""},
