@@ -152,7 +152,8 @@ func (a *listSample) findListMarks(previous *Layout) {
 	first := filledCells(column(a.rows, l.From+1))
 	opens := func(cell string) bool { return strings.IndexByte("[({", cell[0]) >= 0 }
 	l.Bracketed = mostly(first, opens) && !mostly(filledCells(a.ids), opens)
-	if l.Tuples || l.Separator != blanks && widest(a.rows) > l.From+2 {
+	inCells := func(row sampleRow) bool { return len(filledCells(row.cells[min(l.From+2, len(row.cells)):])) > 0 }
+	if l.Tuples || l.Separator != blanks && slices.ContainsFunc(a.rows, inCells) {
 		return
 	}
 	marks := "\x02,;| "

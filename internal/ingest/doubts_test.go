@@ -43,7 +43,8 @@ func TestCommonForms(t *testing.T) {
 		for form, text := range map[string]string{
 			"blanks": adjacency("# made by NetworkX\n", "%s %s", " "), "commas": adjacency("", "%s,%s", ","),
 			"Hadoop": adjacency("", "%s\t%s", ","), "colon": adjacency("", "%s: %s", " "), "tight colon": adjacency("", "%s:%s", ","),
-			"semicolons": adjacency("", "%s,%s", ";"), "bar": adjacency("", "%s|%s", ","), "colon and blanks": adjacency("", "%s:%s", " "),
+			"closing tab": adjacency("", "%s\t%s\t", ","),
+			"semicolons":  adjacency("", "%s,%s", ";"), "bar": adjacency("", "%s|%s", ","), "colon and blanks": adjacency("", "%s:%s", " "),
 			"Hive arrays": adjacency("", "%s\x01%s", "\x02"), "groups": adjacency("", "(%s,CompactBuffer(%s))", ", "),
 			"lists in cells": adjacency("id,neighbors\n", `%s,"[%s]"`, ", "),
 			"Scala":          edges("", "(%[1]s,%[2]s)"), "Python": edges("", "(u'%[1]s', u'%[2]s')"), "Row": edges("", "[%[1]s,%[2]s]"),
