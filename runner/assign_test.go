@@ -94,6 +94,9 @@ func TestAssignerStartsFromAnEarlierResult(t *testing.T) {
 }
 
 func TestAssignNamesEnoughMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	const users, classes = 250_000, 2
 	dir, rows := t.TempDir(), []byte("id,x,y\n")
 	for v := range users {

@@ -85,6 +85,9 @@ func TestCascadeBeatsItsBaselines(t *testing.T) {
 
 // Here the frequencies are nearly the probabilities, and what is left misleads coarsening.
 func TestCascadeKeepsUpWithItsBaselinesOnCommunities(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	path, options := filepath.Join(t.TempDir(), "lfr.txt"), cascadeOptions()
 	options.K, options.Compare = 16, true
 	for _, mixing := range []float64{0, 0.1} {
@@ -104,6 +107,9 @@ func TestCascadeKeepsUpWithItsBaselinesOnCommunities(t *testing.T) {
 }
 
 func TestCascadeNamesEnoughMemoryForTheWholeLog(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	dir, log := t.TempDir(), []byte("user,item,time\n")
 	for row := range 700_000 {
 		log = fmt.Appendf(log, "%d,%d,%d\n", row%4, row/200, 1_700_000_000+row)

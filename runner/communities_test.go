@@ -13,6 +13,9 @@ import (
 )
 
 func TestKnownMembershipsCountAgainstMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	known := filepath.Join(t.TempDir(), "known.tsv")
 	find := func(text string, mebibytes int) error {
 		if err := os.WriteFile(known, []byte(text), 0o666); err != nil {

@@ -166,6 +166,9 @@ func TestVerticesAndEdgesBalanceExactlyAtLittleCost(t *testing.T) {
 }
 
 func TestGrowingWithTwoConstraintsMovesOnlyWhatItMust(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
 	options := runner.PartitionOptions{PartitionSettings: settingsFor(16), Placement: runner.Placement{Balance: []string{"vertices", "edges"}}, Output: filepath.Join(t.TempDir(), "parts.tsv")}
 	if _, err := runner.Partition(t.Context(), hubbedGraph(), options); err != nil {
 		t.Fatal(err)
