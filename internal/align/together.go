@@ -8,12 +8,13 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/partition/multilevel"
 	"github.com/kerf/kerf/jobs"
 )
 
 // Together partitions all the networks as one graph, with each network's
-// weights as balance constraints of their own. unbreakable anchors are merged
+// weights as balance constraints of their own. Unbreakable anchors are merged
 // into single vertices. If anchors are breakable, or merging leaves no balance, they
 // stay separate accounts with edges between them.
 func (p *problem) Together(ctx context.Context) ([][]int32, error) {
@@ -193,10 +194,7 @@ func (p *problem) jointPreferences(joined numbering, meanEdge float64) multileve
 // counted adds a constraint that only counts the vertices, so that a minimum in it can keep parts from being empty.
 func (m member) counted() member {
 	level, old, n := *m.Level, m.Limits, int64(m.Level.Shape.N)
-	level.Vertices = graph.Vertices{N: int(n), Constraints: old.Constraints + 1}
-	for v := range uint32(n) {
-		level.Vertices.Weights = append(append(level.Vertices.Weights, m.Level.Vertices.Weight(v)...), 1)
-	}
+	level.Vertices = partition.WithConstraint(level.Vertices, slices.Repeat([]int64{1}, int(n)))
 	m.Level, m.Limits = &level, graph.Limits{K: old.K, Constraints: old.Constraints + 1}
 	for at := 0; at < len(old.Max); at += old.Constraints {
 		m.Limits.Target = append(append(m.Limits.Target, old.Target[at:][:old.Constraints]...), 1+(n-1)/int64(old.K))

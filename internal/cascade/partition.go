@@ -53,7 +53,7 @@ func (r *run) costGraph(ctx context.Context, baseline string, frequencies freque
 		if err != nil {
 			return nil, err
 		}
-		vertices, g.VertexUnits = withConstraint(vertices, loads), append(slices.Clone(g.VertexUnits), unit)
+		vertices, g.VertexUnits = partition.WithConstraint(vertices, loads), append(slices.Clone(g.VertexUnits), unit)
 	}
 	weighing, base := frequencies, 0.0
 	switch {
@@ -67,14 +67,6 @@ func (r *run) costGraph(ctx context.Context, baseline string, frequencies freque
 	shape, blocks, err := r.table.Costs(ctx, r.env, weighing, base)
 	g.Level = jobs.Level{Shape: shape, Blocks: blocks, Vertices: vertices}
 	return g, err
-}
-
-func withConstraint(vertices graph.Vertices, weights []int64) graph.Vertices {
-	wider := graph.Vertices{N: vertices.N, Constraints: vertices.Constraints + 1}
-	for v, weight := range weights {
-		wider.Weights = append(append(wider.Weights, vertices.Weight(uint32(v))...), weight)
-	}
-	return wider
 }
 
 func (r *run) minimiseCut(ctx context.Context, g *ingest.Graph, limits graph.Limits, reported bool) ([]int32, error) {

@@ -119,3 +119,12 @@ func fixedPoint(weights []float64) constraint {
 	}
 	return constraint{func(v uint32) int64 { return int64(math.Round(weights[v] / unit)) }, unit}
 }
+
+// WithConstraint returns the vertices with one more weight each.
+func WithConstraint(vertices graph.Vertices, weights []int64) graph.Vertices {
+	wider := graph.Vertices{N: vertices.N, Constraints: vertices.Constraints + 1}
+	for v, weight := range weights {
+		wider.Weights = append(append(wider.Weights, vertices.Weight(uint32(v))...), weight)
+	}
+	return wider
+}
