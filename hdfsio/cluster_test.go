@@ -46,27 +46,38 @@ func TestDataNodeStopsOnCluster(t *testing.T) {
 	}
 }
 
-func TestKerberosAndFailoverOnCluster(t *testing.T) {
-	dir, content := filepath.Join(os.Getenv("KERF_CLUSTER"), "secure"), noise(3<<20)
-	t.Cleanup(func() { clustertest.Run(t, "secure-hdfs", "stop") })
-	clustertest.Run(t, "secure-hdfs", "start")
-	t.Setenv("HADOOP_CONF_DIR", dir)
-	t.Setenv("KRB5_CONFIG", filepath.Join(dir, "krb5.conf"))
-	t.Setenv("KRB5CCNAME", "FILE:"+filepath.Join(dir, "ticket"))
+func TestFailoverWithKerberos(t *testing.T) {
+	dir, content := clustertest.Dir(t), noise(3<<20)
 	byTicket := connect(t)
-	mustPut(t, byTicket, "hdfs:///first", content)
+	mustPut(t, byTicket, Join(dir, "first"), content)
 
-	t.Setenv("KRB5CCNAME", filepath.Join(dir, "absent"))
-	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(dir, "user.keytab"))
+	t.Setenv("KRB5CCNAME", "absent")
+	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "guest.keytab"))
 	byKeytab := connect(t)
-	wantContent(t, byKeytab, "hdfs://pair/first", content)
-	if _, err := byKeytab.Create("hdfs:///second"); !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "HDFS user user") {
+	wantContent(t, byKeytab, strings.Replace(Join(dir, "first"), "///", "//pair:8020/", 1), content)
+	if _, err := byKeytab.Create(Join(dir, "second")); !errors.Is(err, fs.ErrPermission) || !strings.Contains(err.Error(), "HDFS user guest") {
 		t.Errorf("the keytab's principal could write in another's folder: %v", err)
 	}
 
-	clustertest.Run(t, "secure-hdfs", "failover")
-	mustPut(t, byTicket, "hdfs:///second", content)
-	wantContent(t, byTicket, "hdfs:///first", content)
+	clustertest.Run(t, "kerberos", "failover")
+	mustPut(t, byTicket, Join(dir, "second"), content)
+	wantContent(t, byTicket, Join(dir, "first"), content)
+}
+
+func TestSettingsChooseCopiesAndBlocksOnCluster(t *testing.T) {
+	fsys, name := connect(t), Join(clustertest.Dir(t), "file")
+	fsys.Configure(map[string]string{"dfs.replication": "1", "dfs.blocksize": "2M"})
+	mustPut(t, fsys, name, noise(1))
+	if info, err := fsys.Stat(name); err != nil || status(info).GetBlockReplication() != 1 || status(info).GetBlocksize() != 2<<20 {
+		t.Errorf("the file is %v, error %v", info, err)
+	}
+	for setting, value := range map[string]string{"dfs.replication": "0", "dfs.blocksize": "1000"} {
+		fsys := connect(t)
+		fsys.Configure(map[string]string{setting: value})
+		if _, err := fsys.Stat(name); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), setting) {
+			t.Errorf("%s=%s: got %v, want a refusal", setting, value, err)
+		}
+	}
 }
 
 func TestPermissionIsDeniedOnCluster(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -17,8 +18,9 @@ import (
 
 // cluster is the FS of one HDFS name service. Its names are whole hdfs:// addresses.
 type cluster struct {
-	ctx  context.Context
-	host string
+	ctx      context.Context
+	host     string
+	settings map[string]string // that replace the site's
 
 	mu        sync.Mutex
 	client    *hdfs.Client
@@ -41,6 +43,8 @@ func (c *cluster) connect() (*hdfs.Client, error) {
 	if err != nil {
 		return nil, err
 	}
+	conf = maps.Collect(maps.All(conf))
+	maps.Copy(conf, c.settings)
 	options, err := clientOptions(conf, c.host)
 	if err != nil {
 		return nil, err
@@ -53,6 +57,9 @@ func (c *cluster) connect() (*hdfs.Client, error) {
 	if c.defaults, err = client.ServerDefaults(); err != nil {
 		_ = client.Close() // it has failed already
 		return nil, connectError(err, options.Addresses)
+	}
+	if c.defaults, err = layoutOfFiles(conf, c.defaults); err != nil {
+		return nil, errors.Join(err, client.Close())
 	}
 	c.client, c.umask = client, umask(conf)
 	return client, nil

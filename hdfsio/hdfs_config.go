@@ -20,6 +20,7 @@ import (
 	"github.com/colinmarc/hdfs/v2/hadoopconf"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/kerberos"
 )
 
 const (
@@ -88,7 +89,8 @@ func namenodes(conf hadoopconf.HadoopConf, host string) ([]string, error) {
 		}
 		host = parsed.Host
 	}
-	if addresses := conf.NamenodesForNameservice(host); addresses != nil {
+	// Hadoop lets a name service have the default port.
+	if addresses := conf.NamenodesForNameservice(strings.TrimSuffix(host, ":"+defaultPort)); addresses != nil {
 		return addresses, nil
 	}
 	if _, _, err := net.SplitHostPort(host); err != nil {
@@ -106,7 +108,7 @@ func clientOptions(conf hadoopconf.HadoopConf, host string) (options hdfs.Client
 	options.NamenodeReadTimeout, options.NamenodeWriteTimeout = namenodeTimeout, namenodeTimeout
 	options.DatanodeDialFunc = dialDatanode
 	if options.KerberosClient != nil {
-		options.KerberosClient, err = kerberosLogin()
+		options.KerberosClient, err = kerberos.Login()
 		return options, err
 	}
 	if options.User = os.Getenv("HADOOP_USER_NAME"); options.User == "" {
@@ -117,6 +119,24 @@ func clientOptions(conf hadoopconf.HadoopConf, host string) (options hdfs.Client
 		options.User = current.Username
 	}
 	return options, nil
+}
+
+// layoutOfFiles returns the copies and the block size of new files. As in
+// Hadoop, the client's settings go before the server's.
+func layoutOfFiles(conf hadoopconf.HadoopConf, defaults hdfs.ServerDefaults) (_ hdfs.ServerDefaults, err error) {
+	if text := conf["dfs.replication"]; text != "" {
+		if defaults.Replication, err = strconv.Atoi(text); err != nil || defaults.Replication < 1 {
+			return defaults, fault.Inputf("dfs.replication is %q: it must be 1 or more", text)
+		}
+	}
+	if text := strings.ToLower(conf["dfs.blocksize"]); text != "" {
+		unit := strings.IndexByte("kmgt", text[len(text)-1]) + 1
+		size, err := strconv.ParseUint(text[:len(text)-min(1, unit)], 10, 62-10*unit)
+		if defaults.BlockSize = int64(size) << (10 * unit); err != nil || size == 0 || defaults.BlockSize%512 != 0 {
+			return defaults, fault.Inputf("dfs.blocksize is %q: write a multiple of 512, like 134217728 or 128m", text)
+		}
+	}
+	return defaults, nil
 }
 
 // umask returns the permissions that new files and folders lack.

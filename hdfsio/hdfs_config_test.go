@@ -37,6 +37,7 @@ func TestAddressesResolveToNameNodes(t *testing.T) {
 	}
 	for host, want := range map[string][]string{
 		"": {"a.example:1", "b.example:2"}, "main": {"a.example:1", "b.example:2"}, "other": {"c.example:3"},
+		"main:8020": {"a.example:1", "b.example:2"}, "main:9000": {"main:9000"},
 		"d.example": {"d.example:8020"}, "d.example:9000": {"d.example:9000"}, "[::1]": {"[::1]:8020"},
 	} {
 		if got, err := namenodes(conf, host); !slices.Equal(got, want) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"maps"
+	"slices"
 	"sync"
 )
 
@@ -17,12 +19,27 @@ import (
 type Mux struct {
 	ctx      context.Context
 	mu       sync.Mutex
+	settings map[string]string
 	clusters map[string]*cluster // by hdfs://host
 }
 
 // NewMux returns a Mux, which must be closed. Once ctx is done, an operation on
 // HDFS is still tried, so that a caller can clean up, but not tried again.
 func NewMux(ctx context.Context) *Mux { return &Mux{ctx: ctx, clusters: map[string]*cluster{}} }
+
+// Configure gives settings that replace those of the site files, such as
+// dfs.replication. Call it before the first use.
+func (m *Mux) Configure(settings map[string]string) { m.settings = maps.Clone(settings) }
+
+// Clusters returns the root of every cluster that an address has named.
+func (m *Mux) Clusters() (roots []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, root := range slices.Sorted(maps.Keys(m.clusters)) {
+		roots = append(roots, root+"/")
+	}
+	return roots
+}
 
 func (m *Mux) route(name string) FS {
 	if !IsHDFS(name) {
@@ -32,7 +49,7 @@ func (m *Mux) route(name string) FS {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.clusters[root] == nil {
-		m.clusters[root] = &cluster{ctx: m.ctx, host: root[len(scheme):]}
+		m.clusters[root] = &cluster{ctx: m.ctx, host: root[len(scheme):], settings: m.settings}
 	}
 	return m.clusters[root]
 }

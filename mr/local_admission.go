@@ -4,11 +4,8 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/codec"
+	"github.com/kerf/kerf/internal/engine"
 )
-
-// bytesPerInputByte is what a task is taken to hold for each byte of its input:
-// the input as stored and as decoded, and what it makes of it.
-const bytesPerInputByte = 4
 
 // leastTaskBytes is for any task's buffers and tables.
 const leastTaskBytes = 1 << 20
@@ -24,20 +21,6 @@ func (j *localJob) tasksAtOnce(tasks int, taskBytes func() int64) int {
 	return int(max(1, min(int64(atOnce), room/(leastTaskBytes+taskBytes()))))
 }
 
-// mapBytes estimates the memory of the largest map task.
-func (j *localJob) mapBytes() (most int64) {
-	if j.plan.Job.MapMemory != nil {
-		return max(0, j.plan.Job.MapMemory(j.plan.Params))
-	}
-	for _, record := range j.plan.Input.Records {
-		if record.Value != nil {
-			most = max(most, codec.Size(record.Value))
-		}
-		most = max(most, record.Extent.Length)
-	}
-	return bytesPerInputByte * most
-}
-
 // reduceBytes estimates the memory of the largest reduce task.
 func reduceBytes(shuffled []*mapOutput, reducers int) int64 {
 	sizes := make([]int64, reducers)
@@ -51,5 +34,5 @@ func reduceBytes(shuffled []*mapOutput, reducers int) int64 {
 			sizes[pair.Reducer] += pair.Size()
 		}
 	}
-	return bytesPerInputByte * slices.Max(sizes)
+	return engine.BytesPerInputByte * slices.Max(sizes)
 }

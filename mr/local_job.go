@@ -30,7 +30,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 	j.total = len(splits)
 	if job.Reduce == nil {
 		outputs := make([]*taskOutput, len(splits))
-		return outputs, j.runPhase(ctx, "map", len(splits), j.mapBytes, func(t *engine.Task) (err error) {
+		return outputs, j.runPhase(ctx, "map", len(splits), j.plan.MapBytes, func(t *engine.Task) (err error) {
 			outputs[t.Index], err = j.collect(t, func(emit func(any)) error {
 				return job.Map(t, params, splits[t.Index], func(_ string, value any) { emit(value) })
 			})
@@ -43,7 +43,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 	j.total += reducers
 	shuffled := make([]*mapOutput, len(splits))
 	defer releaseAll(shuffled)
-	err := j.runPhase(ctx, "map", len(splits), j.mapBytes, func(t *engine.Task) (err error) {
+	err := j.runPhase(ctx, "map", len(splits), j.plan.MapBytes, func(t *engine.Task) (err error) {
 		shuffled[t.Index], err = j.mapForShuffle(t, splits[t.Index], reducers)
 		return err
 	})

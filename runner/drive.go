@@ -45,7 +45,7 @@ func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) 
 	}
 	env, inChain := ctx.Value(chainEnv{}).(*jobs.Env)
 	if !inChain {
-		d := &driver{runtime: runtime.withDefaults(), mux: hdfsio.NewMux(ctx)}
+		d := &driver{runtime: runtime, mux: hdfsio.NewMux(ctx)}
 		defer func() { err = d.close(err) }()
 		if env, err = d.start(ctx); err != nil {
 			return result, err
@@ -70,7 +70,10 @@ type driver struct {
 }
 
 func (d *driver) start(ctx context.Context) (_ *jobs.Env, err error) {
-	r := d.runtime
+	r := d.runtime.withDefaults()
+	if r.Engine == hadoopEngine {
+		d.mux.Configure(r.Hadoop.Settings)
+	}
 	d.watcher = newWatcher(r.Progress)
 	fsys := r.wrapFS(d.mux)
 	var localScratch, clusterScratch string
@@ -82,30 +85,43 @@ func (d *driver) start(ctx context.Context) (_ *jobs.Env, err error) {
 			localScratch, clusterScratch = "", localScratch
 		}
 	}
-	budget := memory.Budget(r.Memory)
-	d.local = mr.NewLocal(mr.LocalOptions{Workers: r.Workers, Memory: budget.Datasets(), TaskMemory: budget.Working(), SpillDir: localScratch, FS: fsys})
 	if r.Engine == hadoopEngine {
 		if d.cluster, err = hadoop.New(d.clusterOptions(clusterScratch)); err != nil {
 			return nil, err
 		}
+		d.fitBudgetToContainers(ctx)
 	}
+	d.runtime = d.runtime.withDefaults()
+	budget := memory.Budget(d.runtime.Memory)
+	d.local = mr.NewLocal(mr.LocalOptions{Workers: r.Workers, Memory: budget.Datasets(), TaskMemory: budget.Working(), SpillDir: localScratch, FS: fsys})
 	return &jobs.Env{Engine: d.choose, FS: fsys, Memory: budget, Workers: r.Workers, Stage: d.watcher.enterStage, Warn: r.Warn}, nil
 }
 
 func (d *driver) clusterOptions(dir string) hadoop.Options {
-	r, h := d.runtime, d.runtime.Hadoop
-	// Jobs are planned for the budget, so any task may take all of it.
-	needed := r.Memory + hadoop.JavaMemory
-	if h.ContainerMemory == 0 {
-		h.ContainerMemory = needed
-	} else if h.ContainerMemory < needed {
-		r.Warn(fmt.Sprintf("a task may take all of --memory (%s), and Java %s more, but a container has %s: if YARN kills tasks, lower --memory",
-			memory.Budget(r.Memory), memory.Budget(hadoop.JavaMemory), memory.Budget(h.ContainerMemory)))
-	}
+	r, h := d.runtime.withDefaults(), d.runtime.Hadoop
 	return hadoop.Options{
 		Dir: dir, Queue: h.Queue, Settings: h.Settings, Program: paths.Local(h.Program),
-		ContainerMemory: h.ContainerMemory, ContainerCores: h.ContainerCores, Containers: h.Containers,
-		Watch: d.watcher.application, Warn: r.Warn,
+		ContainerMemory: h.ContainerMemory, TaskMemory: r.Memory, ContainerCores: h.ContainerCores, Containers: h.Containers,
+		Clusters: d.mux.Clusters, Watch: d.watcher.application, Warn: r.Warn,
+	}
+}
+
+// fitBudgetToContainers lowers a budget that was not given to what a container can
+// have, since jobs are planned for the budget and any task may take all of it.
+func (d *driver) fitBudgetToContainers(ctx context.Context) {
+	r := d.runtime.withDefaults()
+	fits := r.Memory
+	if r.Hadoop.ContainerMemory > 0 {
+		fits = min(fits, r.Hadoop.ContainerMemory-hadoop.JavaMemory)
+	}
+	if d.runtime.Memory == 0 {
+		if largest, err := d.cluster.LargestTask(ctx); err == nil { // else the first job on the cluster says what is wrong
+			fits = min(fits, largest)
+		}
+		d.runtime.Memory = fits
+	} else if fits < r.Memory {
+		r.Warn(fmt.Sprintf("a task may take all of --memory (%s), and Java %s more, but a container has %s: if YARN kills tasks, lower --memory",
+			memory.Budget(r.Memory), memory.Budget(hadoop.JavaMemory), memory.Budget(r.Hadoop.ContainerMemory)))
 	}
 }
 

@@ -40,7 +40,8 @@ type Runtime struct {
 	Workers int
 	// Memory is the budget in bytes. The default is half of the machine's or the
 	// container's. kerf plans within it; to hold the garbage collector to it
-	// too, call debug.SetMemoryLimit, as the command does.
+	// too, call debug.SetMemoryLimit, as the command does. On Hadoop it is every
+	// task's budget as well, so the default is at most what a container can have.
 	Memory int64
 	// Engine is "local", the default, or "hadoop". A program that uses Hadoop
 	// must call ServeTask, of package mr/hadoop, first in main.
@@ -66,7 +67,8 @@ type Runtime struct {
 type Hadoop struct {
 	// Queue is YARN's queue.
 	Queue string
-	// ContainerMemory is in bytes. The default is Runtime.Memory and 512 MiB for Java.
+	// ContainerMemory is in bytes. By default each job gets what it needs, up to
+	// Runtime.Memory and 512 MiB for Java.
 	ContainerMemory int64
 	// ContainerCores is 1 by default.
 	ContainerCores int

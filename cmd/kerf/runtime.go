@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -31,7 +32,7 @@ func hadoopFlags() []cli.Flag {
 	return []cli.Flag{
 		&cli.Int64Flag{Name: "handoff", Category: category, Usage: "levels with fewer than `EDGES` edges leave the cluster", DefaultText: "what fits in --memory"},
 		&cli.StringFlag{Name: "queue", Category: category, Usage: "submit to the YARN queue `NAME`"},
-		&cli.StringFlag{Name: "container-memory", Category: category, Usage: "ask for containers of `SIZE`", DefaultText: "--memory and 512MiB for Java"},
+		&cli.StringFlag{Name: "container-memory", Category: category, Usage: "ask for containers of `SIZE`", DefaultText: "what each job needs"},
 		&cli.IntFlag{Name: "container-cores", Category: category, Usage: "ask for containers of `N` cores", Value: 1},
 		&cli.IntFlag{Name: "containers", Category: category, Usage: "bundle a job's tasks into at most `N` containers", DefaultText: "what the cluster holds"},
 		&cli.StringSliceFlag{Name: "D", Category: category, Usage: "pass the setting `NAME=VALUE` to Hadoop", KeepSpace: true},
@@ -47,7 +48,7 @@ func withRuntime[Result any](c *cli.Context, work func(runner.Runtime) (Result, 
 		if runtime, err = runtimeFrom(c); err != nil {
 			return result, err
 		}
-		memory.Budget(runtime.Memory).Enforce()
+		cmp.Or(memory.Budget(runtime.Memory), memory.Default()).Enforce()
 		display := newDisplay(c.App.ErrWriter, c.Bool("quiet"))
 		defer display.clear()
 		runtime.Progress, runtime.Warn = display.progress, display.warn
@@ -86,9 +87,6 @@ func runtimeFrom(c *cli.Context) (r runner.Runtime, err error) {
 	}
 	if r.Memory, err = sizeFlag(c, "memory"); err != nil {
 		return r, err
-	}
-	if r.Memory == 0 {
-		r.Memory = int64(memory.Default())
 	}
 	r.Hadoop, err = hadoopFrom(c)
 	return r, err

@@ -1,7 +1,6 @@
 // Package clustertest helps the tests that need the cluster of testdata/cluster.
-// They have the build tag hadoop, and run one package at a time, since some stop daemons:
-//
-//	testdata/cluster/run go test -tags hadoop -p 1 -run OnCluster ./...
+// They have the build tag hadoop, and .ci/cluster runs them. The end of a test's name
+// says which cluster it needs: OnCluster, WithKerberos, OnHosts or OnStock.
 package clustertest
 
 import (
@@ -22,7 +21,7 @@ func Dir(t testing.TB) string {
 	return "hdfs:///tmp/" + rand.Text()[:8] + ` it's "é", 100%20 $(exit 1);#`
 }
 
-// Run runs one of the cluster's commands, hadoop or daemon, and returns its output.
+// Run runs one of the cluster's commands, such as hadoop or daemon, and returns its output.
 func Run(t testing.TB, command string, args ...string) string {
 	t.Helper()
 	Dir(t)

@@ -4,17 +4,20 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"os"
+	"strings"
 	"testing"
 )
 
 // Application is what the ResourceManager tells of one.
-type Application struct{ State, FinalStatus, Queue, ApplicationTags string }
+type Application struct{ State, FinalStatus, Queue, User, ApplicationTags, AMHostHTTPAddress string }
 
 // Lookup asks the test cluster's ResourceManager about an application.
 func Lookup(t testing.TB, id string) Application {
 	t.Helper()
 	Dir(t)
-	request, err := http.NewRequest(http.MethodGet, "http://127.0.0.1:8088/ws/v1/cluster/apps/"+id, nil)
+	host, _ := os.Hostname() // the ResourceManager is on the driver's
+	request, err := http.NewRequest(http.MethodGet, "http://"+host+":8088/ws/v1/cluster/apps/"+id, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,4 +31,12 @@ func Lookup(t testing.TB, id string) Application {
 		t.Fatal(err)
 	}
 	return answer.App
+}
+
+// History returns the last event of an application's history as JSON. It has the job's counters.
+func History(t testing.TB, id string) string {
+	t.Helper()
+	files := "/tmp/hadoop-yarn/staging/history/done_intermediate/*/" + strings.Replace(id, "application", "job", 1) + "*.jhist"
+	events := strings.TrimSpace(Run(t, "hadoop", "fs", "-cat", files))
+	return events[strings.LastIndexByte(events, '\n')+1:]
 }

@@ -3,12 +3,16 @@
 package hadoop
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"iter"
 	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +29,21 @@ import (
 type probeParams struct {
 	// Mishap is what befalls the tasks with index 2 or more, in Phase.
 	Mishap, Phase string
+	Mebibytes     int    // to hold
+	Dir           string // where attempts meet
+}
+
+// meet returns once two attempts are in it together.
+func meet(fsys hdfsio.FS, dir string) error {
+	if err := fsys.MkdirAll(hdfsio.Join(dir, os.Getenv("KERF_TASK"))); err != nil {
+		return err
+	}
+	for {
+		if attempts, err := fsys.List(dir); len(attempts) > 1 || err != nil {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
 }
 
 func (p *probeParams) suffer(t *mr.Task, phase string) error {
@@ -40,6 +59,16 @@ func (p *probeParams) suffer(t *mr.Task, phase string) error {
 		return errors.New("the disk is on fire")
 	case p.Mishap == "hang":
 		time.Sleep(time.Hour)
+	case p.Mishap == "compute":
+		for began := time.Now(); time.Since(began) < 15*time.Second; {
+			runtime.Gosched()
+		}
+	case p.Mishap == "hold":
+		held := bytes.Repeat([]byte{1}, p.Mebibytes<<20)
+		time.Sleep(10 * time.Second) // a NodeManager looks every 3 s
+		runtime.KeepAlive(held)
+	case p.Mishap == "overlap" && t.Index() == 2:
+		return meet(t.FS(), hdfsio.Join(p.Dir, phase))
 	}
 	return nil
 }
@@ -67,13 +96,15 @@ var probe = mr.Register(mr.MapReduce[probeParams, int, string, string]{
 type testEngine struct {
 	*Engine
 	application string
+	warnings    string
 }
 
 // start returns an engine whose tasks, unless told otherwise, run inside the
 // application master. That saves starting containers where they are not the point.
 func start(t *testing.T, options Options) *testEngine {
 	e := new(testEngine)
-	options.Dir, options.ContainerMemory = clustertest.Dir(t), 1<<30
+	options.Dir, options.Warn = clustertest.Dir(t), func(message string) { e.warnings += message + "\n" }
+	options.TaskMemory = cmp.Or(options.TaskMemory, 512<<20)
 	if options.Containers == 0 {
 		options.Containers, options.Settings = 1, map[string]string{"mapreduce.job.ubertask.enable": "true"}
 	}
@@ -107,36 +138,56 @@ func runProbe(ctx context.Context, e mr.Engine, params probeParams, sizes ...int
 	return lines, counters, err
 }
 
-// One value is larger than the sort buffer, and a mapper and a reducer die by SIGKILL.
-func TestKilledTasksChangeNothingOnCluster(t *testing.T) {
-	sizes := []int{0, 3 << 20, 1, pieceBytes, 7}
+// likeLocal runs the probe, and checks it against a local run without the mishap.
+func likeLocal(t *testing.T, e mr.Engine, params probeParams, sizes ...int) mr.Counters {
+	t.Helper()
 	want, _, err := runProbe(t.Context(), mr.NewLocal(mr.LocalOptions{}), probeParams{}, sizes...)
 	if err != nil {
 		t.Fatal(err)
 	}
-	e := start(t, Options{Containers: 2, ContainerCores: 2, Queue: "batch", Settings: map[string]string{"mapreduce.task.io.sort.mb": "2", "mapreduce.job.tags": "probed"}})
-	got, counters, err := runProbe(t.Context(), e, probeParams{Mishap: "kill"}, sizes...)
+	got, counters, err := runProbe(t.Context(), e, params, sizes...)
 	if err != nil || !slices.Equal(got, want) {
 		t.Fatalf("got %q, want %q; error %v", got, want, err)
 	}
+	return counters
+}
+
+// One value is larger than the sort buffer, and a mapper and a reducer die by SIGKILL.
+func TestKilledTasksChangeNothingOnCluster(t *testing.T) {
+	e := start(t, Options{Containers: 2, ContainerCores: 2, Queue: "batch", Settings: map[string]string{"mapreduce.task.io.sort.mb": "2", "mapreduce.job.tags": "probed"}})
+	counters := likeLocal(t, e, probeParams{Mishap: "kill"}, 0, 3<<20, 1, pieceBytes, 7)
 	if counters["records, read"] != 5 || counters[engine.MapTasks] != 5 || counters[engine.Retries] < 3 || counters[engine.ShuffleBytes] < 3<<20 {
 		t.Errorf("counters: %v", counters)
 	}
 	if app := clustertest.Lookup(t, e.application); !strings.HasSuffix(app.Queue, "batch") || app.ApplicationTags != "probed" {
 		t.Errorf("the queue or the setting did not reach YARN: %+v", app)
 	}
+	if history := clustertest.History(t, e.application); !strings.Contains(history, `{"name":"records, read","displayName":"records, read","value":5}`) {
+		t.Errorf("Hadoop's history lacks the counter: %s", history)
+	}
+}
+
+// Tasks have no ticket, so only a delegation token can let them into HDFS.
+func TestTasksUseTokensWithKerberos(t *testing.T) {
+	t.Setenv("KRB5CCNAME", "absent")
+	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "guest.keytab"))
+	e := start(t, Options{Containers: 1})
+	likeLocal(t, e, probeParams{}, 3<<20, 1)
+	if app := clustertest.Lookup(t, e.application); app.User != "guest" {
+		t.Errorf("the application is %+v", app)
+	}
 }
 
 func TestTaskErrorsReachTheDriverOnCluster(t *testing.T) {
 	e := start(t, Options{})
-	_, _, err := runProbe(t.Context(), e, probeParams{"refuse", mapPhase}, 1, 1, 1, 1)
+	_, _, err := runProbe(t.Context(), e, probeParams{Mishap: "refuse", Phase: mapPhase}, 1, 1, 1, 1)
 	if !errors.Is(err, mr.ErrBadInput) || err.Error() != "line 2 is wrong: bad input" {
 		t.Errorf("got %v, want the first task's refusal", err)
 	}
 	if app := clustertest.Lookup(t, e.application); app.FinalStatus != "SUCCEEDED" {
 		t.Errorf("bad input failed an attempt, which Hadoop would repeat: %+v", app)
 	}
-	_, _, err = runProbe(t.Context(), e, probeParams{"fail", reducePhase}, 1)
+	_, _, err = runProbe(t.Context(), e, probeParams{Mishap: "fail", Phase: reducePhase}, 1)
 	if err == nil || errors.Is(err, mr.ErrBadInput) || !strings.Contains(err.Error(), "the disk is on fire ("+e.application) {
 		t.Errorf("got %v, want the task's own error and the application", err)
 	}
@@ -150,7 +201,7 @@ func TestCancellingKillsTheApplicationOnCluster(t *testing.T) {
 			cancel()
 		}
 	}})
-	if _, _, err := runProbe(ctx, e, probeParams{"hang", mapPhase}, 1, 1, 1); !errors.Is(err, context.Canceled) {
+	if _, _, err := runProbe(ctx, e, probeParams{Mishap: "hang", Phase: mapPhase}, 1, 1, 1); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
 	if app := clustertest.Lookup(t, e.application); app.State != "KILLED" {

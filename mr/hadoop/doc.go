@@ -2,15 +2,17 @@
 //
 // Each job is one MapReduce application on YARN. Its containers run the
 // driver's own program, which must therefore call [ServeTask] first in main.
-// They read their records from HDFS and write their output there; what a map
-// task emits goes through Hadoop's shuffle. A small Java bridge, which this
-// package embeds, submits the application and joins the program to the shuffle.
+// They get the parameters from the distributed cache, read their records from
+// HDFS and write their output there; what a map task emits goes through Hadoop's
+// shuffle. A small Java bridge, which this package embeds, submits the application,
+// and in a container joins the program to the shuffle and to HDFS.
 //
 // # Bundles
 //
 // Starting a container takes seconds, so one container runs a bundle of a job's
-// tasks: of b bundles, number i has the tasks i, i+b, i+2b and so on. Bundling
-// changes neither the tasks nor the order of their output.
+// tasks. Bundling changes neither the tasks nor the order of their output. A bundle
+// of map tasks is placed on a host that holds their input. If a record only stands
+// for a stretch of a file, give it a method Location() hdfsio.Extent.
 //
 // # Repeated attempts
 //

@@ -13,12 +13,16 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
 )
 
 // JavaMemory is the part of a container's memory that Hadoop's own process
 // takes, for sorting and merging the shuffle. Tasks have the rest.
 const JavaMemory = 512 << 20
+
+// leastContainer leaves a task the smallest budget.
+const leastContainer = JavaMemory + memory.Least
 
 // Options configures the engine. The zero value is ready to use.
 type Options struct {
@@ -27,8 +31,13 @@ type Options struct {
 	// Queue is YARN's queue. The default is the cluster's.
 	Queue string
 	// ContainerMemory is the size of a container in bytes, JavaMemory included.
-	// The default is 2 GiB. It is cut to the largest that YARN grants.
+	// It is cut to the largest that YARN has room for. Without it, and without
+	// TaskMemory, a container has 2 GiB.
 	ContainerMemory int64
+	// TaskMemory, in place of ContainerMemory, is the most bytes that the tasks of a
+	// container may need. Each job then gets containers of the size that it is
+	// expected to need, and starts again in larger ones if YARN kills a task.
+	TaskMemory int64
 	// ContainerCores is how many cores a container has. The default is 1.
 	ContainerCores int
 	// Containers is the most containers that a job's map tasks, or its reducers,
@@ -39,6 +48,10 @@ type Options struct {
 	// Program is a Linux build of the running program, for a cluster whose
 	// machines cannot run this one.
 	Program string
+	// Clusters, if set, returns addresses on HDFS that tasks open by themselves. With
+	// Kerberos they need a delegation token for each name service, and get one anyway
+	// for those of their input and of Dir.
+	Clusters func() []string
 	// Watch, if set, is told the id and the state of a job's application while it runs.
 	Watch func(application, state string)
 	// Warn, if set, is told of what does not stop a job.
@@ -53,12 +66,12 @@ type Engine struct {
 	fs       *hdfsio.Mux
 	dir      string
 
-	running    sync.Mutex // held for a whole job; guards what follows
-	submitter  *submitter // nil until the first job, and after one that was cancelled or broke it
-	size       containerSize
-	hasProgram bool
-	folders    int
-	uploads    map[weak.Pointer[engine.Data]][]hdfsio.Extent
+	running        sync.Mutex       // held for a whole job; guards what follows
+	submitter      *submitter       // nil until the first job, and after one that was cancelled or broke it
+	leastTaskBytes map[string]int64 // of the jobs that have outgrown their containers
+	hasProgram     bool
+	folders        int
+	uploads        map[weak.Pointer[engine.Data]][]hdfsio.Extent
 }
 
 // New returns an engine, which must be closed. It touches the cluster only when it gets a job.
@@ -67,9 +80,15 @@ func New(options Options) (*Engine, error) {
 		return nil, errors.New("a program that uses the Hadoop engine must call hadoop.ServeTask first in main")
 	}
 	options.Dir = cmp.Or(options.Dir, "hdfs:///tmp")
-	options.ContainerMemory = cmp.Or(options.ContainerMemory, 2<<30)
+	options.TaskMemory = cmp.Or(options.TaskMemory, usualMebibytes<<20-JavaMemory)
 	options.ContainerCores = cmp.Or(options.ContainerCores, 1)
-	options.Settings = maps.Clone(options.Settings)
+	options.Settings = maps.Collect(maps.All(options.Settings))
+	if options.Queue != "" {
+		options.Settings["mapreduce.job.queuename"] = options.Queue
+	}
+	if options.Clusters == nil {
+		options.Clusters = func() []string { return nil }
+	}
 	if options.Watch == nil {
 		options.Watch = func(string, string) {}
 	}
@@ -86,21 +105,25 @@ func New(options Options) (*Engine, error) {
 	if options.Program, err = findProgram(options.Program); err != nil {
 		return nil, err
 	}
+	fsys := hdfsio.NewMux(context.Background())
+	fsys.Configure(options.Settings)
 	return &Engine{
-		options:  options,
-		launcher: launcher,
-		fs:       hdfsio.NewMux(context.Background()),
-		dir:      hdfsio.Join(options.Dir, "kerf-"+rand.Text()[:12]),
-		uploads:  map[weak.Pointer[engine.Data]][]hdfsio.Extent{},
+		leastTaskBytes: map[string]int64{},
+		options:        options,
+		launcher:       launcher,
+		fs:             fsys,
+		dir:            hdfsio.Join(options.Dir, "kerf-"+rand.Text()[:12]),
+		uploads:        map[weak.Pointer[engine.Data]][]hdfsio.Extent{},
 	}, nil
 }
 
 func (o Options) validate() error {
-	const leastContainer = JavaMemory + 64<<20
 	switch {
 	case !hdfsio.IsHDFS(o.Dir):
 		return fault.Inputf("the Hadoop engine's folder is %s: it must start with hdfs://", o.Dir)
-	case o.ContainerMemory < leastContainer:
+	case o.TaskMemory < memory.Least:
+		return fault.Inputf("%d MiB is too little for a task: give at least %d MiB", o.TaskMemory>>20, memory.Least>>20)
+	case o.ContainerMemory != 0 && o.ContainerMemory < leastContainer:
 		return fault.Inputf("a container of %d MiB is too small: give at least %d MiB", o.ContainerMemory>>20, leastContainer>>20)
 	case o.ContainerCores < 0 || o.Containers < 0:
 		return fault.Inputf("the numbers of containers and of their cores must be 1 or more")
@@ -156,22 +179,15 @@ func (e *Engine) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.C
 	return data, counters, err
 }
 
-// connect ships the program and starts the submitter, unless that is done.
-func (e *Engine) connect(ctx context.Context) (err error) {
-	if !e.hasProgram {
-		if err := e.uploadProgram(); err != nil {
+// request has the submitter do something, and passes what it says meanwhile to
+// hear. An error ends the submitter, and with it any running application.
+func (e *Engine) request(ctx context.Context, kind string, settings map[string]string, hear func(event) error) (err error) {
+	if e.submitter == nil {
+		if e.submitter, err = startSubmitter(ctx, e.launcher, e.options.Settings); err != nil {
 			return err
 		}
-		e.hasProgram = true
 	}
-	if e.submitter != nil {
-		return nil
-	}
-	if e.submitter, err = startSubmitter(ctx, e.launcher, e.options.Settings); err != nil {
-		return err
-	}
-	e.size, err = e.options.sizeContainers(e.submitter.largest, e.submitter.nodes)
-	if err != nil {
+	if err = e.submitter.request(ctx, kind, settings, hear); err != nil {
 		e.stopSubmitter()
 	}
 	return err

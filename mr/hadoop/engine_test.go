@@ -32,25 +32,6 @@ func TestJarIsBuiltFromTheSources(t *testing.T) {
 	}
 }
 
-func TestContainersAreSizedForTheCluster(t *testing.T) {
-	nodes := []resources{{16384, 8}, {16384, 2}, {2048, 8}}
-	for _, c := range []struct {
-		options Options
-		want    containerSize
-		warns   bool
-	}{
-		{Options{ContainerMemory: 4 << 30, ContainerCores: 1}, containerSize{resources{4096, 1}, 4 + 2 - 1}, false},
-		{Options{ContainerMemory: 4 << 30, ContainerCores: 2, Containers: 9}, containerSize{resources{4096, 2}, 9}, false},
-		{Options{ContainerMemory: 64 << 30, ContainerCores: 16}, containerSize{resources{8192, 4}, 1}, true},
-	} {
-		warned := false
-		c.options.Warn = func(string) { warned = true }
-		if got, err := c.options.sizeContainers(resources{8192, 4}, nodes); got != c.want || warned != c.warns || err != nil {
-			t.Errorf("got %+v, warned %v, error %v; want %+v", got, warned, err, c.want)
-		}
-	}
-}
-
 func TestNewRefusesWhatCannotWork(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	t.Setenv("HADOOP_HOME", "")

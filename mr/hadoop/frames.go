@@ -25,8 +25,8 @@ import (
 // after a byte that says whether more follow, so that none can overflow
 // Hadoop's sort buffer.
 const (
-	signalEnd      = 1<<32 - 1
-	signalTaskDone = 1<<32 - 2
+	signalEnd  = 1<<32 - 1
+	signalCall = 1<<32 - 2
 
 	pieceBytes  = 1 << 18
 	maxKeyBytes = 1 << 20

@@ -3,10 +3,9 @@ package hadoop
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
@@ -20,7 +19,8 @@ type job struct {
 	engine         *Engine
 	plan           *engine.Plan
 	maps, reducers int
-	dir            string
+	size           containers
+	bundles        []bundle
 	spec           jobSpec
 }
 
@@ -33,26 +33,24 @@ func (j *job) run(ctx context.Context) (*engine.Data, engine.Counters, error) {
 	if j.maps == 0 {
 		return &engine.Data{Type: j.plan.Job.Out}, counters, nil
 	}
-	if err := e.connect(ctx); err != nil {
+	if err := e.prepareFolder(ctx); err != nil {
 		return nil, nil, err
 	}
-	j.dir = e.newPath("job")
-	defer e.discard(j.dir)
-	if err := j.writeSpec(ctx); err != nil {
-		return nil, nil, err
+	j.spec = jobSpec{Job: j.plan.Job.Name, OutputDir: j.plan.OutputDir}
+	if !hdfsio.IsHDFS(j.spec.OutputDir) {
+		j.spec.OutputDir = e.newPath("output")
 	}
-	err := j.submit(ctx)
-	var output []hdfsio.Extent
-	if err == nil {
-		output, err = j.readManifests(mapPhase, j.spec.MapBundles, counters)
-	}
-	if err == nil && j.reducers > 0 {
-		output, err = j.readManifests(reducePhase, j.spec.ReduceBundles, counters)
+	output, err := j.runOnce(ctx, counters)
+	for errors.Is(err, errOutgrown) {
+		e.leastTaskBytes[j.spec.Job] = 2*int64(j.size.mebibytes)<<20 - JavaMemory
+		e.options.Warn(fmt.Sprintf("job %s needs more than containers of %d MiB, so it starts again in larger ones", j.spec.Job, j.size.mebibytes))
+		output, err = j.runOnce(ctx, counters)
 	}
 	if err != nil {
 		e.discard(j.spec.OutputDir)
 		return nil, nil, err
 	}
+	j.discardLosers(output)
 	j.progress(1)
 	data := engine.StoredData(j.plan.Job.Out, e.fs, output)
 	if dir := j.spec.OutputDir; dir != j.plan.OutputDir {
@@ -61,52 +59,71 @@ func (j *job) run(ctx context.Context) (*engine.Data, engine.Counters, error) {
 	return data, counters, nil
 }
 
-func (j *job) writeSpec(ctx context.Context) (err error) {
+// runOnce runs the job as one application, and returns where its records are.
+func (j *job) runOnce(ctx context.Context, counters engine.Counters) ([]hdfsio.Extent, error) {
 	e := j.engine
-	j.spec = jobSpec{
-		Job:           j.plan.Job.Name,
-		OutputDir:     j.plan.OutputDir,
-		MapBundles:    min(j.maps, e.size.count),
-		ReduceBundles: min(j.reducers, e.size.count),
-		Cores:         e.size.cores,
-		Memory:        int64(e.size.mebibytes)<<20 - JavaMemory,
+	j.spec.Dir = e.newPath("job")
+	defer e.discard(j.spec.Dir)
+	if err := j.layOut(ctx); err != nil {
+		return nil, err
 	}
-	if !hdfsio.IsHDFS(j.spec.OutputDir) {
-		j.spec.OutputDir = e.newPath("output")
+	if err := cmp.Or(writeValue(e.fs, hdfsio.Join(j.spec.Dir, specFile), j.spec), writeValue(e.fs, hdfsio.Join(j.spec.Dir, paramsFile), j.plan.Params)); err != nil {
+		return nil, err
+	}
+	if err := j.submit(ctx); err != nil {
+		return nil, err
+	}
+	output, err := j.readManifests(mapPhase, len(j.bundles), counters)
+	if err == nil && j.reducers > 0 {
+		return j.readManifests(reducePhase, j.spec.ReduceBundles, counters)
+	}
+	return output, err
+}
+
+// layOut chooses the containers, and the tasks of each.
+func (j *job) layOut(ctx context.Context) error {
+	e := j.engine
+	capacity, err := e.survey(ctx)
+	if err != nil {
+		return err
+	}
+	if j.size, err = e.options.sizeContainers(capacity, j.taskBytes()); err != nil {
+		return err
 	}
 	if j.spec.Input, err = e.onCluster(ctx, j.plan.Input); err != nil {
 		return err
 	}
-	if j.spec.Params, err = codec.Append(nil, j.plan.Params); err != nil {
+	tasks, err := j.footprints(ctx)
+	if err != nil {
 		return err
 	}
-	defer func() { j.spec.Params = nil }()
-	return writeValue(e.fs, hdfsio.Join(j.dir, specFile), j.spec)
+	j.bundles, j.spec.MapBundles = bundleTasks(tasks, j.size.count), nil
+	for _, b := range j.bundles {
+		j.spec.MapBundles = append(j.spec.MapBundles, b.tasks)
+	}
+	j.spec.ReduceBundles = min(j.reducers, j.size.count)
+	j.spec.Cores, j.spec.Memory = j.size.cores, int64(j.size.mebibytes)<<20-JavaMemory
+	return nil
 }
 
-// submit runs the application to its end.
-func (j *job) submit(ctx context.Context) error {
-	e := j.engine
-	e.submitter.send(j.settings())
-	for {
-		event, err := e.submitter.next(ctx)
-		if err != nil {
-			e.stopSubmitter()
-			return err
-		}
-		application, state := event[1], strings.ToLower(event[2])
-		e.options.Watch(application, state)
-		switch {
-		case event[0] == "progress":
-			// Hadoop counts the first 5% for setting up and the last 5% for cleaning up.
-			share, _ := strconv.ParseFloat(event[3], 64)
-			j.progress(min(max(0, (share-0.05)/0.9), 1))
-		case state == "succeeded":
-			return nil
-		case state == "failed":
-			return fmt.Errorf("%s (%s failed)", cmp.Or(j.lastTaskError(), event[3]), application)
-		default:
-			return fmt.Errorf("%s was %s: %s", application, state, event[3])
+// taskBytes estimates what a container's tasks hold, with a quarter more for the
+// collector. The parameters are there twice while they are decoded.
+func (j *job) taskBytes() int64 {
+	params := codec.Size(j.plan.Params)
+	held := params + max(params, int64(min(j.maps, j.engine.options.ContainerCores))*j.plan.MapBytes())
+	return max(held+held/4, j.engine.leastTaskBytes[j.spec.Job])
+}
+
+// discardLosers removes the files of attempts that failed, or that another overtook.
+func (j *job) discardLosers(output []hdfsio.Extent) {
+	used := map[string]bool{}
+	for _, extent := range output {
+		used[extent.Path] = true
+	}
+	files, _ := j.engine.fs.List(j.spec.OutputDir) // one that stays only wastes space
+	for _, file := range files {
+		if name := hdfsio.Join(j.spec.OutputDir, file.Name()); strings.HasPrefix(file.Name(), "attempt_") && !used[name] {
+			j.engine.discard(name)
 		}
 	}
 }
@@ -117,24 +134,11 @@ func (j *job) progress(share float64) {
 	}
 }
 
-// lastTaskError returns why the last failed attempt failed, or "" if it left no report.
-func (j *job) lastTaskError() string {
-	dir := hdfsio.Join(j.dir, errorsDir)
-	reports, _ := j.engine.fs.List(dir)
-	reports = slices.DeleteFunc(reports, func(report fs.FileInfo) bool { return report.Size() == 0 })
-	if len(reports) == 0 {
-		return ""
-	}
-	last := slices.MaxFunc(reports, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
-	text, _ := hdfsio.ReadFile(j.engine.fs, hdfsio.Join(dir, last.Name()))
-	return strings.TrimSpace(string(text))
-}
-
 // readManifests adds up a phase's counters, and returns its tasks' records in order.
 func (j *job) readManifests(phase string, bundles int, counters engine.Counters) (output []hdfsio.Extent, err error) {
 	var results []taskResult
 	for bundle := range bundles {
-		r, err := readValue[manifest](j.engine.fs, manifestPath(j.dir, phase, bundle))
+		r, err := readValue[manifest](j.engine.fs, manifestPath(j.spec.Dir, phase, bundle))
 		if err != nil {
 			return nil, err
 		}

@@ -11,7 +11,8 @@ import (
 
 // The files in a job's folder. Driver and tasks are one program, so they need no version.
 const (
-	specFile     = "order"
+	specFile     = "kerf-spec" // this and paramsFile reach a container through the distributed cache
+	paramsFile   = "kerf-params"
 	manifestsDir = "receipts"
 	badInputDir  = "refused" // exists once a map task has met bad input
 	errorsDir    = "errors"  // the bridge writes why each failed attempt failed
@@ -25,10 +26,10 @@ const (
 // jobSpec is what the driver tells a job's tasks.
 type jobSpec struct {
 	Job           string
-	Params        []byte
+	Dir           string
 	Input         []hdfsio.Extent
 	OutputDir     string
-	MapBundles    int
+	MapBundles    [][]int // the tasks of each
 	ReduceBundles int
 	Cores         int
 	Memory        int64

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"time"
 
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/kerberos"
 )
 
 //go:embed bridge/bridge.jar
@@ -30,14 +32,23 @@ type submitter struct {
 	process *exec.Cmd
 	dir     string // on the local disk; holds the jar
 	in      io.WriteCloser
-	events  chan []string
+	events  chan event
 	log     tail
-
-	largest resources
-	nodes   []resources
 }
 
-type resources struct{ mebibytes, cores int }
+// event is a line from the submitter: its kind and at least three fields.
+type event []string
+
+func (e event) kind() string { return e[0] }
+
+func (e event) number(field int) int {
+	number, _ := strconv.Atoi(e[field]) // the bridge prints numbers
+	return number
+}
+
+func (e event) resources() resources { return resources{e.number(1), e.number(2)} }
+
+func ignore(event) error { return nil }
 
 func findLauncher() (string, error) {
 	if home := os.Getenv("HADOOP_HOME"); home != "" {
@@ -57,30 +68,19 @@ func startSubmitter(ctx context.Context, launcher string, settings map[string]st
 	if err != nil {
 		return nil, err
 	}
-	s := &submitter{dir: dir, events: make(chan []string)}
+	s := &submitter{dir: dir, events: make(chan event)}
 	if err := s.launch(launcher); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	s.send(settings)
-	for {
-		switch event, err := s.next(ctx); {
-		case err != nil:
-			s.stop()
-			return nil, fmt.Errorf("reaching YARN: %w", err)
-		case event[0] == "ready":
-			return s, nil
-		case event[0] == "largest":
-			s.largest = parseResources(event)
-		case event[0] == "node":
-			s.nodes = append(s.nodes, parseResources(event))
-		}
+	settings = maps.Clone(settings)
+	if keytab, principal := kerberos.Keytab(); keytab != "" {
+		settings["kerf.keytab"], settings["kerf.principal"] = keytab, principal
 	}
-}
-
-func parseResources(event []string) resources {
-	mebibytes, _ := strconv.Atoi(event[1]) // the bridge prints numbers
-	cores, _ := strconv.Atoi(event[2])
-	return resources{mebibytes, cores}
+	if err := s.request(ctx, "connect", settings, ignore); err != nil {
+		s.stop()
+		return nil, fmt.Errorf("reaching YARN: %w", err)
+	}
+	return s, nil
 }
 
 func (s *submitter) jar() string { return filepath.Join(s.dir, "bridge.jar") }
@@ -113,34 +113,36 @@ func (s *submitter) listen(out *bufio.Reader) {
 		if err != nil {
 			return
 		}
-		if event, ok := strings.CutPrefix(strings.TrimRight(line, "\r\n"), "kerf\t"); ok {
-			s.events <- strings.Split(event+"\t\t\t", "\t")
+		if fields, ok := strings.CutPrefix(strings.TrimRight(line, "\r\n"), "kerf\t"); ok {
+			s.events <- strings.Split(fields+"\t\t\t", "\t")
 		}
 	}
 }
 
-func (s *submitter) send(settings map[string]string) {
-	message := binary.BigEndian.AppendUint32(nil, uint32(len(settings)))
+// request sends settings, and passes on the events that follow until the submitter is done.
+func (s *submitter) request(ctx context.Context, kind string, settings map[string]string, hear func(event) error) error {
+	message := appendText(appendText(binary.BigEndian.AppendUint32(nil, uint32(len(settings)+1)), "kerf.request"), kind)
 	for name, value := range settings {
-		for _, text := range []string{name, value} {
-			message = append(binary.BigEndian.AppendUint32(message, uint32(len(text))), text...)
-		}
+		message = appendText(appendText(message, name), value)
 	}
-	_, _ = s.in.Write(message) // if the process has ended, next says why
-}
-
-func (s *submitter) next(ctx context.Context) ([]string, error) {
-	select {
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	case event, running := <-s.events:
-		if !running {
-			return nil, fmt.Errorf("the hadoop command ended early (%s): %s", s.process.ProcessState, strings.TrimSpace(string(s.log)))
+	_, _ = s.in.Write(message) // if the process has ended, the loop says why
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case event, running := <-s.events:
+			switch {
+			case !running:
+				return fmt.Errorf("the hadoop command ended early (%s): %s", s.process.ProcessState, strings.TrimSpace(string(s.log)))
+			case event.kind() == "error":
+				return errors.New(event[1])
+			case event.kind() == "done":
+				return nil
+			}
+			if err := hear(event); err != nil {
+				return err
+			}
 		}
-		if event[0] == "error" {
-			return nil, errors.New(event[1])
-		}
-		return event, nil
 	}
 }
 

@@ -2,22 +2,24 @@ package hadoop
 
 import (
 	"bufio"
-	"context"
 	"fmt"
 	"io"
-	"net/url"
+	"maps"
 	"os"
 	"reflect"
 	"runtime"
-	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/engine"
-	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/memory"
 )
+
+// mostCounters is how many counters a container publishes. Too many would fail the job.
+const mostCounters = 40
 
 var servesTasks atomic.Bool
 
@@ -40,44 +42,46 @@ func ServeTask() {
 }
 
 func serve(assignment string, in io.Reader, out io.Writer) (err error) {
-	a := &attempt{fs: hdfsio.NewMux(context.Background()), in: bufio.NewReaderSize(in, 1<<16)}
-	a.frames.out = bufio.NewWriterSize(out, 1<<16)
+	a := &attempt{frames: frameWriter{out: bufio.NewWriterSize(out, 1<<16)}}
+	a.bridge = bridge{&a.frames, bufio.NewReaderSize(in, 1<<16)}
+	a.fs = clusterFS{a.bridge}
 	if _, err := fmt.Sscan(assignment, &a.phase, &a.bundle, &a.id); err != nil {
 		return fmt.Errorf("KERF_TASK is %q: %w", assignment, err)
 	}
-	if a.dir, err = url.QueryUnescape(os.Getenv("KERF_TASK_DIR")); err != nil {
-		return err
-	}
+	go keepAlive(a.bridge)
 	if err := a.readSpec(); err != nil {
 		return err
 	}
-	runtime.GOMAXPROCS(a.spec.Cores)
-	debug.SetMemoryLimit(a.spec.Memory)
 	return a.run()
 }
 
 // attempt is one container's try at a bundle of tasks.
 type attempt struct {
-	phase, id, dir string
-	bundle         int
-	fs             hdfsio.FS
-	in             *bufio.Reader
-	frames         frameWriter
+	phase, id string
+	bundle    int
+	fs        hdfsio.FS
+	bridge    bridge
+	frames    frameWriter
 
 	spec jobSpec
 	plan *engine.Plan
 }
 
 func (a *attempt) readSpec() (err error) {
-	if a.spec, err = readValue[jobSpec](a.fs, hdfsio.Join(a.dir, specFile)); err != nil {
+	if a.spec, err = readValue[jobSpec](hdfsio.Local(), specFile); err != nil {
 		return err
 	}
+	runtime.GOMAXPROCS(a.spec.Cores)
+	memory.Budget(a.spec.Memory).Enforce()
 	job := engine.Lookup(a.spec.Job)
 	if job == nil {
 		return fmt.Errorf("the program has no job %q when it starts: register it at package level, and run the same program in driver and tasks", a.spec.Job)
 	}
-	params, err := codec.Decode(a.spec.Params, reflect.PointerTo(job.Params))
-	a.spec.Params = nil
+	content, err := os.ReadFile(paramsFile)
+	if err != nil {
+		return err
+	}
+	params, err := codec.Decode(content, reflect.PointerTo(job.Params))
 	a.plan = &engine.Plan{Job: job, Params: params, Input: engine.StoredData(job.In, a.fs, a.spec.Input)}
 	return err
 }
@@ -95,37 +99,28 @@ func (a *attempt) run() error {
 	if err := output.file.Close(); err != nil {
 		return err
 	}
-	if err := writeValue(a.fs, manifestPath(a.dir, a.phase, a.bundle), manifest{results, !strings.HasSuffix(a.id, "_0")}); err != nil {
+	if err := a.publishCounters(results); err != nil {
+		return err
+	}
+	if err := writeValue(a.fs, manifestPath(a.spec.Dir, a.phase, a.bundle), manifest{results, !strings.HasSuffix(a.id, "_0")}); err != nil {
 		return err
 	}
 	return a.frames.signal(signalEnd)
 }
 
-// exitWithBridge ends a map task's process if the bridge dies, since nothing else
-// would. The bridge sends a map task nothing, but keeps the pipe open while it lives.
-func (a *attempt) exitWithBridge() {
-	_, _ = io.Copy(io.Discard, a.in)
-	fmt.Fprintln(os.Stderr, "kerf task: the container's Java process has ended")
-	os.Exit(1)
-}
-
-// clusterFS refuses local paths, since a container's disk is not the driver's.
-type clusterFS struct{ hdfsio.FS }
-
-func (c clusterFS) Open(name string, offset int64) (io.ReadCloser, error) {
-	if !hdfsio.IsHDFS(name) {
-		return nil, offCluster(name)
+// publishCounters shows the tasks' counters on Hadoop's pages. The driver takes them from the manifest.
+func (a *attempt) publishCounters(results []taskResult) error {
+	sums := engine.Counters{}
+	for _, result := range results {
+		for _, c := range result.Counters {
+			sums[c.Name] += c.Count
+		}
 	}
-	return c.FS.Open(name, offset)
-}
-
-func (c clusterFS) Create(name string) (io.WriteCloser, error) {
-	if !hdfsio.IsHDFS(name) {
-		return nil, offCluster(name)
+	names := slices.Sorted(maps.Keys(sums))
+	for _, name := range names[:min(len(names), mostCounters)] {
+		if err := a.bridge.tell(call{verb: "count", name: name, number: sums[name]}); err != nil {
+			return err
+		}
 	}
-	return c.FS.Create(name)
-}
-
-func offCluster(name string) error {
-	return fault.Inputf("%s is on the driver's disk, where tasks on the cluster cannot reach it: use an hdfs:// path", name)
+	return nil
 }

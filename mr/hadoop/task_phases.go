@@ -1,6 +1,7 @@
 package hadoop
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -34,7 +35,7 @@ func (o *bundleOutput) emitTo(result *taskResult) func(any) {
 
 // runTask puts an error about bad input in result, and returns any other, which fails the attempt.
 func (a *attempt) runTask(result *taskResult, workers int, body func(*engine.Task) error) error {
-	t := &engine.Task{Ctx: context.Background(), FS: clusterFS{a.fs}, Index: result.Index, Workers: workers}
+	t := &engine.Task{Ctx: context.Background(), FS: a.fs, Index: result.Index, Workers: workers}
 	switch err := t.Run(func() error { return body(t) }); {
 	case errors.Is(err, fault.ErrInput):
 		result.InputError = err.Error()
@@ -48,10 +49,9 @@ func (a *attempt) runTask(result *taskResult, workers int, body func(*engine.Tas
 }
 
 func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
-	go a.exitWithBridge()
 	splits := a.plan.Splits()
 	var results []taskResult
-	for index := a.bundle; index < len(splits); index += a.spec.MapBundles {
+	for _, index := range a.spec.MapBundles[a.bundle] {
 		results = append(results, taskResult{Index: index})
 	}
 	failures := make([]error, len(results))
@@ -69,12 +69,15 @@ func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
 			emit := output.emitTo(result)
 			return a.plan.Job.Map(t, a.plan.Params, splits[t.Index], func(_ string, value any) { emit(value) })
 		})
-		if failures[i] = cmp.Or(err, a.frames.signal(signalTaskDone)); failures[i] != nil || result.InputError != "" {
+		if err == nil {
+			err = a.bridge.tell(call{verb: "task done"})
+		}
+		if failures[i] = err; failures[i] != nil || result.InputError != "" {
 			firstStopped.Store(min(firstStopped.Load(), int64(i)))
 		}
 	})
 	if slices.ContainsFunc(results, func(r taskResult) bool { return r.InputError != "" }) {
-		return results, a.fs.MkdirAll(hdfsio.Join(a.dir, badInputDir))
+		return results, a.fs.MkdirAll(hdfsio.Join(a.spec.Dir, badInputDir))
 	}
 	return results, cmp.Or(failures...)
 }
@@ -110,12 +113,12 @@ func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
 
 // runReducers runs, in turn, the bundle's reducers that have input.
 func (a *attempt) runReducers(output *bundleOutput) (results []taskResult, err error) {
-	_, err = a.fs.Stat(hdfsio.Join(a.dir, badInputDir))
+	_, err = a.fs.Stat(hdfsio.Join(a.spec.Dir, badInputDir))
 	badInput := err == nil
 	if badInput { // the driver reports this only if no map task's manifest has an InputError
 		results = []taskResult{{InputError: "one attempt at a map task refused input that another accepted: check that the input is not changing"}}
 	}
-	pairs := &receiver{in: a.in, valueType: a.plan.Job.Mid}
+	pairs := &receiver{in: bufio.NewReader(&answerReader{bridge: a.bridge, call: call{verb: "pull"}}), valueType: a.plan.Job.Mid}
 	for pairs.advance(); !pairs.ended && !badInput; {
 		if pairs.reducer%a.spec.ReduceBundles != a.bundle || len(results) > 0 && pairs.reducer <= pairs.current {
 			return nil, fmt.Errorf("the shuffle brought reducer %d's input to bundle %d, or out of order", pairs.reducer, a.bundle)
@@ -128,9 +131,6 @@ func (a *attempt) runReducers(output *bundleOutput) (results []taskResult, err e
 			return nil, err
 		}
 		results, badInput = append(results, result), result.InputError != ""
-	}
-	for !pairs.ended { // the bridge fails the attempt if it cannot send everything
-		pairs.advance()
 	}
 	return results, pairs.err
 }

@@ -35,13 +35,27 @@ func findProgram(name string) (string, error) {
 	return name, nil
 }
 
-func (e *Engine) programPath() string { return hdfsio.Join(e.dir, "program") }
+func (e *Engine) programPath() string { return hdfsio.Join(e.dir, "kerf-task") }
 
-func (e *Engine) uploadProgram() error {
+// prepareFolder makes the engine's folder and ships the program, unless that is done.
+// The folder will hold the input's data, so only its owner may enter it.
+func (e *Engine) prepareFolder(ctx context.Context) error {
+	if e.hasProgram {
+		return nil
+	}
 	if err := e.fs.MkdirAll(e.dir); err != nil {
 		return fmt.Errorf("making the engine's folder: %w", err)
 	}
 	e.folders++
+	err := e.request(ctx, "hide", map[string]string{"folder": e.dir}, ignore)
+	if err == nil {
+		err = e.uploadProgram()
+	}
+	e.hasProgram = err == nil
+	return err
+}
+
+func (e *Engine) uploadProgram() error {
 	return hdfsio.WriteFile(e.fs, e.programPath(), func(w *bufio.Writer) error {
 		file, err := os.Open(e.options.Program)
 		if err != nil {

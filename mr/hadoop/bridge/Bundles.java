@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.io.IntWritable;
 import org.apache.hadoop.io.NullWritable;
 import org.apache.hadoop.io.Writable;
@@ -19,13 +20,13 @@ import org.apache.hadoop.mapreduce.TaskAttemptContext;
 public final class Bundles extends InputFormat<IntWritable, NullWritable> {
   @Override
   public List<InputSplit> getSplits(JobContext job) {
-    int bundles = job.getConfiguration().getInt("kerf.map.bundles", 0);
-    int tasks = job.getConfiguration().getInt("kerf.map.tasks", 0);
+    Configuration conf = job.getConfiguration();
     List<InputSplit> splits = new ArrayList<>();
-    for (int number = 0; number < bundles; number++) {
+    for (int number = 0; number < conf.getInt("kerf.map.bundles", 0); number++) {
       Bundle bundle = new Bundle();
       bundle.number = number;
-      bundle.tasks = (tasks - number + bundles - 1) / bundles;
+      bundle.tasks = conf.getInt("kerf.bundle." + number + ".tasks", 0);
+      bundle.hosts = conf.getTrimmedStrings("kerf.bundle." + number + ".hosts");
       splits.add(bundle);
     }
     return splits;
@@ -39,9 +40,10 @@ public final class Bundles extends InputFormat<IntWritable, NullWritable> {
   public static final class Bundle extends InputSplit implements Writable {
     int number;
     int tasks;
+    String[] hosts = {}; // Hadoop stores them itself
 
     @Override public long getLength() { return tasks; }
-    @Override public String[] getLocations() { return new String[0]; }
+    @Override public String[] getLocations() { return hosts; }
 
     @Override
     public void write(DataOutput out) throws IOException {

@@ -9,8 +9,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.util.Timer;
-import java.util.TimerTask;
 import java.util.concurrent.TimeUnit;
 
 import org.apache.hadoop.fs.Path;
@@ -18,29 +16,19 @@ import org.apache.hadoop.mapreduce.TaskAttemptContext;
 
 /** Runs the Go program for one attempt. No shell is involved. */
 final class Child {
-  static final String PROGRAM = "kerf-task";
+  private static final String PROGRAM = "kerf-task";
   private static final int BUFFER_BYTES = 1 << 16;
   private static final int REPORT_CHARACTERS = 2000;
-  private static final long HEARTBEAT_MILLISECONDS = 3000;
-
-  /** What the attempt says to the program and hears from it. */
-  interface Exchange {
-    void run(DataInputStream in, DataOutputStream out) throws IOException, InterruptedException;
-  }
 
   private Child() {}
 
-  static void run(TaskAttemptContext context, String phase, int bundle, Exchange exchange) throws IOException, InterruptedException {
+  static void run(TaskAttemptContext context, String phase, int bundle, Calls calls) throws IOException, InterruptedException {
     File scratch = new File(context.getTaskAttemptID().toString()).getAbsoluteFile();
     File log = new File(scratch, "stderr");
-    Timer heartbeat = new Timer(true);
-    heartbeat.schedule(new TimerTask() {
-      @Override public void run() { context.progress(); }
-    }, 0, HEARTBEAT_MILLISECONDS);
     Process process = null;
     try {
       process = command(context, phase, bundle, scratch).redirectError(log).start();
-      exchange.run(
+      calls.serve(
           new DataInputStream(new BufferedInputStream(process.getInputStream(), BUFFER_BYTES)),
           new DataOutputStream(new BufferedOutputStream(process.getOutputStream(), BUFFER_BYTES)));
       if (process.waitFor() != 0) {
@@ -53,7 +41,6 @@ final class Child {
       }
       throw report(context, new IOException(reason, failure));
     } finally {
-      heartbeat.cancel();
       if (process != null) {
         process.destroyForcibly();
         Files.copy(log.toPath(), System.err);
@@ -61,7 +48,7 @@ final class Child {
     }
   }
 
-  /** The program finds HDFS through the job's own configuration, whatever the node has. */
+  /** A job that opens HDFS by itself finds it through the job's own configuration, whatever the node has. */
   private static ProcessBuilder command(TaskAttemptContext context, String phase, int bundle, File scratch) throws IOException {
     Files.createDirectories(scratch.toPath());
     try (OutputStream site = Files.newOutputStream(new File(scratch, "core-site.xml").toPath())) {
@@ -69,7 +56,6 @@ final class Child {
     }
     ProcessBuilder command = new ProcessBuilder(new File(PROGRAM).getAbsolutePath());
     command.environment().put("KERF_TASK", phase + " " + bundle + " " + context.getTaskAttemptID());
-    command.environment().put("KERF_TASK_DIR", context.getConfiguration().getRaw("kerf.dir.escaped"));
     command.environment().put("HADOOP_CONF_DIR", scratch.getPath());
     command.environment().put("HADOOP_USER_NAME", context.getUser());
     command.environment().put("TMPDIR", scratch.getPath());

@@ -1,4 +1,5 @@
-package hdfsio
+// Package kerberos finds the user's credentials where MIT Kerberos would.
+package kerberos
 
 import (
 	"cmp"
@@ -15,16 +16,15 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
-// kerberosLogin follows MIT Kerberos's variables: it uses the keytab that
-// KRB5_CLIENT_KTNAME names if there is one, and else the ticket cache.
-func kerberosLogin() (*client.Client, error) {
+// Login uses the keytab that KRB5_CLIENT_KTNAME names if there is one, and else the ticket cache.
+func Login() (*client.Client, error) {
 	name := cmp.Or(os.Getenv("KRB5_CONFIG"), "/etc/krb5.conf")
 	conf, err := config.Load(name)
 	if err != nil && !errors.As(err, new(config.UnsupportedDirective)) {
 		return nil, fault.Inputf("the cluster uses Kerberos, but %s cannot be read: %w: set KRB5_CONFIG", name, err)
 	}
-	if name := os.Getenv("KRB5_CLIENT_KTNAME"); name != "" {
-		login, err := loginByKeytab(conf, strings.TrimPrefix(name, "FILE:"))
+	if name := keytabName(); name != "" {
+		login, err := loginByKeytab(conf, name)
 		if err != nil {
 			return nil, fault.Inputf("the Kerberos login with the keytab %s failed: %w", name, err)
 		}
@@ -38,7 +38,19 @@ func kerberosLogin() (*client.Client, error) {
 	return login, nil
 }
 
-func loginByKeytab(conf *config.Config, name string) (*client.Client, error) {
+func keytabName() string { return strings.TrimPrefix(os.Getenv("KRB5_CLIENT_KTNAME"), "FILE:") }
+
+// Keytab returns the keytab and the principal that Login uses, or "" if it has none.
+func Keytab() (name, principal string) {
+	keys, err := loadKeytab(keytabName())
+	if err != nil {
+		return "", ""
+	}
+	first := keys.Entries[0].Principal
+	return keytabName(), strings.Join(first.Components, "/") + "@" + first.Realm
+}
+
+func loadKeytab(name string) (*keytab.Keytab, error) {
 	keys, err := keytab.Load(name)
 	if err != nil {
 		// The parser's errors quote the file's bytes, which are secret.
@@ -49,6 +61,14 @@ func loginByKeytab(conf *config.Config, name string) (*client.Client, error) {
 	}
 	if len(keys.Entries) == 0 {
 		return nil, errors.New("it has no keys")
+	}
+	return keys, nil
+}
+
+func loginByKeytab(conf *config.Config, name string) (*client.Client, error) {
+	keys, err := loadKeytab(name)
+	if err != nil {
+		return nil, err
 	}
 	principal := keys.Entries[0].Principal
 	login := client.NewWithKeytab(strings.Join(principal.Components, "/"), principal.Realm, keys, conf, client.DisablePAFXFAST(true))
