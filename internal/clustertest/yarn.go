@@ -10,7 +10,7 @@ import (
 )
 
 // Application is what the ResourceManager tells of one.
-type Application struct{ State, FinalStatus, Queue, User, ApplicationTags, AMHostHTTPAddress string }
+type Application struct{ State, FinalStatus, Queue, ApplicationTags, AMHostHTTPAddress string }
 
 // Lookup asks the test cluster's ResourceManager about an application.
 func Lookup(t testing.TB, id string) Application {

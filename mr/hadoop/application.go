@@ -19,6 +19,8 @@ var errOutgrown = errors.New("a task outgrew its container")
 // memoryKill matches what a NodeManager says of a container that it ends.
 var memoryKill = regexp.MustCompile(`(?i)beyond (?:the ')?(physical|virtual)'? memory limits?\. (Current usage: .*? virtual memory used)`)
 
+var stackFrame = regexp.MustCompile(` at [\w.$/<>]+\([^)]*\)`)
+
 // application follows one submission of a job.
 type application struct {
 	job *job
@@ -82,7 +84,7 @@ func (a *application) attemptFailed(attempt, diagnostics string) error {
 		a.lastFailure = ""
 		return nil
 	default:
-		a.lastFailure = fmt.Sprintf("%.600s", diagnostics)
+		a.lastFailure = fmt.Sprintf("%.600s", stackFrame.ReplaceAllString(diagnostics, ""))
 	}
 	j.engine.options.Warn(fmt.Sprintf("%s failed: %s", attempt, a.lastFailure))
 	return nil

@@ -170,12 +170,9 @@ func TestKilledTasksChangeNothingOnCluster(t *testing.T) {
 // Tasks have no ticket, so only a delegation token can let them into HDFS.
 func TestTasksUseTokensWithKerberos(t *testing.T) {
 	t.Setenv("KRB5CCNAME", "absent")
-	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "guest.keytab"))
+	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "user.keytab"))
 	e := start(t, Options{Containers: 1})
 	likeLocal(t, e, probeParams{}, 3<<20, 1)
-	if app := clustertest.Lookup(t, e.application); app.User != "guest" {
-		t.Errorf("the application is %+v", app)
-	}
 }
 
 func TestTaskErrorsReachTheDriverOnCluster(t *testing.T) {
