@@ -7,6 +7,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -27,7 +28,12 @@ const (
 
 // countJob samples the runs among its input, and adds their hits and any others to the blocks.
 var countJob = mr.Register(mr.MapReduce[countParams, frequency.Record, *frequency.Counts, frequency.Record]{
-	Name:           "count-cascades",
+	Name:        "count-cascades",
+	Description: "sample cascades, and count how often they use each arc",
+	Params: []mr.Param{
+		lane.ShapeParam("shape"),
+		{Name: "network", Usage: "the whole graph, if the input has runs to sample"},
+	},
 	RecordsPerTask: func(p *countParams) int { return p.RecordsPerTask },
 	Map: func(t *mr.Task, p *countParams, in mr.Split[frequency.Record], emit func(string, *frequency.Counts)) error {
 		for r := range in.All() {

@@ -17,7 +17,12 @@ type stepParams struct {
 // stepJob moves every wave one step. It emits two records for each block: the
 // newly reached vertices, which the driver reads, and the hits, which it does not.
 var stepJob = mr.RegisterMap(mr.MapOnly[stepParams, frequency.Record, frequency.Record]{
-	Name: "cascade-step",
+	Name:        "cascade-step",
+	Description: "move sampled cascades one step along the arcs",
+	Params: []mr.Param{
+		{Name: "waves", Usage: "the cascades under way", Required: true},
+		{Name: "groups", Usage: "the group of samples of each wave", Required: true},
+	},
 	Map: func(t *mr.Task, p *stepParams, in mr.Split[frequency.Record], emit func(frequency.Record)) error {
 		for r := range in.All() {
 			b, found := r.Counts.Arcs, &frequency.Counts{Block: r.Counts.Block}

@@ -32,19 +32,27 @@ var coarsenFootprint = lane.Footprint{PerVertex: 4}
 type coarsenJob = mr.Job[coarsenParams, *graph.Block, coarsen.Renaming]
 
 var (
-	matchJob = registerCoarsening("match", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
+	matchJob = registerCoarsening("match", "pair each vertex with the free neighbour across its heaviest edge", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
 		return l.Match(ctx, p.Options)
 	})
-	clusterJob = registerCoarsening("cluster", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
+	clusterJob = registerCoarsening("cluster", "gather vertices into small clusters, by label propagation", func(ctx context.Context, p *coarsenParams, l coarsen.Lane) (coarsen.Proposals, error) {
 		return l.Cluster(ctx, p.Options, p.Earlier)
 	})
 )
 
 // registerCoarsening makes a job in which each map task decides a lane, and one
 // reducer, which sees no edges, settles the proposals and renames the vertices.
-func registerCoarsening(name string, decide func(context.Context, *coarsenParams, coarsen.Lane) (coarsen.Proposals, error)) *coarsenJob {
+func registerCoarsening(name, description string, decide func(context.Context, *coarsenParams, coarsen.Lane) (coarsen.Proposals, error)) *coarsenJob {
 	return mr.Register(mr.MapReduce[coarsenParams, *graph.Block, coarsen.Proposals, coarsen.Renaming]{
-		Name:           name,
+		Name:        name,
+		Description: description,
+		Params: lane.Params(
+			mr.Param{Name: "rules.n", Usage: "the number of vertices", Default: "!graph shape.n", Required: true},
+			mr.Param{Name: "rules.sizes", Usage: "each vertex's size, or 1 for all"},
+			mr.Param{Name: "rules.max_size", Usage: "no merged vertex is larger", Default: "32", Unless: lane.ByHand},
+			mr.Param{Name: "sweeps", Usage: "the turns that each vertex gets, at least 1"},
+			mr.Param{Name: "two_hop_most", Usage: "how many lone vertices may merge for a common neighbour"},
+		),
 		RecordsPerTask: func(p *coarsenParams) int { return p.Lanes.BlocksPerLane },
 		MapMemory: func(p *coarsenParams) int64 {
 			return p.Lanes.TaskBytes(memory.PartitionBytesPerVertex, coarsenFootprint)

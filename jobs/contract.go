@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -19,14 +18,14 @@ type contractParams struct {
 }
 
 type contractSource struct {
-	Blocks int
+	Blocks int      // the last source has all that remain
 	Names  []uint32 // each fine vertex's coarse one
-	Scale  float64  // of the edge weights
+	Scale  float64  // of the edge weights; 0 means 1
 }
 
 func (p *contractParams) sourceOf(block int) *contractSource {
 	i := 0
-	for ; block >= p.Sources[i].Blocks; i++ {
+	for ; i+1 < len(p.Sources) && block >= p.Sources[i].Blocks; i++ {
 		block -= p.Sources[i].Blocks
 	}
 	return &p.Sources[i]
@@ -35,7 +34,13 @@ func (p *contractParams) sourceOf(block int) *contractSource {
 const arcsCounter = "arcs"
 
 var contractJob = mr.Register(mr.MapReduce[contractParams, *graph.Block, *coarsen.Rows, *graph.Block]{
-	Name: "contract",
+	Name:        "contract",
+	Description: "merge the vertices that have one new name, and add up parallel edges",
+	Params: []mr.Param{
+		{Name: "sources", Usage: "the new name of each vertex, as in [{names: [0, 0, 1]}]", Required: true},
+		{Name: "coarse.n", Usage: "the number of new names", Required: true},
+		{Name: "coarse.shift", Usage: "a block of the output has 2^shift vertices"},
+	},
 	Map: func(t *mr.Task, p *contractParams, in mr.Split[*graph.Block], emit func(string, *coarsen.Rows)) error {
 		if t.Index() == 0 { // a block without edges must be built too
 			for block := range p.Coarse.Blocks() {
@@ -62,7 +67,7 @@ var contractJob = mr.Register(mr.MapReduce[contractParams, *graph.Block, *coarse
 })
 
 func scaled(b *graph.Block, scale float64) *graph.Block {
-	if scale == 1 {
+	if scale == 0 || scale == 1 {
 		return b
 	}
 	copied := *b
@@ -94,7 +99,7 @@ func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Sou
 	var inputs []mr.Dataset[*graph.Block]
 	var arcs int64
 	for _, source := range sources {
-		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, cmp.Or(source.Scale, 1)})
+		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, source.Scale})
 		inputs, arcs = append(inputs, source.Level.Blocks), arcs+source.Level.Shape.Arcs
 	}
 	input := inputs[0] // as it is, so that a checkpoint knows it

@@ -32,7 +32,12 @@ type measureParams struct {
 
 // The output has one record for each partition.
 var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, Measures, Measures]{
-	Name: "measure",
+	Name:        "measure",
+	Description: "count the cut and the communication volume of partitions",
+	Params: []mr.Param{
+		{Name: "k", Usage: "the number of parts", Required: true},
+		{Name: "partitions", Usage: "a list such as [!parts FILE]", Required: true},
+	},
 	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, Measures)) error {
 		for b := range in.All() {
 			for i, parts := range p.Partitions {

@@ -80,7 +80,19 @@ const windowPasses = 2
 
 // Each map task projects the partition, refines its lane, and emits the lane's parts.
 var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
-	Name:           "refine",
+	Name:        "refine",
+	Description: "balance a partition and lower its cut",
+	Params: lane.Params(
+		mr.Param{Name: "parts", Usage: "each vertex's part, as in !parts FILE", Required: true},
+		mr.Param{Name: "limits.k", Usage: "the number of parts", Required: true},
+		mr.Param{Name: "limits.constraints", Usage: "the weights of each vertex", Default: "1"},
+		mr.Param{Name: "limits.target", Usage: "what each part should weigh", Required: true, Unless: lane.ByHand},
+		mr.Param{Name: "limits.max", Usage: "the most that each part may weigh", Required: true},
+		mr.Param{Name: "effort.temperatures", Usage: "one for each round; with none, it only balances", Default: "[0.15]", Unless: lane.ByHand},
+		mr.Param{Name: "effort.patience", Usage: "the steps without gain that end a round", Default: "6", Unless: lane.ByHand},
+		mr.Param{Name: "effort.max_steps", Usage: "the most steps of a round", Default: "60", Unless: lane.ByHand},
+		mr.Param{Name: "vertices", Usage: "the vertices' weights", Default: "!graph vertices", Required: true, Unless: "vertices.n"},
+	),
 	RecordsPerTask: func(p *refineParams) int { return p.Lanes.BlocksPerLane },
 	MapMemory:      func(p *refineParams) int64 { return p.Lanes.TaskBytes(refineStateBytes, windowFootprint) },
 	Map: func(t *mr.Task, p *refineParams, in mr.Split[*graph.Block], emit func([]int32)) error {

@@ -28,11 +28,30 @@ var ErrBadInput = fault.ErrInput
 // AllRecords is the RecordsPerTask that gives the whole input to one map task.
 const AllRecords = math.MaxInt32
 
+// Param tells kerf job and chain files about one of a job's parameters. Job.Run
+// does not use it, and takes the parameters as they are.
+type Param struct {
+	// Name is the field's path, as in a chain file: "rules.max_size".
+	Name string
+	// Usage says what it is, in a few words.
+	Usage string
+	// Default is its value, in YAML, where a step gives none: "3", or "!graph shape".
+	Default string
+	// Required refuses a step in which it gets no value.
+	Required bool
+	// Unless names another parameter. If a step sets that one, Default and Required do not apply.
+	Unless string
+}
+
 // MapReduce describes a job with parameters P that maps In records to keyed Mid
 // values, and reduces each key's values to Out records. An emit function may be
 // called by one goroutine at a time.
 type MapReduce[P, In, Mid, Out any] struct {
 	Name string
+	// Description is the line that kerf job shows.
+	Description string
+	// Params lists the parameters that need a word, or for which zero will not do.
+	Params []Param
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
 	Map            func(t *Task, p *P, in Split[In], emit func(key string, value Mid)) error
@@ -53,6 +72,9 @@ type MapReduce[P, In, Mid, Out any] struct {
 // MapOnly describes a job without a shuffle: its output is that of its map tasks in turn.
 type MapOnly[P, In, Out any] struct {
 	Name string
+	// Description and Params are as in MapReduce.
+	Description string
+	Params      []Param
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
 	Map            func(t *Task, p *P, in Split[In], emit func(Out)) error
@@ -68,6 +90,7 @@ type Job[P, In, Out any] struct{ definition *engine.Definition }
 // if the name is taken or one of the types cannot be stored.
 func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, Out] {
 	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask, job.MapMemory)
+	describe(d, job.Description, job.Params)
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
 		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(key string, value Mid) { emit(key, value) })
 	}
@@ -96,6 +119,7 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 // RegisterMap is Register for a job without a shuffle.
 func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
 	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask, job.MapMemory)
+	describe(d, job.Description, job.Params)
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
 		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(out Out) { emit("", out) })
 	}
@@ -119,6 +143,13 @@ func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int, mapMe
 		panic(fmt.Sprintf("mr: job %q: %v", name, err))
 	}
 	return d
+}
+
+func describe(d *engine.Definition, description string, params []Param) {
+	d.Description = description
+	for _, param := range params {
+		d.ParamRules = append(d.ParamRules, engine.ParamRule(param))
+	}
 }
 
 func atLeastOne[P any](count func(*P) int) func(any) int {

@@ -112,11 +112,11 @@ func checkSteps(ctx context.Context, options ChainOptions, read func(hdfsio.FS) 
 		return nil, err
 	}
 	options.Runtime.DryRun = true
-	return chain.Check(fsys, steps, func(words []string) error {
+	return chain.Check(fsys, steps, func(words []string, exists func(string) error) error {
 		if options.Command == nil {
 			return fault.Inputf("this program runs only steps that are jobs")
 		}
-		if err := options.Command(ctx, words, options.Runtime); !errors.Is(err, ErrDryRun) {
+		if err := options.Command(context.WithValue(ctx, chainInputs{}, exists), words, options.Runtime); !errors.Is(err, ErrDryRun) {
 			return err
 		}
 		return nil

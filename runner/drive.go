@@ -10,6 +10,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
@@ -19,6 +20,9 @@ import (
 
 // chainEnv is the context's key for the Env that a chain shares with its commands.
 type chainEnv struct{}
+
+// chainInputs is the context's key for a chain's test of an input, which an earlier step may write.
+type chainInputs struct{}
 
 // command is one of kerf's commands with its options. Each has a package in internal.
 //
@@ -41,7 +45,7 @@ func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) 
 		return result, err
 	}
 	if runtime.DryRun {
-		return result, ErrDryRun
+		return result, cmp.Or(checkInputs(ctx, c.Paths()), ErrDryRun)
 	}
 	env, inChain := ctx.Value(chainEnv{}).(*jobs.Env)
 	if !inChain {
@@ -55,6 +59,16 @@ func drive[Result any](ctx context.Context, runtime Runtime, c command[Result]) 
 		return result, err
 	}
 	return c.Run(ctx, env)
+}
+
+// checkInputs refuses a dry run whose inputs are not there.
+func checkInputs(ctx context.Context, all []paths.Path) error {
+	if exists, inChain := ctx.Value(chainInputs{}).(func(string) error); inChain {
+		return paths.CheckInputs(all, exists)
+	}
+	fsys := hdfsio.NewMux(ctx)
+	err := paths.CheckInputs(all, func(name string) error { return ingest.CheckExists(fsys, name) })
+	return errors.Join(err, fsys.Close())
 }
 
 // driver holds what a run has opened. What it has not is nil.

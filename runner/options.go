@@ -53,7 +53,7 @@ type Runtime struct {
 	// Work, if set, is a folder in which the output of every job is kept. A
 	// later run skips the jobs that it finds there.
 	Work string
-	// DryRun stops a command, with ErrDryRun, before it reads or writes anything.
+	// DryRun stops a command, with ErrDryRun, once it has checked its options and that its inputs exist.
 	DryRun bool
 	// Progress, if set, is called as work proceeds, by one goroutine at a time.
 	Progress func(Progress)

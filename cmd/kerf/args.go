@@ -24,6 +24,8 @@ func flagsFirst(app *cli.App, args []string) []string {
 			return slices.Concat(flags, files, rest[1:])
 		case arg == "-" || !strings.HasPrefix(arg, "-"):
 			files = append(files, arg)
+		case (arg == "-h" || arg == "--help") && command.Name == "job" && len(files) > 1:
+			return append(flags[:2], files[1]) // a job's name alone asks about that job
 		case arg == "-h" || arg == "--help":
 			return append(flags[:2], arg)
 		case strings.HasPrefix(arg, "-D") && len(arg) > 2 && arg[2] != '=': // -Dname=value, as Hadoop takes it

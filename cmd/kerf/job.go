@@ -3,6 +3,9 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -18,8 +21,8 @@ func jobCommand() *cli.Command {
 		Name:      "job",
 		Usage:     "run one MapReduce job on a graph or a stored data set",
 		UsageText: "kerf job [NAME [INPUT -o OUTPUT [--param NAME=VALUE]... [options]]]",
-		Description: `Alone, it lists the jobs; with only a NAME, that job's parameters. They are kerf's own
-parts, and may change from version to version. docs/chains.md has more.
+		Description: `Alone, it lists the jobs; with only a NAME, that job's parameters and their defaults.
+They are kerf's own parts, and may change from version to version. docs/chains.md has more.
 
 Example:
    kerf job measure friends.txt -p k=8 -p 'partitions=[!parts parts.tsv]' -o -`,
@@ -71,7 +74,7 @@ func listJobs(c *cli.Context) error {
 		if err != nil {
 			return err
 		}
-		infos, lines = append(infos, info), append(lines, linef(name, "%s > %s", info.Input, info.Output))
+		infos, lines = append(infos, info), append(lines, linef(name, "%s", info.Description))
 	}
 	return printSummary(c, map[string]any{"jobs": infos}, lines)
 }
@@ -81,9 +84,35 @@ func describeJob(c *cli.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	lines := []summaryLine{linef("input", "records of %s", info.Input), linef("output", "records of %s", info.Output)}
+	lines := []summaryLine{linef("job", "%s: %s", name, info.Description), linef("input", "records of %s", info.Input), linef("output", "records of %s", info.Output)}
+	width := 0
 	for _, param := range info.Params {
-		lines = append(lines, linef("-p "+param.Name, "%s", param.Type))
+		width = max(width, len(param.Type))
+	}
+	for i, param := range info.Params {
+		text := fmt.Sprintf("%-*s  %s", width, param.Type, strings.TrimSpace(param.Usage+" "+defaultText(param, info.Params[:i])))
+		lines = append(lines, summaryLine{"-p " + param.Name, strings.TrimSpace(text)})
 	}
 	return printSummary(c, info, lines)
+}
+
+// defaultText says what a parameter is if a step leaves it out, unless the line of its struct does.
+func defaultText(param chain.Param, earlier []chain.Param) string {
+	unless := ""
+	if param.Unless != "" {
+		unless = ", unless " + param.Unless + " is set"
+	}
+	switch {
+	case param.Default != "":
+		return "(default: " + param.Default + unless + ")"
+	case param.Required:
+		return "(required" + unless + ")"
+	case slices.ContainsFunc(earlier, func(outer chain.Param) bool { return strings.HasPrefix(param.Name, outer.Name+".") }):
+		return ""
+	case strings.ContainsAny(param.Type, "[*"):
+		return "(default: none)"
+	case param.Type == "bool":
+		return "(default: false)"
+	}
+	return "(default: 0)"
 }

@@ -20,16 +20,14 @@ type phase struct {
 //
 //	outlines["rank"] = slices.Concat(reading, []phase{{"ranking", []string{"rank"}, "until it settles"}}, writing)
 //
-// A test checks that every command has one, and that the jobs in it exist.
+// A test holds each against the jobs of real runs, which outlinedRuns lists.
 var outlines = map[string][]phase{
 	"partition": slices.Concat(reading, weighing, multilevelPhases, measuring, writing, reporting),
-	"align": slices.Concat(reading, []phase{
+	"align": slices.Concat(reading, weighing, []phase{
 		{"joining", []string{"contract"}, "once, of all the graphs; with --datum-parts or --preset paper, what follows runs for each in turn instead"},
 	}, multilevelPhases, measuring, writing, reporting),
-	"evaluate": slices.Concat(reading, measuring, []phase{
-		{"measuring", []string{"block-sizes", "chances", "count-cascades", "score-arcs"}, "instead, with --messages; the cascades are found as in kerf cascade"},
-	}),
-	"report":   slices.Concat(reading, measuring, []phase{{"reporting", []string{"measure", "cut-matrix"}, "once"}}),
+	"evaluate": slices.Concat(reading, weighing, measuring, measuringMessages),
+	"report":   slices.Concat(reading, weighing, measuring, []phase{{"reporting", []string{"measure", "cut-matrix"}, "once"}}),
 	"convert":  slices.Concat(reading, writing),
 	"generate": writing,
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
@@ -76,7 +74,12 @@ var (
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
 		{"refining", []string{"refine", "measure"}, "instead, on a level of several lanes; refine twice"},
 	}
-	measuring = []phase{{"measuring", []string{"measure"}, "once"}}
+	measuring         = []phase{{"measuring", []string{"measure"}, "once"}}
+	measuringMessages = []phase{
+		{"preparing", []string{"block-sizes", "chances", "inflow"}, "instead, with --messages; the last only if the options need it"},
+		{"sampling", []string{"count-cascades", "score-arcs"}, "with --messages; the cascades are found as in kerf cascade"},
+		{"replaying", []string{"logged-forests", "add-hits", "score-arcs"}, "instead of sampling, with --log"},
+	}
 	reporting = []phase{{"reporting", []string{"measure", "cut-matrix"}, "with --report, which also measures each level"}}
 	writing   = []phase{{"writing", nil, "once"}}
 )

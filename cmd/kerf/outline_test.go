@@ -2,9 +2,11 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -39,7 +41,104 @@ func runInProcess(t *testing.T, args ...string) string {
 	return printed.String()
 }
 
-func TestExampleChainRunsTheOutlinedJobs(t *testing.T) {
+// stagesOf runs a command with a new work folder, and returns its jobs with the paths of their outputs.
+func stagesOf(t *testing.T, line string) []checkpoint.Stage {
+	t.Helper()
+	work := t.TempDir()
+	runInProcess(t, append(strings.Fields(line), "--quiet", "--work", work)...)
+	journal, err := checkpoint.Status(hdfsio.Local(), work)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, stage := range journal.Stages {
+		journal.Stages[i].Dataset = filepath.Join(work, stage.Dataset)
+	}
+	return journal.Stages
+}
+
+func writePlaces(t *testing.T, name string, count int, id func(i int) string) {
+	writeLines(t, name, count+1, func(i int) string {
+		if i == 0 {
+			return "id\tx\ty"
+		}
+		return fmt.Sprint(id(i-1), "\t", i*7%41, "\t", i*37%120)
+	})
+}
+
+// outlinedRuns have, between them, every option that changes which jobs a command runs.
+var outlinedRuns = []string{
+	"generate social --vertices 2500 --edges 8000 -o g.txt",
+	"convert g.txt -o g.graph",
+	"convert g.graph -o g.kerf",
+	"convert g.kerf -o copy.txt",
+	"convert repeats.txt -o repeats.kerf",
+	"convert one-way.graph -o one-way.txt",
+	"partition g.txt -k 2 -o parts.tsv --balance vertices,edges --coarsen cluster --report page.html",
+	"partition g.txt -k 2 -o paper.tsv --preset paper",
+	"align g.txt g.txt --anchors anchors.tsv -k 2 -o placed --balance edges --coarsen cluster --report page.html",
+	"align g.txt g.txt --anchors anchors.tsv -k 2 -o placed --preset paper",
+	"cascade g.txt --undirected -k 2 -o spread.tsv --samples 64 --frequencies used.tsv --compare --coarsen cluster --report page.html",
+	"cascade g.txt --undirected -k 2 -o spread.tsv --samples 64 --model lt --coarsen ewm",
+	"cascade g.txt --undirected -k 2 -o spread.tsv --log log.csv",
+	"cascade g.txt --undirected -k 2 -o spread.tsv --initial parts.tsv --initial-frequencies used.tsv",
+	"assign g.txt --users users.tsv --classes classes.tsv -o assigned.tsv --directed --report page.html",
+	"assign g.txt --users users.tsv --classes classes.tsv -o assigned.tsv --decentralized",
+	"communities g.txt -o cover.tsv --report page.html",
+	"communities g.txt -o cover.tsv --directed",
+	"split g.txt parts.tsv -o servers",
+	"evaluate g.txt parts.tsv --balance edges",
+	"evaluate g.txt parts.tsv --messages --undirected --samples 64 --model lt",
+	"evaluate g.txt parts.tsv --messages --undirected --log log.csv",
+	"evaluate g.txt g.txt placed --anchors anchors.tsv",
+	"evaluate g.txt assigned.tsv --users users.tsv --classes classes.tsv --directed",
+	"evaluate g.txt cover.tsv --truth cover.tsv",
+	"report g.txt parts.tsv --balance edges -o page.html",
+}
+
+func TestOutlinesMatchRealRuns(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writePlaces(t, "users.tsv", 2500, strconv.Itoa)
+	writePlaces(t, "classes.tsv", 3, strconv.Itoa)
+	writeLines(t, "anchors.tsv", 50, func(i int) string { return fmt.Sprint(i, "\t", i+100) })
+	writeLines(t, "one-way.graph", 3, func(i int) string { return []string{"2 1", "2", ""}[i] })
+	writeLines(t, "repeats.txt", 300_000, func(i int) string { return fmt.Sprint("v", i%5000, " v", (i+1)%5000) })
+	writeLines(t, "log.csv", 6000, func(i int) string {
+		if i == 0 {
+			return "user,item,time"
+		}
+		return fmt.Sprint(i*7%600, ",", i/300, ",", i)
+	})
+	outlined := func(command, job string) bool {
+		return slices.ContainsFunc(outlines[command], func(p phase) bool { return slices.Contains(p.Jobs, job) })
+	}
+	ran := map[string][]string{}
+	for _, line := range outlinedRuns {
+		command, _, _ := strings.Cut(line, " ")
+		ran[command] = append(ran[command], "")
+		for _, stage := range stagesOf(t, line) {
+			if !outlined(command, stage.Job) && !slices.Contains(ran[command], stage.Job) {
+				t.Errorf("kerf %s ran the job %s, which its outline lacks", line, stage.Job)
+			}
+			ran[command] = append(ran[command], stage.Job)
+		}
+	}
+	for command, phases := range outlines {
+		if ran[command] == nil {
+			t.Errorf("outlinedRuns has no run of %s", command)
+		}
+		for _, p := range phases {
+			for _, job := range p.Jobs {
+				// All commands read alike, and only a graph too large for a test is sampled in steps.
+				excused := p.Name == "reading" && slices.Contains(ran["convert"], job) || job == "cascade-step"
+				if !excused && !slices.Contains(ran[command], job) {
+					t.Errorf("the outline of %s has the job %s, which none of outlinedRuns runs", command, job)
+				}
+			}
+		}
+	}
+}
+
+func TestExampleChainMeasuresItsPartitions(t *testing.T) {
 	top, _ := filepath.Abs("../..")
 	t.Chdir(t.TempDir())
 	text, err := os.ReadFile(filepath.Join(top, "testdata/social.txt"))
@@ -56,21 +155,12 @@ func TestExampleChainRunsTheOutlinedJobs(t *testing.T) {
 		}
 	}
 	var traffic []struct{ Cut int64 }
-	printed := runInProcess(t, "run", filepath.Join(top, "examples/chain.yaml"), "--json", "--quiet", "--work", "work")
+	printed := runInProcess(t, "run", filepath.Join(top, "examples/chain.yaml"), "--json", "--quiet")
 	text, _ = os.ReadFile("out/traffic.json")
 	if json.Unmarshal([]byte(printed), &result) != nil || json.Unmarshal(text, &traffic) != nil {
 		t.Fatalf("not JSON: %s\n%s", printed, text)
 	}
 	if traffic[0].Cut != result.Steps[1].Summary.Cut || traffic[1].Cut != result.Steps[2].Summary.Cut || result.Steps[5].Records != 1 {
 		t.Errorf("the job measured %v, but the steps say %+v", traffic, result.Steps)
-	}
-	journal, err := checkpoint.Status(hdfsio.Local(), "work")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, stage := range journal.Stages {
-		if !slices.ContainsFunc(outlines["partition"], func(p phase) bool { return slices.Contains(p.Jobs, stage.Job) }) {
-			t.Errorf("%s ran the job %s, which its outline lacks", stage.Name, stage.Job)
-		}
 	}
 }

@@ -30,7 +30,8 @@ type bar struct{ Degree, Users int }
 
 // Jobs are registered at package level, so that a task's process has them too.
 var countFriends = mr.Register(mr.MapReduce[params, []string, int, int]{
-	Name: "count-friends",
+	Name:        "count-friends",
+	Description: "count each user's friends",
 	Map: func(t *mr.Task, _ *params, batches mr.Split[[]string], emit func(user string, friends int)) error {
 		for lines := range batches.All() {
 			for _, line := range lines {
@@ -58,6 +59,7 @@ var countFriends = mr.Register(mr.MapReduce[params, []string, int, int]{
 
 var countUsers = mr.Register(mr.MapReduce[params, int, int, bar]{
 	Name:           "count-users",
+	Description:    "count the users of each degree",
 	RecordsPerTask: func(*params) int { return 100_000 },
 	Map: func(_ *mr.Task, _ *params, degrees mr.Split[int], emit func(degree string, users int)) error {
 		for degree := range degrees.All() {

@@ -22,7 +22,13 @@ type playerTable struct {
 }
 
 var distributeJob = mr.RegisterMap(mr.MapOnly[playerTable, *graph.Block, *solver.PlayerBlock]{
-	Name: "assign-deal",
+	Name:        "assign-deal",
+	Description: "give each block of users its costs, for the decentralised game",
+	Params: []mr.Param{
+		{Name: "costs", Usage: "what each class costs each user", Required: true},
+		{Name: "closest", Usage: "each user's cheapest class", Required: true},
+		{Name: "start", Usage: "each user's first class", Required: true},
+	},
 	Map: func(t *mr.Task, p *playerTable, in mr.Split[*graph.Block], emit func(*solver.PlayerBlock)) error {
 		for b := range in.All() {
 			block := solver.NewPlayerBlock(b, p.Costs, p.Closest, p.Start)
@@ -36,7 +42,13 @@ var distributeJob = mr.RegisterMap(mr.MapOnly[playerTable, *graph.Block, *solver
 const arcWeight = "arc weight"
 
 var roundJob = mr.RegisterMap(mr.MapOnly[solver.Round, *solver.PlayerBlock, solver.Reply]{
-	Name: "assign-round",
+	Name:        "assign-round",
+	Description: "play one round of the decentralised game",
+	Params: []mr.Param{
+		{Name: "scale", Usage: "how costs and edges become whole numbers", Required: true},
+		{Name: "changed", Usage: "the users who have left their first class", Required: true},
+		{Name: "wishes", Usage: "the moves announced in the last round", Required: true},
+	},
 	Map: func(_ *mr.Task, round *solver.Round, in mr.Split[*solver.PlayerBlock], emit func(solver.Reply)) error {
 		for block := range in.All() {
 			emit(block.Play(round))

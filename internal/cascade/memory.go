@@ -45,7 +45,8 @@ func (f footprint) taskBytes(arcs int64) int64 { return (56 + 12*f.groups) * arc
 
 // blockSizesJob finds the arcs of each block. One with hubs has many times the mean.
 var blockSizesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, int64]{
-	Name: "block-sizes",
+	Name:        "block-sizes",
+	Description: "count each block's arcs",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(int64)) error {
 		for b := range in.All() {
 			emit(int64(len(b.Targets)))

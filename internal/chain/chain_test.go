@@ -38,7 +38,7 @@ func check(text string) ([]*Checked, error) {
 	c.steps = []*Checked{{Step: Step{Name: "first"}, job: engine.Lookup("echo")}}
 	for _, step := range steps {
 		checked := &Checked{Step: step}
-		if err := c.checkStep(checked, func([]string) error { return nil }); err != nil {
+		if err := c.checkStep(checked, func([]string, func(string) error) error { return nil }); err != nil {
 			return nil, step.addPlace(err)
 		}
 		c.steps = append(c.steps, checked)

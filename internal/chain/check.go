@@ -29,6 +29,7 @@ type Checked struct {
 	input  *source
 	params setter
 	reads  []paths.Path // the files that its parameters name
+	zeros  []string     // the parameters whose defaults do not apply
 	// lastUse is the index of the last step that reads this one's output.
 	lastUse int
 }
@@ -45,9 +46,12 @@ type checker struct {
 	written []string // what earlier commands may write: the values of all their flags
 }
 
+// CommandCheck checks a command's words, and with exists its inputs, which an earlier step may write.
+type CommandCheck func(words []string, exists func(name string) error) error
+
 // Check finds what is wrong with the steps before any of them runs. It reads
-// only manifests and files of records. checkCommand is given each command's words.
-func Check(fsys hdfsio.FS, steps []Step, checkCommand func(words []string) error) ([]*Checked, error) {
+// only manifests and files of records.
+func Check(fsys hdfsio.FS, steps []Step, checkCommand CommandCheck) ([]*Checked, error) {
 	c := &checker{fs: fsys}
 	for i, step := range steps {
 		checked := &Checked{Step: step, lastUse: i}
@@ -59,7 +63,7 @@ func Check(fsys hdfsio.FS, steps []Step, checkCommand func(words []string) error
 	return c.steps, nil
 }
 
-func (c *checker) checkStep(step *Checked, checkCommand func([]string) error) (err error) {
+func (c *checker) checkStep(step *Checked, checkCommand CommandCheck) (err error) {
 	if err := step.checkKind(); err != nil {
 		return err
 	}
@@ -74,10 +78,11 @@ func (c *checker) checkStep(step *Checked, checkCommand func([]string) error) (e
 	if step.Words, err = step.commandLine(); err != nil {
 		return err
 	}
+	err = checkCommand(step.Words, c.checkExists)
 	for _, node := range step.Flags {
 		c.written = append(c.written, resolve(&node).Value)
 	}
-	return checkCommand(step.Words)
+	return err
 }
 
 func (c *checker) checkJob(step *Checked) (err error) {
@@ -104,14 +109,15 @@ func (c *checker) checkJob(step *Checked) (err error) {
 			return err
 		}
 	}
-	step.params, err = compiler.compile(&step.Params, step.job.Params, "params")
+	step.params, err = compiler.compileParams()
 	return cmp.Or(paths.CheckNames(step.reads), err)
 }
 
-// checkExists accepts what an earlier command may write, or put in a folder that it writes.
+// checkExists accepts what an earlier command may write, with the folders above it and the files below.
 func (c *checker) checkExists(path string) error {
-	dir, _ := hdfsio.Split(path)
-	if slices.ContainsFunc(c.written, func(name string) bool { return name != "" && (paths.Same(name, path) || paths.Same(name, dir)) }) {
+	if slices.ContainsFunc(c.written, func(name string) bool {
+		return name != "" && (paths.Same(name, path) || paths.IsBelow(path, name) || paths.IsBelow(name, path))
+	}) {
 		return nil
 	}
 	return paths.CheckExists(c.fs, path)

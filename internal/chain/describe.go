@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -15,16 +16,22 @@ import (
 
 // JobInfo describes a registered job.
 type JobInfo struct {
-	Name   string  `json:"name"`
-	Input  string  `json:"input"`
-	Output string  `json:"output"`
-	Params []Param `json:"params"`
+	Name        string  `json:"name"`
+	Description string  `json:"description"`
+	Input       string  `json:"input"`
+	Output      string  `json:"output"`
+	Params      []Param `json:"params"`
 }
 
 // Param is a value that a job's params can be given, named by its path.
 type Param struct {
 	Name string `json:"name"`
 	Type string `json:"type"`
+	// The rest are as in mr.Param.
+	Usage    string `json:"usage,omitempty"`
+	Default  string `json:"default,omitempty"`
+	Required bool   `json:"required,omitempty"`
+	Unless   string `json:"unless,omitempty"`
 }
 
 // Describe returns what a job takes and gives.
@@ -33,7 +40,7 @@ func Describe(name string) (JobInfo, error) {
 	if err != nil {
 		return JobInfo{}, err
 	}
-	return JobInfo{Name: name, Input: job.In.String(), Output: job.Out.String(), Params: listParams([]Param{}, job.Params, "")}, nil
+	return JobInfo{Name: name, Description: job.Description, Input: job.In.String(), Output: job.Out.String(), Params: listParams([]Param{}, job, job.Params, "")}, nil
 }
 
 func findJob(name string) (*engine.Definition, error) {
@@ -44,13 +51,17 @@ func findJob(name string) (*engine.Definition, error) {
 	return job, nil
 }
 
-func listParams(params []Param, t reflect.Type, prefix string) []Param {
+// listParams lists the fields of t. A struct is listed by its fields, and also itself if the job has a rule for it.
+func listParams(params []Param, job *engine.Definition, t reflect.Type, prefix string) []Param {
 	for _, field := range fieldsOf(t) {
-		if name := prefix + nameOf(field); field.Type.Kind() == reflect.Struct {
-			params = listParams(params, field.Type, name+".")
-		} else {
-			params = append(params, Param{name, field.Type.String()})
+		name, nested := prefix+nameOf(field), field.Type.Kind() == reflect.Struct
+		if i := slices.IndexFunc(job.ParamRules, func(rule engine.ParamRule) bool { return rule.Name == name }); i >= 0 {
+			rule := job.ParamRules[i]
+			params = append(params, Param{name, field.Type.String(), rule.Usage, rule.Default, rule.Required, rule.Unless})
+		} else if !nested {
+			params = append(params, Param{Name: name, Type: field.Type.String()})
 		}
+		params = listParams(params, job, field.Type, name+".")
 	}
 	return params
 }

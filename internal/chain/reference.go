@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"reflect"
 	"strings"
 
@@ -9,6 +10,8 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/paths"
 )
 
@@ -16,6 +19,8 @@ import (
 type graphFields struct {
 	Shape    graph.Shape
 	Vertices graph.Vertices
+	EdgeUnit float64
+	Lanes    lane.Plan
 }
 
 func isReference(node *yaml.Node) bool {
@@ -41,14 +46,17 @@ func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string
 		return nil, fault.Inputf("%s uses %s, so the step needs a graph", path, node.Tag)
 	case node.Tag == "!parts":
 		c.step.reads = append(c.step.reads, paths.LaterInput("!parts", words[0]))
-		return compileParts(words[0], t, path)
+		fill, err := compileParts(words[0], t, path)
+		return fill, cmp.Or(err, c.checker.checkExists(words[0]))
 	}
 	index, found, err := selectField(reflect.TypeFor[graphFields](), words[0], "the graph")
 	if err == nil && found != t {
 		err = mismatch(path, t, "!graph "+words[0], found)
 	}
 	return func(s *scope, v reflect.Value) error {
-		v.Set(reflect.ValueOf(graphFields{s.graph.Shape, s.graph.Vertices}).FieldByIndex(index))
+		g := s.graph
+		lanes := lane.Divide(s.env.Room(), g.Shape, 0, memory.PartitionBytesPerVertex)
+		v.Set(reflect.ValueOf(graphFields{g.Shape, g.Vertices, g.EdgeUnit, lanes}).FieldByIndex(index))
 		return nil
 	}, err
 }

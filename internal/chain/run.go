@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
@@ -88,6 +89,9 @@ func (c *Command) runJob(s *scope, step *Checked) (err error) {
 		defer s.graph.Blocks.Release()
 	}
 	s.env.Stage("job " + step.Job)
+	if step.zeros != nil {
+		s.env.Warn(fmt.Sprintf("job %s runs with %s at zero, since no default applies to this step: see kerf job %[1]s", step.Job, strings.Join(step.zeros, ", ")))
+	}
 	params := reflect.New(step.job.Params)
 	if err := step.params(s, params.Elem()); err != nil {
 		return err

@@ -26,7 +26,8 @@ type blockStrengths struct {
 }
 
 var strengthsJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, blockStrengths]{
-	Name: "strengths",
+	Name:        "strengths",
+	Description: "sum the weights of each vertex's edges",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(blockStrengths)) error {
 		for b := range in.All() {
 			out := blockStrengths{Strengths: make([]int64, b.Len())}
@@ -76,7 +77,13 @@ type playedLane struct {
 
 // Each map task plays one lane, while the others stand as they were broadcast.
 var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
-	Name:           "play",
+	Name:        "play",
+	Description: "let each vertex join, leave or switch communities",
+	Params: lane.Params(
+		mr.Param{Name: "players", Usage: "each vertex's strength, and their total", Required: true},
+		mr.Param{Name: "profile", Usage: "each vertex's communities", Required: true},
+		mr.Param{Name: "sweeps", Usage: "the turns that each vertex gets; at 0, until none moves"},
+	),
 	RecordsPerTask: func(p *playParams) int { return p.Lanes.BlocksPerLane },
 	MapMemory:      func(p *playParams) int64 { return p.Lanes.TaskBytes(laneStateBytes, lane.Footprint{}) },
 	Map: func(t *mr.Task, p *playParams, in mr.Split[*graph.Block], emit func(playedLane)) (err error) {
@@ -99,7 +106,12 @@ const coveredCounter = "covered weight"
 
 // The output has one record for each group of labels.
 var censusJob = mr.Register(mr.MapReduce[game.CensusParams, *graph.Block, game.Ties, game.Census]{
-	Name: "census",
+	Name:        "census",
+	Description: "sum the edges within and between communities",
+	Params: []mr.Param{
+		{Name: "players", Usage: "each vertex's strength, and their total", Required: true},
+		{Name: "profile", Usage: "each vertex's communities", Required: true},
+	},
 	Map: func(t *mr.Task, s *game.CensusParams, in mr.Split[*graph.Block], emit func(string, game.Ties)) error {
 		for b := range in.All() {
 			groups, covered := s.Count(b)

@@ -63,6 +63,8 @@ func (p *Plan) Splits() [][]Record {
 type Definition struct {
 	Name                 string
 	Params, In, Mid, Out reflect.Type
+	Description          string
+	ParamRules           []ParamRule
 
 	RecordsPerTask func(params any) int
 	MapMemory      func(params any) int64 // may be nil
@@ -76,6 +78,13 @@ type Definition struct {
 	// Reduce is called for a reducer's keys in bytewise order. It must be given
 	// a key's values in order of map task, and within a task as they were emitted.
 	Reduce func(t *Task, params any, key string, next func() (any, bool), emit func(value any)) error
+}
+
+// ParamRule is mr.Param.
+type ParamRule struct {
+	Name, Usage, Default string
+	Required             bool
+	Unless               string
 }
 
 var registry = struct {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -26,7 +27,9 @@ func (p *blockParams) gatherArcs(t *mr.Task, key string, batches iter.Seq[arcs.B
 }
 
 var symmetriseJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, arcs.Batch, *graph.Block]{
-	Name: "symmetrise",
+	Name:        "symmetrise",
+	Description: "list each arc at both its ends",
+	Params:      []mr.Param{lane.ShapeParam("shape")},
 	Map: func(t *mr.Task, p *blockParams, in mr.Split[*graph.Block], emit func(string, arcs.Batch)) error {
 		emitEveryBlock(t, p.Shape, emit)
 		for b := range in.All() {

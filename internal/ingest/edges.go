@@ -12,14 +12,17 @@ import (
 	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/mr"
 )
 
 const loneCounter = "vertices listed without edges"
 
 var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
-	Name:      "parse-edges",
-	MapMemory: (*parseParams).taskBytes,
+	Name:        "parse-edges",
+	Description: "parse pieces of an edge list",
+	Params:      []mr.Param{{Name: "batch_size", Usage: "the edges of one record", Default: "65536"}},
+	MapMemory:   (*parseParams).taskBytes,
 	Map: func(t *mr.Task, p *parseParams, in mr.Split[split], emit func(parsed)) error {
 		s, err := in.At(0)
 		if err != nil {
@@ -59,7 +62,13 @@ type gatherParams struct {
 
 // gatherEdgesJob numbers the ends of edges, and brings each edge to their blocks.
 var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcs.Batch, *graph.Block]{
-	Name: "gather-edges",
+	Name:        "gather-edges",
+	Description: "number the ends of parsed edges, and put the edges into blocks",
+	Params: []mr.Param{
+		lane.ShapeParam("block.shape"),
+		{Name: "numbering", Usage: "the vertex of each id", Required: true},
+		{Name: "mirror", Usage: "list each edge at both its ends"},
+	},
 	Map: func(t *mr.Task, p *gatherParams, in mr.Split[parsed], emit func(string, arcs.Batch)) error {
 		emitEveryBlock(t, p.Block.Shape, emit)
 		for record := range in.All() {

@@ -9,12 +9,15 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/mr"
 )
 
 var parseListsJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
-	Name:      "parse-metis",
-	MapMemory: (*parseParams).taskBytes,
+	Name:        "parse-metis",
+	Description: "parse pieces of a METIS file",
+	Params:      []mr.Param{{Name: "batch_size", Usage: "the edges of one record", Default: "65536"}},
+	MapMemory:   (*parseParams).taskBytes,
 	Map: func(t *mr.Task, p *parseParams, in mr.Split[split], emit func(parsed)) error {
 		s, err := in.At(0)
 		if err != nil {
@@ -42,7 +45,12 @@ type placeParams struct {
 // placeListsJob puts adjacency lists in blocks. A list's vertex is its line's position
 // in the file, which is known only once every split is parsed.
 var placeListsJob = mr.Register(mr.MapReduce[placeParams, parsed, rowRun, *graph.Block]{
-	Name:           "place-lists",
+	Name:        "place-lists",
+	Description: "put parsed METIS lines into blocks",
+	Params: []mr.Param{
+		lane.ShapeParam("block.shape"),
+		{Name: "first_rows", Usage: "the vertex of each piece's first line", Required: true},
+	},
 	RecordsPerTask: func(*placeParams) int { return 8 },
 	Map: func(t *mr.Task, p *placeParams, in mr.Split[parsed], emit func(string, rowRun)) error {
 		emitEveryBlock(t, p.Block.Shape, emit)

@@ -122,7 +122,9 @@ type namesParams struct{ Reducers int }
 
 // distinctNamesJob gives each reducer's share of the names once, in order.
 var distinctNamesJob = mr.Register(mr.MapReduce[namesParams, parsed, format.Names, format.Names]{
-	Name: "distinct-ids",
+	Name:        "distinct-ids",
+	Description: "list once each id that is not a small number",
+	Params:      []mr.Param{{Name: "reducers", Usage: "the number of reduce tasks", Default: "1"}},
 	Map: func(_ *mr.Task, p *namesParams, in mr.Split[parsed], emit func(string, format.Names)) error {
 		shares := make([]format.Names, p.Reducers)
 		for record := range in.All() {

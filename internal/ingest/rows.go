@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -99,7 +100,9 @@ func isSymmetric(counters mr.Counters) bool {
 }
 
 var reblockJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, rowRun, *graph.Block]{
-	Name: "reblock",
+	Name:        "reblock",
+	Description: "cut a graph into blocks of another size",
+	Params:      []mr.Param{lane.ShapeParam("shape")},
 	Map: func(_ *mr.Task, p *blockParams, in mr.Split[*graph.Block], emit func(string, rowRun)) error {
 		for b := range in.All() {
 			emitRuns(p.Shape, b, emit)

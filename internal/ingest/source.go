@@ -188,6 +188,22 @@ func glob(fsys hdfsio.FS, pattern string) (sources []source, err error) {
 	return sources, nil
 }
 
+// CheckExists refuses the name of a missing input, or a pattern that matches no file. It opens none.
+func CheckExists(fsys hdfsio.FS, name string) error {
+	_, err := fsys.Stat(name)
+	switch {
+	case err == nil || name == "-":
+		return nil
+	case errors.Is(err, fs.ErrNotExist) && paths.IsGlob(name):
+		_, err = glob(fsys, name)
+	case errors.Is(err, fs.ErrNotExist):
+		return paths.Missing(name)
+	case !hdfsio.IsHDFS(name):
+		return fault.Inputf("%w", err)
+	}
+	return err
+}
+
 func isFolder(fsys hdfsio.FS, name string) bool {
 	info, err := fsys.Stat(name)
 	return err == nil && info.IsDir()

@@ -22,7 +22,9 @@ type storeParams struct {
 }
 
 var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, int, *graph.Block]{
-	Name: "read-store",
+	Name:        "read-store",
+	Description: "read the numbered blocks of a graph store",
+	Params:      []mr.Param{{Name: "store", Usage: "the store's manifest", Required: true}},
 	Map: func(t *mr.Task, p *storeParams, in mr.Split[int], emit func(*graph.Block)) error {
 		for i := range in.All() {
 			b, err := p.Store.ReadEdges(t.FS(), i)

@@ -11,7 +11,8 @@ import (
 
 // The output is the degree of each vertex of each block.
 var neighborsJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, []uint32]{
-	Name: "count-neighbors",
+	Name:        "count-neighbors",
+	Description: "count each vertex's neighbours",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func([]uint32)) error {
 		for b := range in.All() {
 			degrees := make([]uint32, b.Len())

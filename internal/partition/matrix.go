@@ -17,7 +17,13 @@ type matrixParams struct {
 
 // The output is one record: the matrix, row by row.
 var matrixJob = mr.Register(mr.MapReduce[matrixParams, *graph.Block, []int64, []int64]{
-	Name: "cut-matrix",
+	Name:        "cut-matrix",
+	Description: "sum the cut between each two parts",
+	Params: []mr.Param{
+		{Name: "parts", Usage: "each vertex's part, as in !parts FILE", Required: true},
+		{Name: "group", Usage: "the parts that share a row", Default: "1"},
+		{Name: "side", Usage: "the number of rows", Required: true},
+	},
 	Map: func(_ *mr.Task, p *matrixParams, in mr.Split[*graph.Block], emit func(string, []int64)) error {
 		cells := make([]int64, p.Side*p.Side)
 		for b := range in.All() {

@@ -50,8 +50,8 @@ func Same(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(first, second)
 }
 
-// isBelow reports whether name is somewhere in the folder dir.
-func isBelow(name, dir string) bool { return strings.HasPrefix(canonical(name), canonical(dir)+"/") }
+// IsBelow reports whether name is somewhere in the folder dir.
+func IsBelow(name, dir string) bool { return strings.HasPrefix(canonical(name), canonical(dir)+"/") }
 
 // canonical spells a path in one way, as far as its folders exist.
 func canonical(path string) string {

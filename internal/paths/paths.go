@@ -84,8 +84,20 @@ func CheckNames(all []Path) error {
 			switch {
 			case i < j && (Same(a.name, b.name) || IsStdout(a.name) && IsStdout(b.name)):
 				return fault.Inputf("%s and %s both name %s: give them a file each", b.label, a.label, b.name)
-			case a.role == outputFile && isBelow(b.name, a.name):
+			case a.role == outputFile && IsBelow(b.name, a.name):
 				return fault.Inputf("%s %s would take the place of the result %s: give it another name", a.label, a.name, b.name)
+			}
+		}
+	}
+	return nil
+}
+
+// CheckInputs asks exists about each input that must be there when a run starts.
+func CheckInputs(all []Path, exists func(name string) error) error {
+	for _, p := range all {
+		if p.role == input && p.name != "" {
+			if err := exists(p.name); err != nil {
+				return err
 			}
 		}
 	}
@@ -94,14 +106,10 @@ func CheckNames(all []Path) error {
 
 // Check refuses an input that is missing, and a result that could not or must not be written.
 func Check(fsys hdfsio.FS, all []Path) error {
-	inputs, outputs := split(all)
-	for _, p := range inputs {
-		if p.role == input {
-			if err := CheckExists(fsys, p.name); err != nil {
-				return err
-			}
-		}
+	if err := CheckInputs(all, func(name string) error { return CheckExists(fsys, name) }); err != nil {
+		return err
 	}
+	inputs, outputs := split(all)
 	for _, p := range outputs {
 		check := p.checkFile
 		if p.role == outputFolder {

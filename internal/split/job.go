@@ -37,7 +37,12 @@ type params struct {
 }
 
 var splitJob = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
-	Name: "split",
+	Name:        "split",
+	Description: "list each part's vertices, edges and remote neighbours",
+	Params: []mr.Param{
+		{Name: "k", Usage: "the number of parts", Required: true},
+		{Name: "parts", Usage: "each vertex's part, as in !parts FILE", Required: true},
+	},
 	Map: func(_ *mr.Task, p *params, in mr.Split[*graph.Block], emit func(string, Rows)) error {
 		for b := range in.All() {
 			for _, tables := range p.rowsByPart(b) {

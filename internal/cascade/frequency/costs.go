@@ -6,11 +6,13 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -63,9 +65,17 @@ func gather(shape graph.Shape, block int, values iter.Seq[reversedArcs]) (b, own
 }
 
 // registerReverse makes a job that gives finish each block's reversed arcs, and its own if they are kept.
-func registerReverse[Out any](name string, finish func(t *mr.Task, p *reverseParams, b, own *graph.Block) Out) *mr.Job[reverseParams, Record, Out] {
+func registerReverse[Out any](name, description string, keep bool, finish func(t *mr.Task, p *reverseParams, b, own *graph.Block) Out) *mr.Job[reverseParams, Record, Out] {
 	return mr.Register(mr.MapReduce[reverseParams, Record, reversedArcs, Out]{
-		Name:      name,
+		Name:        name,
+		Description: description,
+		Params: []mr.Param{
+			lane.ShapeParam("shape"),
+			{Name: "shape.weighted", Usage: "whether arcs carry their values", Default: "true"},
+			{Name: "weighing", Usage: "the values of arcs, as in {chance: 1e6}", Required: true, Unless: "base"},
+			{Name: "keep", Usage: "send each arc to its tail", Default: strconv.FormatBool(keep)},
+			{Name: "turn", Usage: "send each arc to its head", Default: "true", Unless: "keep"},
+		},
 		Map:       routeArcs,
 		Reducers:  func(p *reverseParams) int { return p.Shape.Blocks() },
 		Partition: mr.ByIndex[reverseParams],
@@ -82,10 +92,10 @@ func registerReverse[Out any](name string, finish func(t *mr.Task, p *reversePar
 const arcsCounter = "arcs"
 
 var (
-	reverseJob = registerReverse("reverse-arcs", func(_ *mr.Task, p *reverseParams, b, _ *graph.Block) Record {
+	reverseJob = registerReverse("reverse-arcs", "list each arc at its head", false, func(_ *mr.Task, p *reverseParams, b, _ *graph.Block) Record {
 		return Record{Counts: &Counts{Block: int(b.First >> p.Shape.Shift), Arcs: b}}
 	})
-	inflowJob = registerReverse("inflow", func(_ *mr.Task, _ *reverseParams, b, own *graph.Block) []int64 {
+	inflowJob = registerReverse("inflow", "sum the values of the arcs into each vertex", false, func(_ *mr.Task, _ *reverseParams, b, own *graph.Block) []int64 {
 		if own != nil {
 			b = own
 		}
@@ -96,7 +106,7 @@ var (
 		}
 		return sums
 	})
-	costsJob = registerReverse("edge-costs", func(t *mr.Task, p *reverseParams, b, own *graph.Block) *graph.Block {
+	costsJob = registerReverse("edge-costs", "make the graph whose edges weigh the values of their arcs", true, func(t *mr.Task, p *reverseParams, b, own *graph.Block) *graph.Block {
 		merged := mergeRows(b, own, p.Base)
 		t.Count(arcsCounter, int64(len(merged.Targets)))
 		return merged

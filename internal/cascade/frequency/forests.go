@@ -9,6 +9,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -48,7 +49,14 @@ type influences struct{ Items, Tails, Heads, Arcs []uint32 }
 // forestJob finds in each block the arcs along which an item may have passed,
 // groups those by item, and credits the arcs of each item's forest.
 var forestJob = mr.Register(mr.MapReduce[forestParams, Record, influences, Record]{
-	Name: "logged-forests",
+	Name:        "logged-forests",
+	Description: "find the arcs along which the items of a log passed",
+	Params: []mr.Param{
+		lane.ShapeParam("shape"),
+		{Name: "log", Usage: "who shared which item, and when", Required: true},
+		{Name: "window", Usage: "the microseconds within which an item passes", Required: true},
+		{Name: "buckets", Usage: "the number of reduce tasks", Default: "4"},
+	},
 	Map: func(_ *mr.Task, p *forestParams, in mr.Split[Record], emit func(string, influences)) error {
 		for r := range in.All() {
 			buckets := make([]influences, p.Buckets)

@@ -52,7 +52,14 @@ func (p *probabilityParams) of(b *graph.Block, tail, arc uint32) float64 {
 }
 
 var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block, Record]{
-	Name: "chances",
+	Name:        "chances",
+	Description: "give each arc its probability of passing content on",
+	Params: []mr.Param{
+		{Name: "origin", Usage: "0 for the weights, 1 for value, 2 for random, 3 for 1 over in_degrees", Required: true, Unless: "unit"},
+		{Name: "value", Usage: "the probability of every arc, with origin 1", Default: "0.1"},
+		{Name: "unit", Usage: "what a weight of 1 stands for, with origin 0", Default: "!graph edge_unit"},
+		{Name: "shift", Usage: "a block has 2^shift vertices", Default: "!graph shape.shift"},
+	},
 	Map: func(_ *mr.Task, p *probabilityParams, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
 			arcs := *b

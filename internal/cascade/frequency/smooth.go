@@ -79,7 +79,13 @@ type likelihoodParams struct {
 
 // The output is, for each block, prior and share, the log-likelihood of the unseen items' arcs.
 var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, Record, [][]float64]{
-	Name: "held-out-likelihood",
+	Name:        "held-out-likelihood",
+	Description: "rate each smoothing of a log by the items that are held out",
+	Params: []mr.Param{
+		{Name: "seen", Usage: "the weighing of the other items", Required: true},
+		{Name: "unseen", Usage: "the weighing of the held-out items", Required: true},
+		{Name: "priors", Usage: "the weighings to smooth with", Required: true},
+	},
 	Map: func(_ *mr.Task, p *likelihoodParams, in mr.Split[Record], emit func([][]float64)) error {
 		for r := range in.All() {
 			seen, unseen := p.Seen.values(r.Counts), p.Unseen.values(r.Counts)

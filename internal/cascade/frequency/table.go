@@ -8,6 +8,7 @@ import (
 	"iter"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -46,6 +47,8 @@ type addParams struct {
 
 var addJob = mr.Register(mr.MapReduce[addParams, Record, *Counts, Record]{
 	Name:           "add-hits",
+	Description:    "add up the counted uses of each block's arcs",
+	Params:         []mr.Param{lane.ShapeParam("shape")},
 	RecordsPerTask: func(p *addParams) int { return p.RecordsPerTask },
 	Map: func(_ *mr.Task, _ *addParams, in mr.Split[Record], emit func(string, *Counts)) error {
 		for r := range in.All() {

@@ -10,6 +10,7 @@ import (
 	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -39,7 +40,13 @@ const newArcsCounter, keptArcsCounter = "new arcs", "kept arcs"
 
 // joinJob gives each arc of the reversed graph its earlier frequency as its hits, or spread.Unknown.
 var joinJob = mr.Register(mr.MapReduce[joinParams, Record, joined, Record]{
-	Name: "join-frequencies",
+	Name:        "join-frequencies",
+	Description: "give each arc the frequency that it had in an earlier graph",
+	Params: []mr.Param{
+		lane.ShapeParam("shape"),
+		{Name: "numbers", Usage: "each earlier vertex's number now", Required: true},
+		{Name: "unit", Usage: "the frequency that a weight of 1 stands for", Required: true},
+	},
 	Map: func(_ *mr.Task, p *joinParams, in mr.Split[Record], emit func(string, joined)) error {
 		for r := range in.All() {
 			if r.Counts != nil {
@@ -94,7 +101,8 @@ func (p *joinParams) route(b *graph.Block, emit func(string, joined)) {
 
 // earlierJob lets the blocks of the earlier frequencies share an input with the graph's.
 var earlierJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, Record]{
-	Name: "earlier-frequencies",
+	Name:        "earlier-frequencies",
+	Description: "turn a graph of earlier frequencies into input for join-frequencies",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
 			emit(Record{Earlier: b})
@@ -105,9 +113,14 @@ var earlierJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, Record]{
 
 // updateJob emits two records for each block: its vertices' reach, and its frequencies as hits.
 var updateJob = mr.RegisterMap(mr.MapOnly[spread.Update, Record, Record]{
-	Name: "update-frequencies",
+	Name:        "update-frequencies",
+	Description: "estimate how new arcs change the frequencies",
+	Params:      []mr.Param{{Name: "source_rate", Usage: "the probability that a vertex starts a cascade"}},
 	Map: func(_ *mr.Task, p *spread.Update, in mr.Split[Record], emit func(Record)) error {
 		for r := range in.All() {
+			if r.Counts == nil || len(r.Counts.Hits) == 0 {
+				return fault.Inputf("the input has no frequencies to update: give the output of join-frequencies")
+			}
 			frequencies, reach := p.Block(r.Counts.Arcs, r.Counts.Hits[0])
 			emit(Record{Reach: reach})
 			emit(Record{Counts: &Counts{Block: r.Counts.Block, Hits: [][]uint32{frequencies}}})

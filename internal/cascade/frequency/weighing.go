@@ -110,7 +110,12 @@ type scoreParams struct {
 
 // The output has, for each block and weighing, the value that each partition cuts, and then the total.
 var scoreJob = mr.RegisterMap(mr.MapOnly[scoreParams, Record, [][]float64]{
-	Name: "score-arcs",
+	Name:        "score-arcs",
+	Description: "sum the values of all arcs, and of those that partitions cut",
+	Params: []mr.Param{
+		{Name: "weighings", Usage: "the values of arcs, as in [{chance: 1}]", Required: true},
+		{Name: "partitions", Usage: "a list such as [!parts FILE]"},
+	},
 	Map: func(_ *mr.Task, p *scoreParams, in mr.Split[Record], emit func([][]float64)) error {
 		for r := range in.All() {
 			scores := make([][]float64, len(p.Weighings))

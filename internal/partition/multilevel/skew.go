@@ -10,7 +10,8 @@ import (
 
 // The output is each block's sum of squared degrees.
 var degreesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, float64]{
-	Name: "degrees",
+	Name:        "degrees",
+	Description: "sum each block's squared degrees",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(float64)) error {
 		for b := range in.All() {
 			var squares uint64 // the degrees sum to under 2^31
