@@ -88,13 +88,15 @@ type EvaluateAlignmentOptions struct {
 	// Parts has a partition for each graph, or is one folder as Align writes it.
 	Parts []string
 	// K is the number of parts. If it is 0, the files tell.
-	K       int
+	K int
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
 // EvaluateAlignment measures a partition of each network, and how well they agree on the anchors.
 func EvaluateAlignment(ctx context.Context, graphs []Input, options EvaluateAlignmentOptions) (*AlignResult, error) {
-	found, err := drive(ctx, options.Runtime, &align.Evaluate{Graphs: lists.Map(graphs, Input.internal), Anchors: options.Anchors, Parts: options.Parts, K: options.K})
+	found, err := drive(ctx, options.Runtime, &align.Evaluate{Graphs: lists.Map(graphs, Input.internal), Anchors: options.Anchors, Parts: options.Parts, K: options.K, Report: options.Report})
 	if err != nil {
 		return nil, err
 	}

@@ -86,6 +86,8 @@ type EvaluateAssignmentOptions struct {
 	UserFile string
 	Directed bool
 	AssignModel
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
@@ -93,5 +95,5 @@ type EvaluateAssignmentOptions struct {
 // who takes part, but may break capacities and split groups.
 func EvaluateAssignment(ctx context.Context, in Input, options EvaluateAssignmentOptions) (*AssignResult, error) {
 	source := assign.Source{Graph: ingest.Input(in), Directed: options.Directed, UserFile: options.UserFile}
-	return driveAssign(ctx, options.Runtime, &assign.Evaluate{Source: source, Assignment: options.Assignment, Model: options.model()})
+	return driveAssign(ctx, options.Runtime, &assign.Evaluate{Source: source, Assignment: options.Assignment, Model: options.model(), Report: options.Report})
 }

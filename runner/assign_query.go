@@ -31,6 +31,9 @@ type AssignModel struct {
 // AssignQuery is a model and the way to solve it.
 type AssignQuery struct {
 	AssignModel
+	// Preset is "fast" for the Method "local", "paper" for "game", or "strong" for
+	// five searches by "best". Empty or "default" leaves it to Method.
+	Preset string
 	// Method is "best", "local" or "game". Empty means "best".
 	Method string
 	// Start is an earlier result to start from, and StartFile one in a file. Set at most one.
@@ -72,7 +75,7 @@ func (m *AssignModel) model() assign.Model {
 }
 
 func (q *AssignQuery) request() assign.Request {
-	request := assign.Request{Model: q.model(), Method: q.Method, StartFile: q.StartFile, Seed: q.Seed}
+	request := assign.Request{Model: q.model(), Preset: q.Preset, Method: q.Method, StartFile: q.StartFile, Seed: q.Seed}
 	if q.Start != nil {
 		request.Start = q.Start.current()
 	}

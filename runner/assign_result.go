@@ -19,9 +19,18 @@ type AssignResult struct {
 	Normalization float64 `json:"normalization"`
 	// AssignmentCost sums the users' costs, and SocialCost the weights of the
 	// edges between classes. Users who are left out add to neither.
-	AssignmentCost float64        `json:"assignment_cost"`
-	SocialCost     float64        `json:"social_cost"`
-	Classes        []ClassSummary `json:"classes"`
+	AssignmentCost float64 `json:"assignment_cost"`
+	SocialCost     float64 `json:"social_cost"`
+	// MeanCost is AssignmentCost over the users who have a class.
+	MeanCost float64 `json:"mean_cost"`
+	// MeanDistance is how far those are from it, if distance is among the costs.
+	// DistanceUnit is "km", or empty for the unit of x and y.
+	MeanDistance *float64 `json:"mean_distance,omitempty"`
+	DistanceUnit string   `json:"distance_unit,omitempty"`
+	// FriendshipsKept is the share, by weight, of the edges between users whose ends
+	// are in one class. An edge of a user who is left out is not kept.
+	FriendshipsKept float64        `json:"friendships_kept"`
+	Classes         []ClassSummary `json:"classes"`
 	// LeftOut has the ids of the users without a class.
 	LeftOut []string `json:"left_out"`
 	// Equilibrium is whether WouldMove is 0. That counts the users who, paying
@@ -77,6 +86,7 @@ func driveAssign(ctx context.Context, runtime Runtime, c command[*assign.Result]
 	return &AssignResult{
 		Graph: GraphSummary(r.Graph), Users: r.Users, Objective: r.Objective, Alpha: r.Alpha, Normalization: r.Normalization,
 		AssignmentCost: r.AssignmentCost, SocialCost: r.SocialCost, LeftOut: r.LeftOut,
+		MeanCost: r.MeanCost, MeanDistance: r.MeanDistance, DistanceUnit: r.DistanceUnit, FriendshipsKept: r.FriendshipsKept,
 		Classes:     lists.Map(r.Classes, func(class assign.ClassSummary) ClassSummary { return ClassSummary(class) }),
 		Equilibrium: r.Equilibrium, WouldMove: r.WouldMove, PairwiseStable: r.PairwiseStable,
 		Valid: r.Valid, BrokenCapacities: r.BrokenCapacities, SplitGroups: r.SplitGroups,

@@ -32,6 +32,8 @@ type CommunitiesOptions struct {
 	LaneEdges int64
 	// Output, if set, is the file that gets one community a line.
 	Output string
+	// To is the format of Output: "tsv", "csv", "parquet" or "arrow". By default its name tells.
+	To string
 	// ByVertex makes Output a table with an id and a community in each row.
 	ByVertex bool
 	// Report, if set, is the file that gets an HTML page about the result.
@@ -83,7 +85,7 @@ func Communities(ctx context.Context, in Input, options CommunitiesOptions) (*Co
 	began, o := time.Now(), &options
 	found, err := drive(ctx, o.Runtime, &community.Command{
 		Graph: ingest.Input(in), Preset: o.Preset, Loss: o.Loss, Density: o.Density, Known: o.Known, Explain: o.Explain,
-		Directed: o.Directed, Seed: o.Seed, LaneEdges: o.LaneEdges, Output: o.Output, ByVertex: o.ByVertex, Report: o.Report,
+		Directed: o.Directed, Seed: o.Seed, LaneEdges: o.LaneEdges, Output: o.Output, To: o.To, ByVertex: o.ByVertex, Report: o.Report,
 	})
 	if err != nil {
 		return nil, err

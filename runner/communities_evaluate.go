@@ -10,17 +10,22 @@ import (
 // EvaluateCommunitiesOptions are the options of EvaluateCommunities.
 type EvaluateCommunitiesOptions struct {
 	// Found and Truth are files with one community a line, or tables with the
-	// columns id and community. Neither need hold every vertex.
+	// columns id and community. Neither need hold every vertex, and Truth is optional.
 	Found, Truth string
-	Runtime      Runtime
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
+	Runtime Runtime
 }
 
-// EvaluateCommunitiesResult compares communities with the true ones. Each
-// measure is from 0 to 1, which means that they are the same.
+// EvaluateCommunitiesResult measures communities. From Truth on, the fields compare them with
+// the true ones, and are zero without those. Each score is from 0 to 1, which means that they are the same.
 type EvaluateCommunitiesResult struct {
 	Graph GraphSummary `json:"graph"`
 	Found CoverSummary `json:"found"`
-	Truth CoverSummary `json:"truth"`
+	// Coverage and Modularity are as in CommunitiesResult.
+	Coverage   float64      `json:"coverage"`
+	Modularity float64      `json:"modularity"`
+	Truth      CoverSummary `json:"truth"`
 	// NMI is the overlapping normalised mutual information of McDaid, Greene and
 	// Hurley, over the larger entropy.
 	NMI float64 `json:"nmi"`
@@ -32,14 +37,18 @@ type EvaluateCommunitiesResult struct {
 	F1      float64 `json:"f1"`
 }
 
-// EvaluateCommunities measures any overlapping communities against a ground truth.
+// EvaluateCommunities measures any overlapping communities, also against a ground truth.
 func EvaluateCommunities(ctx context.Context, in Input, options EvaluateCommunitiesOptions) (*EvaluateCommunitiesResult, error) {
-	found, err := drive(ctx, options.Runtime, &community.Evaluate{Graph: ingest.Input(in), Found: options.Found, Truth: options.Truth})
+	found, err := drive(ctx, options.Runtime, &community.Evaluate{Graph: ingest.Input(in), Found: options.Found, Truth: options.Truth, Report: options.Report})
 	if err != nil {
 		return nil, err
 	}
+	return communitiesEvaluation(found), nil
+}
+
+func communitiesEvaluation(found *community.Evaluation) *EvaluateCommunitiesResult {
 	return &EvaluateCommunitiesResult{
-		Graph: GraphSummary(found.Graph), Found: CoverSummary(found.Found), Truth: CoverSummary(found.Truth),
+		Graph: GraphSummary(found.Graph), Found: CoverSummary(found.Found), Coverage: found.Coverage, Modularity: found.Modularity, Truth: CoverSummary(found.Truth),
 		NMI: found.NMI, TruthF1: found.TruthF1, FoundF1: found.FoundF1, F1: (found.TruthF1 + found.FoundF1) / 2,
-	}, nil
+	}
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/kerf/kerf/internal/community"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/partition"
+	"github.com/kerf/kerf/jobs"
 )
 
 // EvaluateOptions are the options of Evaluate.
@@ -18,6 +20,8 @@ type EvaluateOptions struct {
 	VertexWeights string
 	Balance       []string
 	Shares        []float64
+	// OrCommunities measures Parts as communities if it is no partition, but a file of those.
+	OrCommunities bool
 	// Report, if set, is the file that gets an HTML page about the result.
 	Report  string
 	Runtime Runtime
@@ -27,16 +31,29 @@ type EvaluateOptions struct {
 type EvaluateResult struct {
 	Graph GraphSummary `json:"graph"`
 	Quality
+	// Communities is set in place of Quality if OrCommunities found those.
+	Communities *EvaluateCommunitiesResult `json:"-"`
 }
 
 // Evaluate measures any partition. It must give each vertex one part, but need not be balanced.
 func Evaluate(ctx context.Context, in Input, options EvaluateOptions) (*EvaluateResult, error) {
-	found, err := drive(ctx, options.Runtime, &partition.Evaluate{
+	command := &partition.Evaluate{
 		Graph: ingest.Input(in), Parts: options.Parts, K: cmp.Or(options.K, len(options.Shares)), Report: options.Report,
 		Placement: partition.Placement{VertexWeights: options.VertexWeights, Balance: options.Balance, Shares: options.Shares},
-	})
+	}
+	var cover *community.Evaluation
+	if options.OrCommunities {
+		command.Otherwise = func(ctx context.Context, env *jobs.Env, g *ingest.Graph) (_ bool, err error) {
+			cover, err = (&community.Evaluate{Graph: command.Graph, Found: options.Parts, Report: options.Report}).Recognise(ctx, env, g)
+			return cover != nil, err
+		}
+	}
+	found, err := drive(ctx, options.Runtime, command)
 	if err != nil {
 		return nil, err
+	}
+	if cover != nil {
+		return &EvaluateResult{Graph: GraphSummary(cover.Graph), Communities: communitiesEvaluation(cover)}, nil
 	}
 	return &EvaluateResult{Graph: GraphSummary(found.Graph), Quality: Quality(found.Quality)}, nil
 }

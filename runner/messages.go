@@ -53,7 +53,9 @@ type MessagesOptions struct {
 	K        int
 	Workload Workload
 	// Seed fixes the samples. They are never those that Cascade partitions by.
-	Seed    uint64
+	Seed uint64
+	// Report, if set, is the file that gets an HTML page about the result.
+	Report  string
 	Runtime Runtime
 }
 
@@ -71,7 +73,7 @@ type MessagesResult struct {
 
 // EvaluateMessages estimates how many messages a cascade sends between the parts of any partition.
 func EvaluateMessages(ctx context.Context, in Input, options MessagesOptions) (*MessagesResult, error) {
-	found, err := drive(ctx, options.Runtime, &cascade.Evaluate{Graph: ingest.Input(in), Parts: options.Parts, K: options.K, Workload: cascade.Workload(options.Workload), Seed: options.Seed})
+	found, err := drive(ctx, options.Runtime, &cascade.Evaluate{Graph: ingest.Input(in), Parts: options.Parts, K: options.K, Workload: cascade.Workload(options.Workload), Seed: options.Seed, Report: options.Report})
 	if err != nil {
 		return nil, err
 	}

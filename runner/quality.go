@@ -16,6 +16,15 @@ type Quality struct {
 	PartSizes []int `json:"part_sizes"`
 	// CommunicationVolume sums, over the vertices, the other parts that hold a neighbour.
 	CommunicationVolume int64 `json:"communication_volume"`
+	// BalanceNames says what each Balance is of, such as "vertices", "edges" or a column of weights.
+	BalanceNames []string `json:"balance_names"`
+	// PartEdges counts the edges with an end in each part, so a cut edge counts in two.
+	PartEdges []int64 `json:"part_edges"`
+	// PartCopies counts each part's remote copies: the vertices of other parts that have a neighbour in it.
+	PartCopies []int64 `json:"part_copies"`
+	// EdgeBalance and CopyBalance are the most that a part has of those, over its share of their sum.
+	EdgeBalance float64 `json:"edge_balance"`
+	CopyBalance float64 `json:"copy_balance"`
 }
 
 // Labels is a partition, with the ids of its vertices.

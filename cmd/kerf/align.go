@@ -63,5 +63,7 @@ func alignmentLines(result *runner.AlignResult) (lines []summaryLine) {
 		}
 	}
 	a := result.Anchors
-	return append(lines, linef("anchors", "%s of %s together, %s split; NMI %.3f", grouped(a.Together), grouped(a.Count), grouped(a.Split), a.NMI))
+	return append(lines,
+		linef("anchors", "%s of %s together, %s split (users with several accounts)", grouped(a.Together), grouped(a.Count), grouped(a.Split)),
+		linef("agreement", "%.3f (NMI, which is 1 if the networks group those users alike)", a.NMI))
 }

@@ -23,10 +23,10 @@ func assignCommand() *cli.Command {
 			outputFlag("write each user's id and class to `FILE`"),
 			toFlag("tsv, csv, parquet or arrow", "by the name"),
 			reportFlag(),
-			&cli.StringFlag{Name: "method", Usage: "`NAME`: best for the lowest cost, local for a local minimum, game for an equilibrium", DefaultText: "best"},
+			&cli.StringFlag{Name: "method", Usage: "`NAME`: best for the lowest cost, local for a quicker search, game so that no user would rather move", DefaultText: "by --preset, or best"},
 			&cli.StringFlag{Name: "initial", Usage: "start from the earlier result in `FILE`", TakesFile: true},
 			&cli.BoolFlag{Name: "decentralized", Usage: "play the game as jobs over the graph's blocks", DisableDefaultText: true},
-			seedFlag(),
+			presetFlag(), seedFlag(),
 		}, assignModelFlags(), inputFlags(), runtimeFlags()),
 		Action: runAssign,
 	}
@@ -41,7 +41,7 @@ func runAssign(c *cli.Context) error {
 		return runner.Assign(c.Context, inputFrom(c, c.Args().First()), runner.AssignOptions{
 			UserFile:      c.String("users"),
 			Directed:      c.Bool("directed"),
-			AssignQuery:   runner.AssignQuery{AssignModel: model, Method: c.String("method"), StartFile: c.String("initial"), Seed: c.Uint64("seed")},
+			AssignQuery:   runner.AssignQuery{AssignModel: model, Preset: c.String("preset"), Method: c.String("method"), StartFile: c.String("initial"), Seed: c.Uint64("seed")},
 			Decentralized: c.Bool("decentralized"),
 			Output:        c.String("output"),
 			To:            c.String("to"),
@@ -53,6 +53,6 @@ func runAssign(c *cli.Context) error {
 		return err
 	}
 	return printSummary(c, result, append(assignmentLines(result),
-		linef("method", "%s, %s", result.Method, counted(result.Rounds, "round", "rounds")),
+		linef("method", "%s, in %s", result.Method, counted(result.Rounds, "round", "rounds")),
 		linef("result", "%s, in %.2f s", c.String("output"), result.Seconds)))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -28,11 +29,16 @@ func assignmentLines(r *runner.AssignResult) []summaryLine {
 	if len(r.LeftOut) > 0 {
 		lines = append(lines, linef("left out", "%s without a seat: %s", counted(len(r.LeftOut), "user", "users"), firstFew(r.LeftOut)))
 	}
+	if r.MeanDistance != nil {
+		lines = append(lines, linef("distance", "%s %s from a user to the class, on average", mean(*r.MeanDistance), cmp.Or(r.DistanceUnit, "units of x and y")))
+	}
+	if r.MeanDistance == nil || *r.MeanDistance != r.MeanCost {
+		lines = append(lines, linef("cost", "%s for a user, on average", mean(r.MeanCost)))
+	}
 	return append(lines,
-		linef("assignment cost", "%s (normalized by %.4g)", amount(r.AssignmentCost), r.Normalization),
-		linef("social cost", "%s (edges between classes)", amount(r.SocialCost)),
-		linef("objective", "%s (alpha %v)", amount(r.Objective), r.Alpha),
-		linef("equilibrium", "%s", stabilityText(r)))
+		linef("friendships", "%.1f%% kept within a class; those between classes weigh %s", 100*r.FriendshipsKept, amount(r.SocialCost)),
+		linef("objective", "%s (costs and parted friends together, at --alpha %v; lower is better)", amount(r.Objective), r.Alpha),
+		linef("stability", "%s", stabilityText(r)))
 }
 
 func firstFew(items []string) string {
@@ -44,11 +50,14 @@ func firstFew(items []string) string {
 }
 
 func stabilityText(r *runner.AssignResult) string {
+	movers := fmt.Sprintf("%s (%.1f%%) would rather move", counted(r.WouldMove, "user", "users"), 100*float64(r.WouldMove)/float64(max(1, r.Users)))
 	switch {
+	case !r.Equilibrium && r.Method != "":
+		return movers + ", at their friends' expense; with --method game nobody would"
 	case !r.Equilibrium:
-		return "no: " + counted(r.WouldMove, "user", "users") + " would move"
+		return movers
 	case !r.PairwiseStable:
-		return "yes, but some users would swap"
+		return "no user would rather move, but some would swap classes"
 	}
-	return "yes, and pairwise stable"
+	return "no user would rather move or swap"
 }

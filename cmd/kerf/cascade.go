@@ -81,17 +81,17 @@ func runCascade(c *cli.Context) error {
 func frequencyLines(r *runner.CascadeResult) []summaryLine {
 	switch {
 	case r.FrequencyError != nil:
-		return []summaryLine{linef("accuracy", "the edges' frequencies are off by about %.1f%% in all", 100**r.FrequencyError)}
+		return []summaryLine{linef("accuracy", "the estimates of how often each edge is used are off by about %.1f%%", 100**r.FrequencyError)}
 	case r.NewEdges != nil:
 		return []summaryLine{linef("updated", "the earlier frequencies, with %s", counted(*r.NewEdges, "new edge", "new edges"))}
 	case r.Smoothing > 0:
-		return []summaryLine{linef("smoothing", "%.0f%% of the costs are guessed from how busy users are", 100*r.Smoothing)}
+		return []summaryLine{linef("smoothing", "%.0f%% of the edges' use is guessed from how busy users are, and the rest is from the log", 100*r.Smoothing)}
 	}
 	return nil
 }
 
 func messageLines(r *runner.CascadeResult) []summaryLine {
-	lines := []summaryLine{linef("messages", "%s for each cascade above, of %s transfers", mean(r.Messages), mean(r.Transfers))}
+	lines := []summaryLine{linef("messages", "%s between parts in the average cascade, out of its %s re-shares", mean(r.Messages), mean(r.Transfers))}
 	if r.Trial == nil {
 		return lines
 	}
@@ -99,7 +99,7 @@ func messageLines(r *runner.CascadeResult) []summaryLine {
 	if r.Workload.Model == "log" {
 		on = counted(r.Trial.Cascades, "held-out item", "held-out items") + ", partitioned without them"
 	}
-	lines = append(lines, linef("unseen", "%s messages, on %s", interval(r.Trial.Messages), on))
+	lines = append(lines, linef("unseen", "%s messages, measured on %s", interval(r.Trial.Messages), on))
 	for _, baseline := range r.Trial.Baselines {
 		text := fmt.Sprintf("%s with --baseline %s", interval(baseline.Messages), baseline.Name)
 		if baseline.Messages.Mean > 0 {

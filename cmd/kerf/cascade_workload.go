@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -104,7 +105,8 @@ func workloadLines(w runner.WorkloadSummary) []summaryLine {
 		sources = grouped(w.MinSources) + " to " + sources
 	}
 	name := map[string]string{"ic": "Independent Cascade", "lt": "Linear Threshold"}[w.Model]
-	lines := []summaryLine{linef("model", "%s from %s; probability: %s", name, sources, w.Probability)}
+	probability := map[string]string{"column": "its weight", "in-degree": "1 over the follower's in-degree", "uniform": "a random number"}[w.Probability]
+	lines := []summaryLine{linef("model", "%s from %s; an edge's probability is %s", name, sources, cmp.Or(probability, w.Probability))}
 	if w.Cascades > 0 {
 		lines = append(lines, linef("cascades", "%s sampled", grouped(w.Cascades)))
 	}

@@ -23,6 +23,7 @@ func communitiesCommand() *cli.Command {
 			"Example:\n   kerf communities friends.txt.gz -o communities.tsv",
 		Flags: slices.Concat([]cli.Flag{
 			outputFlag("write the ids of each community on a line of `FILE`"),
+			toFlag("tsv, csv, parquet or arrow", "by the name"),
 			reportFlag(),
 			&cli.BoolFlag{Name: "by-vertex", Usage: "write an id and a community on each line instead", DisableDefaultText: true},
 			&cli.StringSliceFlag{Name: "explain", Usage: "show the neighbours of vertex `ID`, grouped by its communities", KeepSpace: true},
@@ -39,7 +40,7 @@ func communitiesCommand() *cli.Command {
 
 func runCommunities(c *cli.Context) error {
 	var needed []string
-	if !c.IsSet("explain") || c.IsSet("o") || c.Bool("by-vertex") {
+	if !c.IsSet("explain") || c.IsSet("o") || c.IsSet("to") || c.Bool("by-vertex") {
 		needed = []string{"o"}
 	}
 	if err := cmp.Or(requireArgs(c, "GRAPH"), requireFlags(c, needed...)); err != nil {
@@ -56,6 +57,7 @@ func runCommunities(c *cli.Context) error {
 			Seed:      c.Uint64("seed"),
 			LaneEdges: c.Int64("lane-edges"),
 			Output:    c.String("output"),
+			To:        c.String("to"),
 			ByVertex:  c.Bool("by-vertex"),
 			Report:    c.String("report"),
 			Runtime:   runtime,
@@ -64,11 +66,7 @@ func runCommunities(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	lines := append(graphLines(result.Graph),
-		coverLine("communities", result.CoverSummary),
-		linef("overlap", "%s in several, at most %s", counted(result.Overlapping, "vertex", "vertices"), grouped(result.MostMemberships)),
-		linef("coverage", "%.2f%% of the edge weight is within communities; modularity %.3f", 100*result.Coverage, result.Modularity),
-		linef("rules", "density %v, loss %v, spread %v", result.Rules.Density, result.Rules.Loss, result.Rules.Spread))
+	lines := slices.Concat(graphLines(result.Graph), coverLines(result.CoverSummary, result.Graph, result.Coverage, result.Modularity), ruleLines(result.Rules))
 	if c.IsSet("o") {
 		lines = append(lines, linef("result", "%s, in %.2f s", c.String("output"), result.Seconds))
 	}
@@ -87,6 +85,31 @@ func numberIfSet(c *cli.Context, name string) *float64 {
 
 func coverLine(label string, cover runner.CoverSummary) summaryLine {
 	return linef(label, "%s, of %s to %s vertices (median %s)", grouped(cover.Communities), grouped(cover.SmallestSize), grouped(cover.LargestSize), grouped(cover.MedianSize))
+}
+
+func coverLines(cover runner.CoverSummary, g runner.GraphSummary, coverage, modularity float64) []summaryLine {
+	lines := []summaryLine{
+		coverLine("communities", cover),
+		linef("overlap", "%s in several communities, and none in more than %s", counted(cover.Overlapping, "vertex", "vertices"), grouped(cover.MostMemberships)),
+	}
+	if cover.Members < g.Vertices {
+		lines = append(lines, linef("left out", "%s in no community", counted(g.Vertices-cover.Members, "vertex", "vertices")))
+	}
+	return append(lines,
+		linef("coverage", "%.2f%% of the edge weight is within communities", 100*coverage),
+		linef("modularity", "%.3f (that share, less what random edges would give; higher is better)", modularity))
+}
+
+func ruleLines(rules runner.GameRules) []summaryLine {
+	member := "a member has more edges to its community than chance would give"
+	if rules.Density > 0 {
+		member = fmt.Sprintf("a member has edges to about %.3g%% of its community, or more", 100*rules.Density)
+	}
+	further := fmt.Sprintf("a further community must give it a surplus of over %v edges (--loss)", rules.Loss)
+	if rules.Spread > 0 {
+		further += ", and more if it has many"
+	}
+	return []summaryLine{linef("rules", "%s (--density %v)", member, rules.Density), {"", further}}
 }
 
 func explainedLines(vertex runner.ExplainedVertex) []summaryLine {

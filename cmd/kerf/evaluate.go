@@ -14,7 +14,8 @@ func init() { commands = append(commands, evaluateCommand) }
 // evaluateMode measures another command's result.
 type evaluateMode struct {
 	trigger string     // the flag that selects the mode
-	usage   string     // its line of the usage text
+	alias   string     // another that does, if any
+	usage   string     // its arguments, for the usage text
 	flags   []cli.Flag // all that it adds, the trigger too
 	run     cli.ActionFunc
 }
@@ -23,18 +24,23 @@ type evaluateMode struct {
 var evaluateModes []func() evaluateMode
 
 func evaluateCommand() *cli.Command {
-	command := &cli.Command{
+	return withModes(&cli.Command{
 		Name:      "evaluate",
-		Usage:     "measure the cut, balance and communication volume of any partition",
+		Usage:     "measure any partition, or another command's result",
 		UsageText: "kerf evaluate GRAPH PARTS [options]",
-		Description: "PARTS is a table of ids and parts, or a METIS part file. Without -k, it tells the number of parts.\n\n" +
+		Description: "PARTS is a table of ids and parts, or a METIS part file. Without -k, it tells the number of parts.\n" +
+			"A file of communities is recognised.\n\n" +
 			"Example:\n   kerf evaluate friends.txt.gz parts.tsv",
-		Flags:  slices.Concat([]cli.Flag{partsFlag()}, balanceFlags(), inputFlags(), runtimeFlags()),
 		Action: runEvaluate,
-	}
+	}, "[options]")
+}
+
+// withModes adds the flags and the usage lines of evaluate to a command. Each line gets that ending.
+func withModes(command *cli.Command, ending string) *cli.Command {
+	command.Flags = slices.Concat(command.Flags, []cli.Flag{partsFlag()}, balanceFlags(), inputFlags(), runtimeFlags())
 	for _, newMode := range evaluateModes {
 		mode := newMode()
-		command.UsageText += "\n" + mode.usage
+		command.UsageText += "\nkerf " + command.Name + " " + mode.usage + " " + ending
 		for _, flag := range mode.flags {
 			if !hasFlag(command.Flags, flag) {
 				command.Flags = append(command.Flags, flag)
@@ -48,11 +54,17 @@ func hasFlag(flags []cli.Flag, wanted cli.Flag) bool {
 	return slices.ContainsFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == wanted.Names()[0] })
 }
 
+func isOn(c *cli.Context, flag string) bool { return c.IsSet(flag) && c.Value(flag) != false }
+
 // runEvaluate runs the mode whose trigger is set, and refuses the flags of the others.
 func runEvaluate(c *cli.Context) error {
 	chosen := evaluateMode{run: evaluatePartition}
 	for _, newMode := range evaluateModes {
-		if mode := newMode(); c.IsSet(mode.trigger) && c.Value(mode.trigger) != false {
+		mode := newMode()
+		if !isOn(c, mode.trigger) {
+			mode.trigger = mode.alias
+		}
+		if isOn(c, mode.trigger) {
 			if chosen.trigger != "" {
 				return fault.Inputf("--%s and --%s measure different things: give one of them", chosen.trigger, mode.trigger)
 			}
@@ -75,10 +87,10 @@ func runEvaluate(c *cli.Context) error {
 	return chosen.run(c)
 }
 
-func evaluatePartition(c *cli.Context) error { return measurePartition(c, "") }
+// pageOf returns the file that kerf report writes. It is empty in kerf evaluate.
+func pageOf(c *cli.Context) string { return c.String("output") }
 
-// measurePartition also writes a page, if report names one.
-func measurePartition(c *cli.Context, report string) error {
+func evaluatePartition(c *cli.Context) error {
 	if err := requireArgs(c, "GRAPH", "PARTS"); err != nil {
 		return err
 	}
@@ -90,12 +102,16 @@ func measurePartition(c *cli.Context, report string) error {
 		return err
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.EvaluateResult, error) {
-		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Report: report, Runtime: runtime}
+		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Report: pageOf(c), Runtime: runtime}
+		options.OrCommunities = firstSet(c, append(balanceFlags(), partsFlag())) == ""
 		options.VertexWeights, options.Balance, options.Shares = placement.VertexWeights, placement.Balance, placement.Shares
 		return runner.Evaluate(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {
 		return err
+	}
+	if result.Communities != nil {
+		return printCommunities(c, result.Communities)
 	}
 	return printSummary(c, result, append(graphLines(result.Graph), qualityLines(result.Quality)...))
 }

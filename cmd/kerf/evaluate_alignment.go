@@ -13,7 +13,7 @@ func init() {
 	evaluateModes = append(evaluateModes, func() evaluateMode {
 		return evaluateMode{
 			trigger: "anchors",
-			usage:   "kerf evaluate GRAPH GRAPH... DIR --anchors FILE [options]",
+			usage:   "GRAPH GRAPH... DIR --anchors FILE",
 			flags:   []cli.Flag{anchorsFlag()},
 			run:     evaluateAlignment,
 		}
@@ -23,14 +23,14 @@ func init() {
 func evaluateAlignment(c *cli.Context) error {
 	args := c.Args().Slice()
 	if len(args) < 3 {
-		return fault.Inputf("with --anchors, evaluate takes two graphs or more, and then the folder that align wrote or a partition of each")
+		return fault.Inputf("with --anchors, %s takes two graphs or more, and then the folder that align wrote or a partition of each", c.Command.Name)
 	}
 	graphs := len(args) - 1
 	if info, err := os.Stat(args[graphs]); err == nil && !info.IsDir() && len(args)%2 == 0 {
 		graphs = len(args) / 2
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AlignResult, error) {
-		options := runner.EvaluateAlignmentOptions{Anchors: c.String("anchors"), Parts: args[graphs:], K: c.Int("k"), Runtime: runtime}
+		options := runner.EvaluateAlignmentOptions{Anchors: c.String("anchors"), Parts: args[graphs:], K: c.Int("k"), Report: pageOf(c), Runtime: runtime}
 		return runner.EvaluateAlignment(c.Context, inputsFrom(c, args[:graphs]), options)
 	})
 	if err != nil {

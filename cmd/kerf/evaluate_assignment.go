@@ -14,7 +14,7 @@ func init() { evaluateModes = append(evaluateModes, assignmentMode) }
 func assignmentMode() evaluateMode {
 	return evaluateMode{
 		trigger: "classes",
-		usage:   "kerf evaluate GRAPH ASSIGNMENT --users FILE --classes FILE [options]",
+		usage:   "GRAPH ASSIGNMENT --users FILE --classes FILE",
 		flags:   assignModelFlags(),
 		run:     evaluateAssignment,
 	}
@@ -29,7 +29,7 @@ func evaluateAssignment(c *cli.Context) error {
 		return fault.Inputf("-k has no effect with --classes: leave it out")
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AssignResult, error) {
-		options := runner.EvaluateAssignmentOptions{Assignment: c.Args().Get(1), UserFile: c.String("users"), Directed: c.Bool("directed"), AssignModel: model, Runtime: runtime}
+		options := runner.EvaluateAssignmentOptions{Assignment: c.Args().Get(1), UserFile: c.String("users"), Directed: c.Bool("directed"), AssignModel: model, Report: pageOf(c), Runtime: runtime}
 		return runner.EvaluateAssignment(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {

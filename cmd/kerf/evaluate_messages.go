@@ -14,7 +14,7 @@ func init() { evaluateModes = append(evaluateModes, messagesMode) }
 func messagesMode() evaluateMode {
 	return evaluateMode{
 		trigger: "messages",
-		usage:   "kerf evaluate GRAPH PARTS --messages [--log FILE] [options]",
+		usage:   "GRAPH PARTS --messages [--log FILE]",
 		flags: append(workloadFlags(), seedFlag(),
 			&cli.BoolFlag{Name: "messages", Category: workloadCategory, Usage: "estimate the messages that a cascade sends between parts", DisableDefaultText: true}),
 		run: evaluateMessages,
@@ -27,14 +27,14 @@ func evaluateMessages(c *cli.Context) error {
 		return err
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.MessagesResult, error) {
-		options := runner.MessagesOptions{Parts: c.Args().Get(1), K: c.Int("k"), Workload: workload, Seed: c.Uint64("seed"), Runtime: runtime}
+		options := runner.MessagesOptions{Parts: c.Args().Get(1), K: c.Int("k"), Workload: workload, Seed: c.Uint64("seed"), Report: pageOf(c), Runtime: runtime}
 		return runner.EvaluateMessages(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {
 		return err
 	}
 	return printSummary(c, result, slices.Concat(graphLines(result.Graph), workloadLines(result.Workload), []summaryLine{
-		linef("transfers", "%s for each cascade (95%% confidence)", interval(result.Transfers)),
+		linef("transfers", "%s re-shares in the average cascade (95%% confidence)", interval(result.Transfers)),
 		linef("messages", "%s of those go between the %s", interval(result.Messages), counted(result.K, "part", "parts")),
 		linef("random", "%s would if users were placed at random", mean(result.RandomMessages)),
 	}))

@@ -1,13 +1,10 @@
 package main
 
 import (
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -62,16 +59,6 @@ func graphLines(g runner.GraphSummary) []summaryLine {
 		lines = append(lines, linef("cleaned", "%s", strings.Join(cleaned, ", ")))
 	}
 	return lines
-}
-
-func qualityLines(q runner.Quality) []summaryLine {
-	balances := lists.Map(q.Balance, func(balance float64) string { return fmt.Sprintf("%.3f", balance) })
-	return []summaryLine{
-		linef("parts", "%s, of %s to %s vertices", grouped(q.K), grouped(slices.Min(q.PartSizes)), grouped(slices.Max(q.PartSizes))),
-		linef("cut", "%s (%.2f%% of the edge weight)", amount(q.Cut), 100*q.CutRatio),
-		linef("balance", "%s (fullest part over its share)", strings.Join(balances, ", ")),
-		linef("volume", "%s (copies of vertices that other parts need)", grouped(q.CommunicationVolume)),
-	}
 }
 
 func counted[Count int | int64](count Count, one, many string) string {

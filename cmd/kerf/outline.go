@@ -26,8 +26,11 @@ var outlines = map[string][]phase{
 	"align": slices.Concat(reading, weighing, []phase{
 		{"joining", []string{"contract"}, "once, of all the graphs; with --datum-parts or --preset paper, what follows runs for each in turn instead"},
 	}, multilevelPhases, measuring, writing, reporting),
-	"evaluate": slices.Concat(reading, weighing, measuring, measuringMessages),
-	"report":   slices.Concat(reading, weighing, measuring, []phase{{"reporting", []string{"measure", "cut-matrix"}, "once"}}),
+	"evaluate": evaluating,
+	"report": slices.Concat(evaluating, []phase{
+		{"reporting", []string{"measure", "part-loads", "cut-matrix"}, "for each partition"},
+		{"reporting", []string{"score-arcs", "edge-costs"}, "before those, with --messages"},
+	}),
 	"convert":  slices.Concat(reading, writing),
 	"generate": writing,
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
@@ -44,7 +47,7 @@ var outlines = map[string][]phase{
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
 	}, multilevelPhases, []phase{
 		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above"},
-		{"measuring", []string{"measure", "score-arcs"}, "once"},
+		{"measuring", []string{"measure", "part-loads", "score-arcs"}, "once"},
 	}, writing, []phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
 	}),
@@ -74,13 +77,14 @@ var (
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
 		{"refining", []string{"refine", "measure"}, "instead, on a level of several lanes; refine twice"},
 	}
-	measuring         = []phase{{"measuring", []string{"measure"}, "once"}}
-	measuringMessages = []phase{
+	measuring  = []phase{{"measuring", []string{"measure", "part-loads"}, "once"}}
+	evaluating = slices.Concat(reading, weighing, measuring, []phase{
+		{"measuring", []string{"strengths", "census"}, "instead, for communities"},
 		{"preparing", []string{"block-sizes", "chances", "inflow"}, "instead, with --messages; the last only if the options need it"},
 		{"sampling", []string{"count-cascades", "score-arcs"}, "with --messages; the cascades are found as in kerf cascade"},
 		{"replaying", []string{"logged-forests", "add-hits", "score-arcs"}, "instead of sampling, with --log"},
-	}
-	reporting = []phase{{"reporting", []string{"measure", "cut-matrix"}, "with --report, which also measures each level"}}
+	})
+	reporting = []phase{{"reporting", []string{"measure", "part-loads", "cut-matrix"}, "with --report, which also measures each level"}}
 	writing   = []phase{{"writing", nil, "once"}}
 )
 

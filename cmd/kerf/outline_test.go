@@ -86,13 +86,16 @@ var outlinedRuns = []string{
 	"communities g.txt -o cover.tsv --report page.html",
 	"communities g.txt -o cover.tsv --directed",
 	"split g.txt parts.tsv -o servers",
-	"evaluate g.txt parts.tsv --balance edges",
-	"evaluate g.txt parts.tsv --messages --undirected --samples 64 --model lt",
-	"evaluate g.txt parts.tsv --messages --undirected --log log.csv",
-	"evaluate g.txt g.txt placed --anchors anchors.tsv",
-	"evaluate g.txt assigned.tsv --users users.tsv --classes classes.tsv --directed",
-	"evaluate g.txt cover.tsv --truth cover.tsv",
-	"report g.txt parts.tsv --balance edges -o page.html",
+}
+
+// evaluatedRuns are the arguments of both evaluate and report.
+var evaluatedRuns = []string{
+	"g.txt parts.tsv --balance edges",
+	"g.txt parts.tsv --messages --undirected --samples 64 --model lt",
+	"g.txt parts.tsv --messages --undirected --log log.csv",
+	"g.txt g.txt placed --anchors anchors.tsv",
+	"g.txt assigned.tsv --users users.tsv --classes classes.tsv --directed",
+	"g.txt cover.tsv",
 }
 
 func TestOutlinesMatchRealRuns(t *testing.T) {
@@ -112,7 +115,11 @@ func TestOutlinesMatchRealRuns(t *testing.T) {
 		return slices.ContainsFunc(outlines[command], func(p phase) bool { return slices.Contains(p.Jobs, job) })
 	}
 	ran := map[string][]string{}
-	for _, line := range outlinedRuns {
+	lines := slices.Clone(outlinedRuns)
+	for _, args := range evaluatedRuns {
+		lines = append(lines, "evaluate "+args, "report -o page.html "+args)
+	}
+	for _, line := range lines {
 		command, _, _ := strings.Cut(line, " ")
 		ran[command] = append(ran[command], "")
 		for _, stage := range stagesOf(t, line) {

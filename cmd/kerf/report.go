@@ -1,9 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/urfave/cli/v2"
 )
 
@@ -14,20 +11,20 @@ func reportFlag() cli.Flag {
 }
 
 func reportCommand() *cli.Command {
-	return &cli.Command{
+	return withModes(&cli.Command{
 		Name:      "report",
-		Usage:     "show any partition on an HTML page",
+		Usage:     "show any partition, or another command's result, on an HTML page",
 		UsageText: "kerf report GRAPH PARTS -o FILE [options]",
-		Description: "The page has the parts' sizes, the traffic between them and a comparison with hashing.\n\n" +
+		Description: "It takes what kerf evaluate takes, and draws the page that the command's own --report would.\n\n" +
 			"Example:\n   kerf report friends.txt.gz parts.tsv -o report.html",
-		Flags:  slices.Concat([]cli.Flag{outputFlag("write the page to `FILE`"), partsFlag()}, balanceFlags(), inputFlags(), runtimeFlags()),
+		Flags:  []cli.Flag{outputFlag("write the page to `FILE`")},
 		Action: runReport,
-	}
+	}, "-o FILE [options]")
 }
 
 func runReport(c *cli.Context) error {
-	if err := cmp.Or(requireArgs(c, "GRAPH", "PARTS"), requireFlags(c, "o")); err != nil {
+	if err := requireFlags(c, "o"); err != nil {
 		return err
 	}
-	return measurePartition(c, c.String("output"))
+	return runEvaluate(c)
 }

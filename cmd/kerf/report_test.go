@@ -144,6 +144,15 @@ func reportsOfEveryKind(t *testing.T) map[string]string {
 		runInProcess(t, append(append([]string{command, "--quiet", graph}, args...), "page.html")...)
 		pages[command] = readText(t, "page.html")
 	}
+	for command, args := range map[string][]string{
+		"align":       {graph, "placed", "--anchors", "anchors.tsv"},
+		"cascade":     {"parts.tsv", "--messages", "--undirected", "--samples", "64"},
+		"assign":      {"assigned.tsv", "--users", "users.tsv", "--classes", "classes.tsv"},
+		"communities": {"cover.tsv"},
+	} {
+		runInProcess(t, append([]string{"report", "--quiet", "-o", "page.html", graph}, args...)...)
+		pages["report-"+command] = readText(t, "page.html")
+	}
 	return pages
 }
 
@@ -156,7 +165,7 @@ func TestReportsKeepIdsAndPathsAsText(t *testing.T) {
 		if !strings.Contains(page, "&lt;img&gt;&amp;lt;&#39;é") || unwanted.MatchString(page) {
 			t.Errorf("the page of %s lacks the escaped path, or has %q", command, unwanted.FindString(page))
 		}
-		if dots := strings.Count(page, "<circle"); command == "assign" && dots != 4000+40 {
+		if dots := strings.Count(page, "<circle"); strings.HasSuffix(command, "assign") && dots != 4000+40 {
 			t.Errorf("the map has %d dots", dots)
 		}
 	}

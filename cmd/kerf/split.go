@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -37,12 +38,10 @@ func runSplit(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	var most runner.PartSummary
+	q := &partition.Quality{K: len(result.Parts)}
 	for _, part := range result.Parts {
-		most = runner.PartSummary{Vertices: max(most.Vertices, part.Vertices), Edges: max(most.Edges, part.Edges), Remote: max(most.Remote, part.Remote)}
+		q.PartSizes, q.PartEdges, q.PartCopies = append(q.PartSizes, int(part.Vertices)), append(q.PartEdges, part.Edges), append(q.PartCopies, part.Remote)
 	}
-	return printSummary(c, result, append(graphLines(result.Graph),
-		linef("parts", "%s, with at most %s, %s and %s", grouped(len(result.Parts)), counted(most.Vertices, "vertex", "vertices"),
-			counted(most.Edges, "edge", "edges"), counted(most.Remote, "remote neighbour", "remote neighbours")),
-		linef("result", "%s", c.String("output"))))
+	q.RateLoads(partition.Placement{})
+	return printSummary(c, result, append(slices.Concat(graphLines(result.Graph), partLines(q), loadLines(q)), linef("result", "%s", c.String("output"))))
 }

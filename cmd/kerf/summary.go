@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,8 +53,8 @@ func grouped[Count int | int64](count Count) string { return report.Grouped(int6
 
 // amount writes a weight or a cost in the user's units.
 func amount(x float64) string {
-	if whole := int64(x); float64(whole) == x {
-		return grouped(whole)
+	if whole := math.Round(x); math.Abs(x) < 1<<63 && (whole == x || math.Abs(x) >= 1e5) {
+		return grouped(int64(whole))
 	}
 	return strconv.FormatFloat(x, 'g', 7, 64)
 }

@@ -2,6 +2,7 @@ package align
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
@@ -17,6 +18,7 @@ type Evaluate struct {
 	Anchors string
 	Parts   []string
 	K       int
+	Report  string
 }
 
 // Validate checks what can be checked before the graph is read.
@@ -30,9 +32,10 @@ func (c *Evaluate) Validate() error {
 	return partition.ValidateCount(c.K)
 }
 
-// Paths lists what the command reads.
+// Paths lists what the command reads and writes.
 func (c *Evaluate) Paths() []paths.Path {
-	return append(inputPaths(c.Graphs, c.Anchors), lists.Map(c.Parts, func(name string) paths.Path { return paths.Input("the parts", name) })...)
+	parts := lists.Map(c.Parts, func(name string) paths.Path { return paths.Input("the parts", name) })
+	return append(slices.Concat(inputPaths(c.Graphs, c.Anchors), parts), paths.File("the report", c.Report))
 }
 
 // Run measures the partitions.
@@ -57,5 +60,9 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		}
 		k = max(k, needed)
 	}
-	return networks.measure(ctx, env, parts, k)
+	result, err := networks.measure(ctx, env, parts, k)
+	if err != nil {
+		return nil, err
+	}
+	return result, result.report(ctx, env, c.Report, networks)
 }

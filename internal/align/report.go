@@ -35,7 +35,10 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, n *netw
 			}
 			levels.Figures = append(levels.Figures, partition.LevelFigure(title, run.Levels, 0))
 		}
-		return append(append([]report.Section{r.anchorSection(n.anchors, hashed)}, sections...), levels), nil
+		if levels.Figures != nil {
+			sections = append(sections, levels)
+		}
+		return append([]report.Section{r.anchorSection(n.anchors, hashed)}, sections...), nil
 	})
 }
 
@@ -47,7 +50,7 @@ func (r *Result) anchorSection(anchors anchorList, hashed [][]int32) report.Sect
 			report.NewFact("Anchors", report.Number(a.Count), "users with several accounts"),
 			report.NewFact("Together", report.Percent(a.Together, a.Count), report.Number(a.Together)+" on one server"),
 			report.NewFact("Split", report.Number(a.Split), "on several servers"),
-			report.NewFact("Agreement", fmt.Sprintf("%.3f", a.NMI), "NMI of the anchors' parts"),
+			report.NewFact("Agreement", fmt.Sprintf("%.3f", a.NMI), "1 if the networks group them alike"),
 		},
 		Figures: []report.Figure{
 			{Title: "Anchors that are split", Caption: "Hashing places each account by its id in its own network.", Table: split},

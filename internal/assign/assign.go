@@ -26,8 +26,8 @@ type Command struct {
 // Validate checks what can be checked before the graph is read.
 func (c *Command) Validate() error {
 	err := cmp.Or(c.Request.Validate(), output.CheckFormat(c.To, output.TableFormats))
-	if err == nil && c.Decentralized && cmp.Or(c.Method, "game") != "game" {
-		return fault.Inputf("--decentralized plays only the game: give --method game")
+	if err == nil && c.Decentralized && cmp.Or(c.askedMethod(), solver.Game) != solver.Game {
+		return fault.Inputf("--decentralized plays only the game: give --method game or --preset paper")
 	}
 	return err
 }
@@ -87,7 +87,7 @@ func (c *Command) playDecentralized(ctx context.Context, env *jobs.Env) (*Result
 	if err != nil {
 		return nil, err
 	}
-	result := q.result(ofParticipants(&q.participants, outcome.Classes), nil, outcome.Cut, solver.Stability{})
+	result := q.result(ofParticipants(&q.participants, outcome.Classes), nil, outcome.Cut, outcome.Cut, solver.Stability{})
 	result.Method, result.Rounds = string(solver.Game), outcome.Rounds
 	return result, nil
 }

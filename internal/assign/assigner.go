@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/kerf/kerf/internal/assign/solver"
+	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -81,6 +82,11 @@ func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, 
 	}
 	env.Stage("assigning")
 	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, q.resources)
+	for again := 1; err == nil && request.Preset == "strong" && again < strongSearches; again++ {
+		rounds := found.Rounds
+		found, err = solver.Solve(ctx, problem, solver.Best, found.Classes, hash.Mix(request.Seed, uint64(again)), q.resources)
+		found.Rounds += rounds
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +95,7 @@ func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, 
 	if request.method() != solver.Game {
 		stability = solver.Audit(problem, found.Classes, found.Closed, q.resources)
 	}
-	result := q.result(found.Classes, found.Closed, problem.Network.Cut(found.Classes, env.Workers), stability)
+	result := q.resultOn(problem.Network, found.Classes, found.Closed, stability)
 	result.Method, result.Rounds = string(request.method()), found.Rounds
 	return result, nil
 }

@@ -1,6 +1,7 @@
 package assign
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -14,12 +15,12 @@ import (
 type Evaluate struct {
 	Model
 	Source
-	Assignment string
+	Assignment, Report string
 }
 
-// Paths lists what the command reads.
+// Paths lists what the command reads and writes.
 func (c *Evaluate) Paths() []paths.Path {
-	return append(slices.Concat(c.tables(), c.paths()), paths.Input("the assignment", c.Assignment))
+	return append(slices.Concat(c.tables(), c.paths()), paths.Input("the assignment", c.Assignment), paths.File("the report", c.Report))
 }
 
 // Run measures the assignment.
@@ -39,5 +40,6 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	}
 	classes = ofParticipants(&q.participants, classes)
 	closed := problem.Closed(classes)
-	return q.result(classes, closed, problem.Network.Cut(classes, env.Workers), solver.Audit(problem, classes, closed, q.resources)), ctx.Err()
+	result := q.resultOn(problem.Network, classes, closed, solver.Audit(problem, classes, closed, q.resources))
+	return result, cmp.Or(ctx.Err(), result.report(ctx, env, c.Report, c.Graph))
 }

@@ -2,6 +2,7 @@ package assign
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/assign/cost"
@@ -80,6 +81,7 @@ type query struct {
 	costs        *cost.Model // of the participants
 	survey       *cost.Survey
 	constant     float64 // set by scale
+	weight       int64   // of the edges between participants; set by scale
 	resources    solver.Resources
 }
 
@@ -111,7 +113,7 @@ func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model, w
 
 // scale normalises the costs for edges of that total weight and largest weighted degree.
 func (q *query) scale(weight, mostDegree int64) solver.Scale {
-	q.constant = q.normalization().Constant(q.survey, ingest.Amount(weight, q.edgeUnit))
+	q.weight, q.constant = weight, q.normalization().Constant(q.survey, ingest.Amount(weight, q.edgeUnit))
 	return solver.NewScale(q.costs.Users, q.Alpha*q.constant, q.survey.Most, (1-q.Alpha)*q.edgeUnit, mostDegree)
 }
 
@@ -135,18 +137,49 @@ func (q *query) earlier(ctx context.Context, env *jobs.Env, request *Request) (c
 	return ofParticipants(&q.participants, classes), err
 }
 
-func (q *query) result(classes []int32, closed []bool, cut int64, stability solver.Stability) *Result {
+// resultOn is result for a network in memory.
+func (q *query) resultOn(net *solver.Network, classes []int32, closed []bool, stability solver.Stability) *Result {
+	cut := net.Cut(classes, q.resources.Workers)
+	if !slices.Contains(classes, solver.None) {
+		return q.result(classes, closed, cut, cut, stability)
+	}
+	alone := slices.Clone(classes)
+	for i, p := range classes {
+		if p == solver.None {
+			alone[i] = int32(q.costs.Classes + i)
+		}
+	}
+	return q.result(classes, closed, cut, net.Cut(alone, q.resources.Workers), stability)
+}
+
+// result takes the weight of the edges between classes, and as parted the same with the edges of users who are left out.
+func (q *query) result(classes []int32, closed []bool, cut, parted int64, stability solver.Stability) *Result {
 	r := &Result{
 		Graph: q.summary, Alpha: q.Alpha, Normalization: q.constant, SocialCost: ingest.Amount(cut, q.edgeUnit),
 		Equilibrium: stability.WouldMove == 0, WouldMove: stability.WouldMove, PairwiseStable: !stability.WouldSwap,
-		Assignment: classes, participants: q.participants,
+		FriendshipsKept: 1 - float64(parted)/float64(max(1, q.weight)), Assignment: classes, participants: q.participants,
 	}
-	for i, p := range classes {
-		if p != solver.None {
-			r.AssignmentCost += q.costs.At(i, int(p))
+	r.count(closed)
+	seated := float64(max(1, r.Users-len(r.LeftOut)))
+	r.AssignmentCost = totalCost(q.costs, classes)
+	r.MeanCost = r.AssignmentCost / seated
+	r.Objective = r.Alpha*r.Normalization*r.AssignmentCost + (1-r.Alpha)*r.SocialCost
+	if q.costs.Places != nil {
+		places := *q.costs.Places
+		places.Weight = 1
+		r.MeanDistance = new(totalCost(&cost.Model{Users: q.costs.Users, Classes: q.costs.Classes, Places: &places}, classes) / seated)
+		if places.Sphere {
+			r.DistanceUnit = "km"
 		}
 	}
-	r.Objective = r.Alpha*r.Normalization*r.AssignmentCost + (1-r.Alpha)*r.SocialCost
-	r.count(closed)
 	return r
+}
+
+func totalCost(costs *cost.Model, classes []int32) (total float64) {
+	for i, p := range classes {
+		if p != solver.None {
+			total += costs.At(i, int(p))
+		}
+	}
+	return total
 }

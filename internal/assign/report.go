@@ -27,14 +27,21 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in inge
 		return []report.Section{{
 			Facts: []report.Fact{
 				report.NewFact("Users", report.Number(r.Users), report.Number(len(r.LeftOut))+" left out"),
-				report.NewFact("Objective", report.Number(r.Objective), "at alpha "+report.Number(r.Alpha)),
-				report.NewFact("Assignment cost", report.Number(r.AssignmentCost), "normalised by "+report.Number(r.Normalization)),
-				report.NewFact("Social cost", report.Number(r.SocialCost), "between classes"),
-				report.NewFact("Would move", report.Number(r.WouldMove), "0 in an equilibrium"),
+				r.costFact(),
+				report.NewFact("Friendships kept", report.Percent(r.FriendshipsKept, 1), "both friends in one class"),
+				report.NewFact("Objective", report.Number(r.Objective), "lower is better; alpha "+report.Number(r.Alpha)),
+				report.NewFact("Would rather move", report.Number(r.WouldMove), report.Percent(r.WouldMove, r.Users)+" of the users"),
 			},
 			Figures: []report.Figure{r.mapFigure(bySize), r.classFigure(bySize)},
 		}}, nil
 	})
+}
+
+func (r *Result) costFact() report.Fact {
+	if r.MeanDistance == nil {
+		return report.NewFact("Mean cost", report.Number(r.MeanCost), "of a user's class")
+	}
+	return report.NewFact("Mean distance", report.Number(*r.MeanDistance)+" "+r.DistanceUnit, "from a user to the class")
 }
 
 func (r *Result) mapFigure(bySize []int) report.Figure {

@@ -25,9 +25,9 @@ type Model struct {
 // Request is runner.AssignQuery: a model and the way to solve it.
 type Request struct {
 	Model
-	Method, StartFile string
-	Start             *Result
-	Seed              uint64
+	Preset, Method, StartFile string
+	Start                     *Result
+	Seed                      uint64
 }
 
 // GivenClass is runner.Class.
@@ -41,7 +41,18 @@ type GivenClass struct {
 // CostMix is runner.CostMix.
 type CostMix struct{ Distance, Topics, Table float64 }
 
-func (q *Request) method() solver.Method { return solver.Method(cmp.Or(q.Method, "best")) }
+// presetMethods has the method of each preset. The default leaves it open.
+var presetMethods = map[string]solver.Method{"": "", "default": "", "fast": solver.Local, "strong": solver.Best, "paper": solver.Game}
+
+// strongSearches is how often the preset strong searches, each time from the last result.
+const strongSearches = 5
+
+// askedMethod is empty if neither the method nor the preset names one.
+func (q *Request) askedMethod() solver.Method {
+	return cmp.Or(solver.Method(q.Method), presetMethods[q.Preset])
+}
+
+func (q *Request) method() solver.Method { return cmp.Or(q.askedMethod(), solver.Best) }
 
 func (m *Model) normalization() cost.Normalization {
 	return cost.Normalization(cmp.Or(m.Normalize, "pessimistic"))
@@ -49,9 +60,13 @@ func (m *Model) normalization() cost.Normalization {
 
 // Validate checks what can be checked before the graph is read.
 func (q *Request) Validate() error {
-	switch {
+	switch ofPreset, known := presetMethods[q.Preset]; {
+	case !known:
+		return fault.Inputf("there is no preset %q: use fast, default, strong or paper", q.Preset)
 	case !slices.Contains([]solver.Method{solver.Best, solver.Local, solver.Game}, q.method()):
 		return fault.Inputf("there is no method %q: use best, local or game", q.Method)
+	case ofPreset != "" && ofPreset != q.method():
+		return fault.Inputf("--preset %s is the method %s, but --method is %s: give one of them", q.Preset, ofPreset, q.Method)
 	case q.Start != nil && q.StartFile != "":
 		return fault.Inputf("the query has both a Start and a StartFile: set one")
 	}

@@ -17,6 +17,9 @@ import (
 type Result struct {
 	Graph                                                       ingest.Summary
 	Objective, Alpha, Normalization, AssignmentCost, SocialCost float64
+	MeanCost, FriendshipsKept                                   float64
+	MeanDistance                                                *float64
+	DistanceUnit                                                string
 	Users, WouldMove, BrokenCapacities, SplitGroups, Rounds     int
 	Equilibrium, PairwiseStable, Valid                          bool
 	Method                                                      string

@@ -8,8 +8,10 @@ import (
 	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/internal/report"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -20,6 +22,7 @@ type Evaluate struct {
 	K        int
 	Workload Workload
 	Seed     uint64
+	Report   string
 }
 
 // Evaluation has the messages and transfers of the mean cascade.
@@ -35,9 +38,9 @@ func (c *Evaluate) Validate() error {
 	return cmp.Or(partition.ValidateCount(c.K), c.Workload.validate())
 }
 
-// Paths lists what the command reads.
+// Paths lists what the command reads and writes.
 func (c *Evaluate) Paths() []paths.Path {
-	return []paths.Path{c.Graph.Source(), paths.Input("the parts", c.Parts), paths.Input("the log", c.Workload.Log)}
+	return []paths.Path{c.Graph.Source(), paths.Input("the parts", c.Parts), paths.Input("the log", c.Workload.Log), paths.File("the report", c.Report)}
 }
 
 // Run estimates the messages.
@@ -52,11 +55,21 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) 
 	if err != nil {
 		return nil, err
 	}
-	estimates, count, err := g.expect(ctx, env, c.Seed, c.Workload.Samples, parts)
+	table, err := g.newTable(ctx, env)
 	if err != nil {
 		return nil, err
 	}
-	return &Evaluation{Graph: g.Summary(), K: k, Workload: g.summary(count), Messages: estimates[0], Transfers: estimates[1]}, nil
+	defer table.Release()
+	estimates, err := g.estimate(ctx, env, table, c.Seed, c.Workload.Samples, parts)
+	if err != nil {
+		return nil, err
+	}
+	found := &Evaluation{Graph: g.Summary(), K: k, Workload: g.summary(table.Count()), Messages: estimates[0], Transfers: estimates[1]}
+	return found, output.Report(ctx, env, c.Report, "Partition for cascades", c.Parts+", of "+c.Graph.Name(), func() ([]report.Section, error) {
+		result := &Result{Graph: found.Graph, Parts: parts, Quality: partition.Quality{K: k}, Messages: found.Messages.Mean, Transfers: found.Transfers.Mean}
+		section, err := result.section(ctx, env, g.Graph, table, "On "+report.Number(table.Count())+" cascades.")
+		return []report.Section{section}, err
+	})
 }
 
 // expect estimates the messages under each partition, and last the transfers,
@@ -67,6 +80,12 @@ func (c *workloadGraph) expect(ctx context.Context, env *jobs.Env, seed uint64, 
 		return nil, 0, err
 	}
 	defer table.Release()
+	estimates, err := c.estimate(ctx, env, table, seed, samples, partitions...)
+	return estimates, table.Count(), err
+}
+
+// estimate is expect with a new table of the caller's, in which it leaves the cascades' hits.
+func (c *workloadGraph) estimate(ctx context.Context, env *jobs.Env, table *frequency.Table, seed uint64, samples int64, partitions ...[]int32) (_ []frequency.Estimate, err error) {
 	firstGroup := 0
 	if c.log == nil {
 		const fresh = 1 << 32 // no group of samples has that number
@@ -77,8 +96,7 @@ func (c *workloadGraph) expect(ctx context.Context, env *jobs.Env, seed uint64, 
 		firstGroup, err = frequency.HeldOut, table.Replay(ctx, env, &c.log.Log, c.workload.Window, c.log.Items)
 	}
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	estimates, err := table.Messages(ctx, env, firstGroup, partitions...)
-	return estimates, table.Count(), err
+	return table.Messages(ctx, env, firstGroup, partitions...)
 }

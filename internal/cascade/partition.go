@@ -54,6 +54,7 @@ func (r *run) costGraph(ctx context.Context, baseline string, frequencies freque
 			return nil, err
 		}
 		vertices, g.VertexUnits = partition.WithConstraint(vertices, loads), append(slices.Clone(g.VertexUnits), unit)
+		g.VertexNames = append(r.g.WeightNames(), "re-shares")
 	}
 	weighing, base := frequencies, 0.0
 	switch {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
+	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/report"
@@ -14,32 +15,45 @@ import (
 
 func (r *run) report(ctx context.Context) error {
 	return output.Report(ctx, r.env, r.Report, "Partition for cascades", r.Graph.Name(), func() ([]report.Section, error) {
-		result, pooled := r.result, r.table.Pooled()
-		scores, err := r.table.Score(ctx, r.env, []frequency.Weighing{pooled}, partition.HashParts(r.g.Graph, r.K))
-		if err != nil {
-			return nil, err
-		}
-		shape, blocks, err := r.table.Costs(ctx, r.env, pooled, 0)
-		if err != nil {
-			return nil, err
-		}
-		defer blocks.Release()
-		between, err := partition.TrafficFigure(ctx, r.env, &jobs.Level{Shape: shape, Blocks: blocks}, result.Parts, r.K, result.Messages, "The messages that a cascade is expected to send between each two parts.")
-		hashed := scores[0][0]
-		messages := report.Figure{
-			Title: "Expected messages", Caption: "On the cascades that the partition was made from, which favour it a little.",
-			Table: report.Comparison("Placement", "Messages per cascade", []string{"This partition", "By hash"}, []float64{result.Messages, hashed}),
-		}
-		return []report.Section{{
-			Facts: append([]report.Fact{
-				report.GraphFact(result.Graph.Vertices, result.Graph.Edges), partition.PartsFact(result.Quality),
-				report.NewFact("Messages per cascade", report.Number(result.Messages), "of "+report.Number(result.Transfers)+" transfers"),
-				partition.HashFact(result.Messages, hashed, "sends"),
-			}, partition.MoveFacts(result.Moves, result.Graph)...),
-			Figures: slices.Concat([]report.Figure{between, report.PartSizes(result.Quality.PartSizes), messages},
-				trialFigures(result.Trial), []report.Figure{partition.LevelFigure("Cut and time by level", r.records, 0)}),
-		}}, err
+		section, err := r.result.section(ctx, r.env, r.g.Graph, r.table, "On the cascades that the partition was made from, which favour it a little.")
+		section.Figures = slices.Concat(section.Figures, trialFigures(r.result.Trial), []report.Figure{partition.LevelFigure("Cut and time by level", r.records, 0)})
+		return []report.Section{section}, err
 	})
+}
+
+// section shows the messages of the cascades in a table, which the caption describes.
+// It measures the parts first, if the Quality has only K.
+func (r *Result) section(ctx context.Context, env *jobs.Env, g *ingest.Graph, table *frequency.Table, caption string) (none report.Section, err error) {
+	k, pooled := r.Quality.K, table.Pooled()
+	scores, err := table.Score(ctx, env, []frequency.Weighing{pooled}, partition.HashParts(g, k))
+	if err != nil {
+		return none, err
+	}
+	costs := &ingest.Graph{Level: jobs.Level{Vertices: g.Vertices}, EdgeUnit: 1}
+	if costs.Shape, costs.Blocks, err = table.Costs(ctx, env, pooled, 0); err != nil {
+		return none, err
+	}
+	defer costs.Blocks.Release()
+	if r.Quality.PartSizes == nil {
+		if r.Quality, err = partition.Measure(ctx, env, costs, r.Parts, k); err != nil {
+			return none, err
+		}
+	}
+	between, err := partition.TrafficFigure(ctx, env, &costs.Level, r.Parts, k, r.Messages, "The messages that a cascade is expected to send between each two parts.")
+	hashed := scores[0][0]
+	messages := report.Figure{
+		Title: "Expected messages", Caption: caption,
+		Table: report.Comparison("Placement", "Messages per cascade", []string{"This partition", "By hash"}, []float64{r.Messages, hashed}),
+	}
+	return report.Section{
+		Facts: append([]report.Fact{
+			report.GraphFact(r.Graph.Vertices, r.Graph.Edges), partition.PartsFact(r.Quality),
+			report.NewFact("Messages per cascade", report.Number(r.Messages), "of its "+report.Number(r.Transfers)+" re-shares"),
+			partition.HashFact(r.Messages, hashed, "sends"),
+		}, partition.MoveFacts(r.Moves, r.Graph)...),
+		Warning: r.Quality.Overload(),
+		Figures: append([]report.Figure{between, partition.SizeFigure(r.Quality), messages}, partition.LoadFigures(r.Quality)...),
+	}, err
 }
 
 func trialFigures(trial *Trial) []report.Figure {

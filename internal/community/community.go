@@ -4,6 +4,7 @@
 package community
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -17,15 +18,15 @@ import (
 
 // Command is runner.Communities, whose options describe the fields.
 type Command struct {
-	Graph          ingest.Input
-	Preset, Known  string
-	Loss, Density  *float64
-	Explain        []string
-	Seed           uint64
-	LaneEdges      int64
-	Output, Report string
-	ByVertex       bool
-	Directed       bool
+	Graph              ingest.Input
+	Preset, Known      string
+	Loss, Density      *float64
+	Explain            []string
+	Seed               uint64
+	LaneEdges          int64
+	Output, To, Report string
+	ByVertex           bool
+	Directed           bool
 }
 
 // Result is the communities that were found.
@@ -50,7 +51,7 @@ func (c *Command) Validate() error {
 		return fault.Inputf("--lane-edges is %d: it must be 1 or more", c.LaneEdges)
 	}
 	_, err := presetNamed(c.Preset)
-	return err
+	return cmp.Or(err, output.CheckFormat(c.To, output.TableFormats))
 }
 
 // Paths lists what the command reads and writes.
@@ -99,9 +100,9 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if c.Output != "" {
 		env.Stage("writing")
 		if c.ByVertex {
-			err = output.Memberships(ctx, env, c.Output, &g.IDs, &labels)
+			err = output.Memberships(ctx, env, c.Output, c.To, &g.IDs, &labels)
 		} else {
-			err = output.Cover(ctx, env, c.Output, &g.IDs, result.Lists)
+			err = output.Cover(ctx, env, c.Output, c.To, &g.IDs, result.Lists)
 		}
 	}
 	if err != nil {

@@ -20,7 +20,7 @@ const (
 	mostMembersShown     = 6
 )
 
-func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in ingest.Input) error {
+func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in ingest.Input, more ...report.Fact) error {
 	return output.Report(ctx, env, path, "Communities", in.Name(), func() ([]report.Section, error) {
 		sizes, memberships := make([]int, len(r.Lists)), make([]int32, r.Graph.Vertices)
 		for i, members := range r.Lists {
@@ -30,13 +30,13 @@ func (r *Result) report(ctx context.Context, env *jobs.Env, path string, in inge
 			}
 		}
 		return []report.Section{{
-			Facts: []report.Fact{
+			Facts: append([]report.Fact{
 				report.GraphFact(r.Graph.Vertices, r.Graph.Edges),
 				report.NewFact("Communities", report.Number(r.Communities), "of median size "+report.Number(r.MedianSize)),
 				report.NewFact("In several", report.Number(r.Overlapping), report.Percent(r.Overlapping, r.Graph.Vertices)+" of the vertices"),
-				report.NewFact("Coverage", report.Percent(r.Coverage, 1), "of the edge weight"),
-				report.NewFact("Modularity", fmt.Sprintf("%.3f", r.Modularity), "personalised"),
-			},
+				report.NewFact("Coverage", report.Percent(r.Coverage, 1), "of the edge weight is within communities"),
+				report.NewFact("Modularity", fmt.Sprintf("%.3f", r.Modularity), "coverage less what random edges would give"),
+			}, more...),
 			Figures: []report.Figure{
 				r.overlapFigure(),
 				{Title: "Community sizes", Caption: "How many communities have each number of members.", Drawing: report.Histogram(sizes)},
@@ -68,14 +68,16 @@ func (r *Result) overlapFigure() report.Figure {
 }
 
 func membershipFigure(memberships []int32) report.Figure {
-	names := []string{"1", "2", "3", "4 or more"}
+	names := []string{"none", "1", "2", "3", "4 or more"}
 	counts := make([]int, len(names))
 	for _, count := range memberships {
-		counts[min(int(count), len(counts))-1]++
+		counts[min(int(count), len(counts)-1)]++
 	}
 	table := &report.Table{Head: []string{"Communities", "Vertices"}}
 	for i, count := range counts {
-		table.Add(names[i], report.CountBar(count, slices.Max(counts)))
+		if i > 0 || count > 0 {
+			table.Add(names[i], report.CountBar(count, slices.Max(counts)))
+		}
 	}
 	return report.Figure{Title: "Memberships", Caption: "How many communities a vertex is in.", Table: table}
 }
@@ -98,5 +100,5 @@ func (r *Result) largestFigure(memberships []int32) report.Figure {
 		}
 		table.Add(strconv.Itoa(i), report.CountBar(len(members), r.LargestSize), report.NumberCell(shared), report.Cell{Text: strings.Join(ids, ", "), Prose: true})
 	}
-	return report.Figure{Title: "The largest communities", Caption: "Numbered from 0 as in the result.", Wide: true, Table: table}
+	return report.Figure{Title: "The largest communities", Caption: "Numbered from 0 by size, as kerf writes them.", Wide: true, Table: table}
 }

@@ -73,7 +73,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (result Result, err er
 		return err
 	})
 	if err == nil && c.LFR.Truth != "" {
-		err = output.Cover(ctx, env, c.LFR.Truth, new(ingest.Consecutive(0, c.Vertices)), truth)
+		err = output.Cover(ctx, env, c.LFR.Truth, "", new(ingest.Consecutive(0, c.Vertices)), truth)
 	}
 	return result, err
 }

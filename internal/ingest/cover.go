@@ -2,11 +2,13 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"io"
 	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/internal/sets"
 	"github.com/kerf/kerf/jobs"
 )
@@ -16,20 +18,7 @@ import (
 // refused if the caller's memory, held bytes and more for each membership, does not fit.
 func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string, held, bytesPerMembership int64) (sets.List, error) {
 	list := coverList{ids: &g.IDs, vertices: g.Shape.N, named: map[string]int{}, bytes: held, bytesPerMembership: bytesPerMembership, limit: env.Memory.Working()}
-	err := withSources(ctx, env.FS, path, func(sources []source) error {
-		for _, s := range sources {
-			columns, err := s.openColumns(ctx, env.FS)
-			if err == nil && columns != nil {
-				err = format.ReadColumns(columns, s.Size, format.TableSpec{Columns: format.Memberships}, list.addMembership)
-			} else if err == nil {
-				err = withFile(ctx, env.FS, s.Path, 0, list.read)
-			}
-			if err != nil {
-				return s.explain(err)
-			}
-		}
-		return nil
-	})
+	err := list.readAll(ctx, env, path)
 	if err == nil {
 		err = env.Memory.Require(list.bytes, "the memberships in "+path)
 	}
@@ -50,6 +39,41 @@ func (g *Graph) ReadCover(ctx context.Context, env *jobs.Env, path string, held,
 	return cover.Canonical(), nil
 }
 
+// IsCover reports whether a file that is no partition holds communities, and is not
+// a partition with a fault. It is false for a pipe, which cannot be read again.
+func (g *Graph) IsCover(ctx context.Context, env *jobs.Env, path string) bool {
+	if paths.IsStream(path) || path == "/dev/stdin" {
+		return false
+	}
+	quiet, hasHeader := *env, errors.New("has the header")
+	quiet.Warn = func(string) {}
+	spec := format.TableSpec{Columns: []format.Column{format.Memberships[0], {Names: []string{"community"}}}}
+	if err := ReadTable(ctx, &quiet, path, spec, func(*format.Table) error { return hasHeader }); errors.Is(err, hasHeader) {
+		return true
+	}
+	list := coverList{ids: &g.IDs, vertices: g.Shape.N, named: map[string]int{}, bytesPerMembership: 8, limit: env.Memory.Working()}
+	return list.readAll(ctx, env, path) == nil && len(list.named) == 0 && !list.isLikeATable()
+}
+
+// isLikeATable tells rows of a vertex and its part from lines of members, when parts look
+// like ids. A table's rows are short and alike, and it names all vertices only with a row for nearly each.
+func (l *coverList) isLikeATable() bool {
+	const widest = 3
+	var rowsOfWidth [widest + 2]int
+	named := make([]bool, l.vertices)
+	for _, members := range l.members {
+		rowsOfWidth[min(len(members), widest+1)]++
+		for _, v := range members {
+			named[v] = true
+		}
+	}
+	rows := len(l.members)
+	if 3*slices.Max(rowsOfWidth[:widest+1]) < 2*rows {
+		return false
+	}
+	return slices.Contains(named, false) || 4*rows >= 3*l.vertices && rowsOfWidth[widest+1] == 0
+}
+
 type coverList struct {
 	ids      *IDs
 	vertices int
@@ -58,6 +82,23 @@ type coverList struct {
 	// Once bytes passes limit, memberships are only counted, to tell what they would need.
 	bytes, bytesPerMembership, limit int64
 	full                             bool
+}
+
+func (l *coverList) readAll(ctx context.Context, env *jobs.Env, path string) error {
+	return withSources(ctx, env.FS, path, func(sources []source) error {
+		for _, s := range sources {
+			columns, err := s.openColumns(ctx, env.FS)
+			if err == nil && columns != nil {
+				err = format.ReadColumns(columns, s.Size, format.TableSpec{Columns: format.Memberships}, l.addMembership)
+			} else if err == nil {
+				err = withFile(ctx, env.FS, s.Path, 0, l.read)
+			}
+			if err != nil {
+				return s.explain(err)
+			}
+		}
+		return nil
+	})
 }
 
 func (l *coverList) read(file io.Reader) error {

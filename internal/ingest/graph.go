@@ -3,6 +3,7 @@
 package ingest
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/kerf/kerf/internal/format"
@@ -19,11 +20,29 @@ type Graph struct {
 	EdgeUnit float64
 	// VertexUnits is the same for each constraint of the vertex weights.
 	VertexUnits []float64
+	// VertexNames names each constraint, or is nil if the weights are the input's own.
+	VertexNames []string
 	Stats       Stats
 	// ReadAs says in a line how the input was read.
 	ReadAs string
 	// NeededBytes is the memory of the ids and of what the Options asked for.
 	NeededBytes int64
+}
+
+// WeightNames returns what a summary calls each constraint of the vertex weights.
+func (g *Graph) WeightNames() (names []string) {
+	switch {
+	case g.VertexNames != nil:
+		return g.VertexNames
+	case g.Vertices.Weights == nil:
+		return []string{"vertices"}
+	case g.Vertices.Constraints == 1:
+		return []string{"weight"}
+	}
+	for c := range g.Vertices.Constraints {
+		names = append(names, fmt.Sprint("weight ", c+1))
+	}
+	return names
 }
 
 // Stats counts what the input had and the graph has not.

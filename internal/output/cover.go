@@ -2,6 +2,7 @@ package output
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"iter"
 
@@ -13,10 +14,11 @@ import (
 )
 
 // Cover writes the ids of each community on a line. Parquet and Arrow,
-// whose rows are all alike, get a row for each membership.
-func Cover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, cover [][]uint32) error {
-	if format.IsColumnar(path) {
-		return writeMembershipRows(ctx, env, path, ids, func(yield func(v, label uint32) bool) {
+// whose rows are all alike, get a row for each membership. If to is empty, the name chooses the format.
+func Cover(ctx context.Context, env *jobs.Env, path, to string, ids *ingest.IDs, cover [][]uint32) error {
+	to = cmp.Or(to, format.ResultByName(path))
+	if to == format.Parquet || to == format.Arrow {
+		return writeMembershipRows(ctx, env, path, to, ids, func(yield func(v, label uint32) bool) {
 			for label, members := range cover {
 				for _, v := range members {
 					if !yield(v, uint32(label)) {
@@ -26,7 +28,10 @@ func Cover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, cov
 			}
 		})
 	}
-	separator := format.SeparatorFor(path)
+	separator := byte('\t')
+	if to == format.CSV {
+		separator = ','
+	}
 	return File(ctx, env, path, func(w *bufio.Writer) error {
 		var row []byte
 		for _, members := range cover {
@@ -44,8 +49,8 @@ func Cover(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, cov
 }
 
 // Memberships writes a row for each community of each vertex, under a header.
-func Memberships(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, labels *sets.List) error {
-	return writeMembershipRows(ctx, env, path, ids, func(yield func(v, label uint32) bool) {
+func Memberships(ctx context.Context, env *jobs.Env, path, to string, ids *ingest.IDs, labels *sets.List) error {
+	return writeMembershipRows(ctx, env, path, to, ids, func(yield func(v, label uint32) bool) {
 		for v := range labels.Len() {
 			for _, label := range labels.At(v) {
 				if !yield(uint32(v), label) {
@@ -56,8 +61,8 @@ func Memberships(ctx context.Context, env *jobs.Env, path string, ids *ingest.ID
 	})
 }
 
-func writeMembershipRows(ctx context.Context, env *jobs.Env, path string, ids *ingest.IDs, memberships iter.Seq2[uint32, uint32]) error {
-	return Table(ctx, env, path, "", []columnar.Field{Text("id"), Integer("community")}, func(table *format.TableWriter) error {
+func writeMembershipRows(ctx context.Context, env *jobs.Env, path, to string, ids *ingest.IDs, memberships iter.Seq2[uint32, uint32]) error {
+	return Table(ctx, env, path, to, []columnar.Field{Text("id"), Integer("community")}, func(table *format.TableWriter) error {
 		var id []byte
 		for v, label := range memberships {
 			id = ids.Append(id[:0], v)

@@ -3,6 +3,7 @@ package partition
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -20,6 +21,9 @@ type Evaluate struct {
 	Parts, Report string
 	K             int
 	Placement     Placement
+	// Otherwise, if set, is given the graph when Parts is no partition. If it
+	// reports that it has measured the file, Run returns no Evaluation.
+	Otherwise func(context.Context, *jobs.Env, *ingest.Graph) (measured bool, err error)
 }
 
 // Evaluation measures a partition.
@@ -52,7 +56,18 @@ func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) 
 	}
 	defer g.Blocks.Release()
 	env.Stage("measuring the partition")
-	parts, k, err := g.ReadParts(ctx, env, c.Parts, c.K)
+	var warnings []string // held back, since they are void if the file is no partition
+	reading := *env
+	reading.Warn = func(text string) { warnings = append(warnings, text) }
+	parts, k, err := g.ReadParts(ctx, &reading, c.Parts, c.K)
+	if errors.Is(err, fault.ErrInput) && c.Otherwise != nil {
+		if measured, err := c.Otherwise(ctx, env, g); measured || err != nil {
+			return nil, err
+		}
+	}
+	for _, text := range warnings {
+		env.Warn(text)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -110,6 +110,7 @@ func (p Placement) rateBalance(quality *Quality, g *ingest.Graph, parts []int32)
 	if p.Shares == nil {
 		return
 	}
+	quality.RateLoads(p)
 	totals := g.Vertices.Totals()
 	quality.Balance = slices.Repeat([]float64{1}, len(totals))
 	for i, load := range g.Vertices.Loads(parts, quality.K) {

@@ -2,6 +2,8 @@ package partition
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/jobs"
@@ -9,13 +11,16 @@ import (
 
 // Quality is runner.Quality.
 type Quality struct {
-	K                   int
-	Cut                 float64
-	CutEdges            int64
-	CutRatio            float64
-	Balance             []float64
-	PartSizes           []int
-	CommunicationVolume int64
+	K                        int
+	Cut                      float64
+	CutEdges                 int64
+	CutRatio                 float64
+	Balance                  []float64
+	PartSizes                []int
+	CommunicationVolume      int64
+	BalanceNames             []string
+	PartEdges, PartCopies    []int64
+	EdgeBalance, CopyBalance float64
 }
 
 // Measure measures a partition into k parts.
@@ -31,6 +36,7 @@ func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32,
 		CutRatio:            float64(measures.Cut) / float64(max(1, measures.Total)),
 		PartSizes:           make([]int, k),
 		CommunicationVolume: measures.Volume,
+		BalanceNames:        g.WeightNames(),
 	}
 	for _, part := range parts {
 		quality.PartSizes[part]++
@@ -43,5 +49,15 @@ func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32,
 		}
 		quality.Balance = append(quality.Balance, balance)
 	}
-	return quality, nil
+	err = quality.countLoads(ctx, env, &g.Level, parts)
+	return quality, err
+}
+
+// LabelledBalance writes each balance with what it is of, as in "1.030 in vertices, 1.012 in edges".
+func (q *Quality) LabelledBalance() string {
+	texts := make([]string, len(q.Balance))
+	for c, balance := range q.Balance {
+		texts[c] = fmt.Sprintf("%.3f in %s", balance, q.BalanceNames[c])
+	}
+	return strings.Join(texts, ", ")
 }

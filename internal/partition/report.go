@@ -29,7 +29,8 @@ func ReportSection(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []
 			report.NewFact("Cut", report.Number(quality.Cut), report.Percent(quality.CutRatio, 1)+" of the edge weight"),
 			HashFact(quality.Cut, baseline.Cut, "cuts"),
 		},
-		Figures: []report.Figure{traffic, report.PartSizes(quality.PartSizes), hashFigure(quality, baseline)},
+		Warning: quality.Overload(),
+		Figures: slices.Concat([]report.Figure{traffic, SizeFigure(quality), hashFigure(quality, baseline)}, LoadFigures(quality)),
 	}, hashed, err
 }
 
@@ -48,7 +49,29 @@ func HashParts(g *ingest.Graph, k int) []int32 {
 
 // PartsFact gives the number of parts and their balance.
 func PartsFact(quality Quality) report.Fact {
-	return report.NewFact("Parts", report.Number(quality.K), fmt.Sprintf("balance %.3f", slices.Max(quality.Balance)))
+	return report.NewFact("Parts", report.Number(quality.K), "balance "+quality.LabelledBalance())
+}
+
+// SizeFigure draws the vertices of each part.
+func SizeFigure(q Quality) report.Figure {
+	return report.PartCounts("Part sizes", "Vertices", q.PartSizes)
+}
+
+// LoadFigures draw the edges and the remote copies of each part, and list them.
+func LoadFigures(q Quality) []report.Figure {
+	const mostRows, mostUnfolded = 256, 8
+	edges, copies := report.PartCounts("Edges by part", "Edges", q.PartEdges), report.PartCounts("Remote copies by part", "Copies", q.PartCopies)
+	edges.Caption += " A cut edge counts in both its parts."
+	copies.Caption += " A part needs a copy of each neighbour that is in another."
+	each := report.Figure{Title: "Each part", Wide: true, Folded: q.K > mostUnfolded, Table: &report.Table{Head: []string{"Part", "Vertices", "Edges", "Remote copies"}}}
+	each.Caption = fmt.Sprintf("The fullest has %.2f times its share of the edges, and the one with most copies %.2f times its share of those.", q.EdgeBalance, q.CopyBalance)
+	if q.K > mostRows {
+		each.Caption += fmt.Sprintf(" These are the %d with the most edges.", mostRows)
+	}
+	for _, part := range q.Fullest(mostRows) {
+		each.Table.Add(strconv.Itoa(part), report.NumberCell(q.PartSizes[part]), report.NumberCell(q.PartEdges[part]), report.NumberCell(q.PartCopies[part]))
+	}
+	return []report.Figure{edges, copies, each}
 }
 
 // HashFact compares a cost with that of hashing, which "cuts" or "sends" it.
@@ -85,7 +108,8 @@ func hashFigure(own, hashed Quality) report.Figure {
 		compare("Cut edges", float64(own.CutEdges), float64(hashed.CutEdges))
 	}
 	compare("Communication volume", float64(own.CommunicationVolume), float64(hashed.CommunicationVolume))
-	compare("Largest part", float64(slices.Max(own.PartSizes)), float64(slices.Max(hashed.PartSizes)))
+	compare("Most vertices in a part", float64(slices.Max(own.PartSizes)), float64(slices.Max(hashed.PartSizes)))
+	compare("Most edges in a part", float64(slices.Max(own.PartEdges)), float64(slices.Max(hashed.PartEdges)))
 	return report.Figure{Title: "Beside hash partitioning", Caption: "Each vertex placed by a hash of its id. Lower is better.", Table: table}
 }
 

@@ -71,7 +71,15 @@ func (p Placement) Weigh(ctx context.Context, env *jobs.Env, g *ingest.Graph) er
 			vertices.Weights[v*len(constraints)+c] = constraint.weight(uint32(v))
 		}
 	}
-	g.Vertices, g.VertexUnits = vertices, units
+	var names []string
+	for _, name := range p.balanced() {
+		if name == byWeight && p.VertexWeights == "" {
+			names = append(names, g.WeightNames()...)
+		} else {
+			names = append(names, name)
+		}
+	}
+	g.Vertices, g.VertexUnits, g.VertexNames = vertices, units, names
 	return nil
 }
 

@@ -16,21 +16,21 @@ type column struct {
 	low, high int
 }
 
-// PartSizes draws the number of vertices in each part.
-func PartSizes(sizes []int) Figure {
+// PartCounts draws how many of something, which the caption calls what, each part has.
+func PartCounts[N int | int64](title, what string, sizes []N) Figure {
 	group := (len(sizes) + mostColumns - 1) / mostColumns
 	var columns []column
 	for run := range slices.Chunk(sizes, group) {
 		first := len(columns) * group
-		c := column{name: strconv.Itoa(first), low: slices.Min(run), high: slices.Max(run)}
+		c := column{name: strconv.Itoa(first), low: int(slices.Min(run)), high: int(slices.Max(run))}
 		c.tip = fmt.Sprintf("part %s: %s", Span(first, first+len(run)-1), Span(c.low, c.high))
 		columns = append(columns, c)
 	}
-	caption := fmt.Sprintf("Vertices in each part: from %s to %s.", Number(slices.Min(sizes)), Number(slices.Max(sizes)))
+	caption := fmt.Sprintf("%s in each part: from %s to %s.", what, Number(slices.Min(sizes)), Number(slices.Max(sizes)))
 	if group > 1 {
 		caption += fmt.Sprintf(" A column stands for %d parts: dark up to the smallest, pale up to the largest.", group)
 	}
-	return Figure{Title: "Part sizes", Caption: caption, Drawing: drawColumns(columns, min(16, 40/len(columns[len(columns)-1].name)))}
+	return Figure{Title: title, Caption: caption, Drawing: drawColumns(columns, min(16, 40/len(columns[len(columns)-1].name)))}
 }
 
 // Histogram draws how many of the values, which are 1 or more, are 1, 2–3, 4–7 and so on.

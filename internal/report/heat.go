@@ -14,7 +14,7 @@ const MostHeatRows = 64
 // A row stands for group of them, and noun names them in the tips.
 func Heat(matrix [][]float64, count, group int, noun string) *Drawing {
 	const left, top, size = 54.0, 20.0, 350.0
-	d := &Drawing{Width: 480, Height: top + size + 6}
+	d := &Drawing{Width: 490, Height: top + size + 6}
 	most := 0.0
 	for _, row := range matrix {
 		most = max(most, slices.Max(row))

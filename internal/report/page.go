@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 )
 
 // Page is a whole report.
@@ -22,6 +23,7 @@ type Page struct {
 type Section struct {
 	Heading string
 	Facts   []Fact
+	Warning string // a line below the facts
 	Figures []Figure
 }
 
@@ -33,8 +35,10 @@ type Figure struct {
 	Title, Caption string
 	// Wide takes a whole row, and Tall has two other figures beside it.
 	Wide, Tall bool
-	Drawing    *Drawing
-	Table      *Table
+	// Folded hides the Table until it is clicked.
+	Folded  bool
+	Drawing *Drawing
+	Table   *Table
 }
 
 // Table has names in its first column, and numbers in the others.
@@ -73,6 +77,42 @@ func (t *Table) Add(name string, cells ...Cell) {
 // StartsLeft reports whether a column's cells, and so its name, are set at the left.
 func (t *Table) StartsLeft(column int) bool {
 	return len(t.Rows) > 0 && (t.Rows[0][column].Color != "" || t.Rows[0][column].Prose)
+}
+
+// BarLetters returns the length of the longest text beside a bar. All get that room, so that the bars share a scale.
+func (t *Table) BarLetters() (most int) {
+	for _, row := range t.Rows {
+		for _, cell := range row {
+			if cell.Color != "" && !cell.Swatch {
+				most = max(most, utf8.RuneCountInString(cell.Text))
+			}
+		}
+	}
+	return most
+}
+
+// Crowded reports whether a row is too long for a phone, where its cells are then set in several lines.
+func (t *Table) Crowded() bool {
+	const phoneLetters, gap, nameLetters = 36, 2, 13
+	letters, beside := 0, t.BarLetters()
+	for column, name := range t.Head {
+		widest := 0
+		for word := range strings.FieldsSeq(name) {
+			widest = max(widest, len(word))
+		}
+		for _, row := range t.Rows {
+			switch length := utf8.RuneCountInString(row[column].Text); {
+			case column == 0: // names wrap
+				widest = max(widest, min(length, nameLetters))
+			case row[column].Color != "":
+				widest = max(widest, beside+gap)
+			default:
+				widest = max(widest, length)
+			}
+		}
+		letters += widest + gap*min(column, 1)
+	}
+	return letters > phoneLetters
 }
 
 // Comparison returns a table of bars, of which the first is the result's.

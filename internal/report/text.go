@@ -55,12 +55,15 @@ func clipTo(id string, most int) string {
 	return id
 }
 
-// short writes a number for an axis, where there is little room.
+// short writes a number for an axis, which has room for eight letters.
 func short(x float64) string {
+	if x < 0.01 || x >= 1e15 {
+		return strconv.FormatFloat(x, 'g', 2, 64)
+	}
 	for _, unit := range []struct {
 		size   float64
 		suffix string
-	}{{1e9, "G"}, {1e6, "M"}} {
+	}{{1e12, "T"}, {1e9, "G"}, {1e6, "M"}} {
 		if unit.size <= x && x < 1000*unit.size {
 			return Number(x/unit.size) + unit.suffix
 		}

@@ -106,7 +106,7 @@ func (r *readAhead) fill() {
 		}
 	}
 	for i, start := range r.starts[:r.filled] {
-		r.firsts[i] = items[start]
+		r.firsts[i] = items[min(start, int64(len(items)-1))] // a cover that is measured may leave out the last vertices
 	}
 	r.targets = r.targets[r.filled:]
 }
