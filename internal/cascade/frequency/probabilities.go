@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/cascade/spread"
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
@@ -51,6 +52,20 @@ func (p *probabilityParams) of(b *graph.Block, tail, arc uint32) float64 {
 	return p.Value
 }
 
+// check refuses what only a step of a chain can leave out.
+func (p *probabilityParams) check(b *graph.Block) error {
+	switch {
+	case len(b.Targets) == 0:
+	case p.Origin == Column && b.Weights == nil:
+		return fault.Inputf("the graph has no weights: give another origin")
+	case p.Origin == InDegree && p.InDegrees == nil:
+		return fault.Inputf("origin 3 needs in_degrees")
+	case p.Normalised && p.Inflows == nil:
+		return fault.Inputf("normalised needs inflows")
+	}
+	return nil
+}
+
 var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block, Record]{
 	Name:        "chances",
 	Description: "give each arc its probability of passing content on",
@@ -62,6 +77,9 @@ var probabilitiesJob = mr.RegisterMap(mr.MapOnly[probabilityParams, *graph.Block
 	},
 	Map: func(_ *mr.Task, p *probabilityParams, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
+			if err := p.check(b); err != nil {
+				return err
+			}
 			arcs := *b
 			arcs.Weights = make([]int64, len(b.Targets))
 			for row := range b.Len() {
