@@ -1,6 +1,6 @@
 // Package clustertest helps the tests that need the cluster of testdata/cluster.
 // They have the build tag hadoop, and .ci/cluster runs them. The end of a test's name
-// says which cluster it needs: OnCluster, WithKerberos, OnHosts or OnStock.
+// says which cluster it needs: OnCluster, WithKerberos, OnHosts, OnStock or WithChecks.
 package clustertest
 
 import (

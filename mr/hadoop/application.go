@@ -19,6 +19,9 @@ var errOutgrown = errors.New("a task outgrew its container")
 // memoryKill matches what a NodeManager says of a container that it ends.
 var memoryKill = regexp.MustCompile(`(?i)beyond (?:the ')?(physical|virtual)'? memory limits?\. (Current usage: .*? virtual memory used)`)
 
+// signalKill matches a death by SIGKILL, which is all that shows when cgroups enforce the limit.
+var signalKill = regexp.MustCompile(`(status|code is) 137\b`)
+
 var stackFrame = regexp.MustCompile(` at [\w.$/<>]+\([^)]*\)`)
 
 // application follows one submission of a job.
@@ -73,7 +76,7 @@ func (j *job) whyNoContainer(queue string, mostFree int) string {
 func (a *application) attemptFailed(attempt, diagnostics string) error {
 	j := a.job
 	switch kill := memoryKill.FindStringSubmatch(diagnostics); {
-	case kill != nil && j.size.mayGrow:
+	case j.size.mayGrow && (kill != nil || signalKill.MatchString(diagnostics)):
 		return errOutgrown
 	case kill != nil:
 		a.lastFailure = fmt.Sprintf("YARN killed a task for its %s memory in a container of %d MiB (%s): raise --container-memory, or if YARN has no larger, lower --memory",

@@ -96,7 +96,7 @@ func TestReducersHaveHeapEnoughOnStock(t *testing.T) {
 	}
 }
 
-func TestAFullBudgetPassesYARNsChecksOnStock(t *testing.T) {
+func TestAFullBudgetIsNotKilledWithChecks(t *testing.T) {
 	for _, mebibytes := range []int{256, 1536} {
 		e := start(t, Options{Containers: 1, TaskMemory: int64(mebibytes) << 20})
 		if counters := likeLocal(t, e, probeParams{Mishap: "hold", Phase: mapPhase, Mebibytes: mebibytes * 7 / 8}, 1, 1, 1); counters[engine.Retries] > 0 || e.warnings != "" {
@@ -105,7 +105,7 @@ func TestAFullBudgetPassesYARNsChecksOnStock(t *testing.T) {
 	}
 }
 
-func TestContainersGrowOrTheKillIsExplainedOnStock(t *testing.T) {
+func TestContainersGrowOrTheKillIsExplainedWithChecks(t *testing.T) {
 	greedy := probeParams{Mishap: "hold", Phase: mapPhase, Mebibytes: 2100}
 	e := start(t, Options{Containers: 1, TaskMemory: 8 << 30})
 	if likeLocal(t, e, greedy, 1, 1, 1); !strings.Contains(e.warnings, "needs more than containers of 2048 MiB") {

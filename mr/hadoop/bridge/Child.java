@@ -68,7 +68,8 @@ final class Child {
     if (marker >= 0) {
       return text.substring(marker + "kerf task: ".length());
     }
-    return "the task's process ended with status " + status + ". " + text.substring(0, Math.min(text.length(), REPORT_CHARACTERS));
+    String hint = status == 137 ? " It was killed, as happens when memory runs out. " : " ";
+    return "the task's process ended with status " + status + "." + hint + text.substring(0, Math.min(text.length(), REPORT_CHARACTERS));
   }
 
   /** Leaves the reason where the driver looks: without a history server, Hadoop forgets it. */
