@@ -170,7 +170,7 @@ func TestKilledTasksChangeNothingOnCluster(t *testing.T) {
 // Tasks have no ticket, so only a delegation token can let them into HDFS.
 func TestTasksUseTokensWithKerberos(t *testing.T) {
 	t.Setenv("KRB5CCNAME", "absent")
-	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "user.keytab"))
+	t.Setenv("KRB5_CLIENT_KTNAME", filepath.Join(os.Getenv("KERF_CLUSTER"), "guest.keytab"))
 	e := start(t, Options{Containers: 1})
 	likeLocal(t, e, probeParams{}, 3<<20, 1)
 }
