@@ -9,6 +9,7 @@ import (
 	"iter"
 	"math"
 	"reflect"
+	"unsafe"
 
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/engine"
@@ -91,18 +92,26 @@ type Job[P, In, Out any] struct{ definition *engine.Definition }
 func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, Out] {
 	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask, job.MapMemory)
 	describe(d, job.Description, job.Params)
-	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
-		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(key string, value Mid) { emit(key, value) })
-	}
-	if job.Combine != nil {
-		d.Combine = func(p any, key string, a, b any) any { return job.Combine(p.(*P), key, a.(Mid), b.(Mid)) }
+	d.Combines = job.Combine != nil
+	d.MapSorted = func(t *engine.Task, p any, input []engine.Record, shuffle engine.Shuffle) error {
+		params := p.(*P)
+		var combine func(string, Mid, Mid) Mid
+		if d.Combines {
+			combine = func(key string, a, b Mid) Mid { return job.Combine(params, key, a, b) }
+		}
+		sorter := engine.NewSorter(shuffle, combine)
+		if err := job.Map(&Task{t}, params, Split[In]{t, input}, sorter.Add); err != nil {
+			return err
+		}
+		sorter.Flush()
+		return nil
 	}
 	d.Reducers = atLeastOne(job.Reducers)
 	d.Partition = func(p any, key string, reducers int) int {
 		if job.Partition != nil {
 			return job.Partition(p.(*P), key, reducers)
 		}
-		return int(crc32.ChecksumIEEE([]byte(key))) % reducers
+		return int(crc32.ChecksumIEEE(unsafe.Slice(unsafe.StringData(key), len(key)))) % reducers
 	}
 	d.Reduce = func(t *engine.Task, p any, key string, next func() (any, bool), emit func(any)) error {
 		values := func(yield func(Mid) bool) {

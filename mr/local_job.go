@@ -43,8 +43,9 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 	j.total += reducers
 	shuffled := make([]*mapOutput, len(splits))
 	defer releaseAll(shuffled)
+	sorterBytes := j.sorterBytes(len(splits))
 	err := j.runPhase(ctx, "map", len(splits), j.plan.MapBytes, func(t *engine.Task) (err error) {
-		shuffled[t.Index], err = j.mapForShuffle(t, splits[t.Index], reducers)
+		shuffled[t.Index], err = j.mapForShuffle(t, splits[t.Index], sorterBytes)
 		return err
 	})
 	if err != nil {
@@ -109,10 +110,10 @@ func (j *localJob) recordSuccess(t *engine.Task, tries int) {
 	}
 }
 
-func (j *localJob) mapForShuffle(t *engine.Task, split []engine.Record, reducers int) (*mapOutput, error) {
-	output := &mapOutput{allocation: allocation{engine: j.engine}, plan: j.plan, reducers: reducers}
+func (j *localJob) mapForShuffle(t *engine.Task, split []engine.Record, sorterBytes int64) (*mapOutput, error) {
+	output := &mapOutput{allocation: allocation{engine: j.engine}, plan: j.plan}
 	err := t.Run(func() error {
-		if err := j.plan.Job.Map(t, j.plan.Params, split, output.emit); err != nil {
+		if err := j.plan.MapToShuffle(t, split, engine.Shuffle{SmallBytes: sorterBytes, Admit: output.admit, Send: output.add}); err != nil {
 			return err
 		}
 		return output.finish(t)

@@ -66,7 +66,7 @@ func randomBatches(seed uint64, batches, size, keys int) [][]pair {
 	for i := range input {
 		for range random.Below(size + 1) {
 			serial++
-			input[i] = append(input[i], pair{fmt.Sprintf("%x", random.Below(keys)), slices.Repeat([]int{serial}, 1+random.Below(20))})
+			input[i] = append(input[i], pair{fmt.Sprintf("%x", random.Below(keys)), slices.Repeat([]int{serial}, 1+random.Below(20)+100*(random.Below(500)/499))})
 		}
 	}
 	return input
@@ -115,7 +115,7 @@ func newEngine(t *testing.T, options mr.LocalOptions) *mr.Local {
 func TestShuffleIsTheSameSpilledOrNot(t *testing.T) {
 	dir, spilled := t.TempDir(), 0
 	seeded.Check(t, func(r *rapid.T) {
-		input := randomBatches(rapid.Uint64().Draw(r, "seed"), rapid.IntRange(0, 6).Draw(r, "batches"), 1000, rapid.IntRange(1, 600).Draw(r, "keys"))
+		input := randomBatches(rapid.Uint64().Draw(r, "seed"), rapid.IntRange(0, 6).Draw(r, "batches"), 2000, rapid.IntRange(1, 3000).Draw(r, "keys"))
 		params := gatherParams{PerTask: rapid.IntRange(1, 4).Draw(r, "per task"), Reducers: rapid.IntRange(1, 4).Draw(r, "reducers")}
 		memory := rapid.SampledFrom([]int64{0, 1, 100 << 10}).Draw(r, "memory")
 		engine := newEngine(t, mr.LocalOptions{Memory: memory, Workers: rapid.IntRange(1, 5).Draw(r, "workers"), SpillDir: dir})

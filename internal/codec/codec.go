@@ -81,7 +81,12 @@ func memoryOf(v reflect.Value) []byte {
 }
 
 // Append adds the encoding of value, whose type must pass Check, to out.
-func Append(out []byte, value any) ([]byte, error) { return appendValue(out, reflect.ValueOf(value)) }
+func Append(out []byte, value any) ([]byte, error) {
+	if count, ok := value.(int); ok { // the usual small record
+		return binary.AppendVarint(out, int64(count)), nil
+	}
+	return appendValue(out, reflect.ValueOf(value))
+}
 
 func appendValue(out []byte, v reflect.Value) ([]byte, error) {
 	if c, ok := registered[v.Type()]; ok {
@@ -134,6 +139,22 @@ func member(v reflect.Value, i int) reflect.Value {
 		return v.Field(i)
 	}
 	return v.Index(i)
+}
+
+// IsFlat reports whether all values of type t have the same Size.
+func IsFlat(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return IsFlat(t.Elem())
+	case reflect.Struct:
+		for field := range t.Fields() {
+			if !IsFlat(field.Type) {
+				return false
+			}
+		}
+		return true
+	}
+	return t.Kind() == reflect.Bool || isNumber(t.Kind())
 }
 
 // Size estimates the memory that value holds on to, in bytes.

@@ -13,6 +13,11 @@ var errShort = errors.New("the bytes end too soon")
 // Decode reads a value of type t that takes up all of content. The value does
 // not refer to content.
 func Decode(content []byte, t reflect.Type) (any, error) {
+	if t == reflect.TypeFor[int]() { // the usual small record
+		if count, n := binary.Varint(content); n > 0 && n == len(content) {
+			return int(count), nil
+		}
+	}
 	d := decoder{rest: content}
 	v := reflect.New(t).Elem()
 	d.value(v)

@@ -68,16 +68,19 @@ type Definition struct {
 
 	RecordsPerTask func(params any) int
 	MapMemory      func(params any) int64 // may be nil
-	// Map emits Mid values with keys, or without a Reduce, Out values with empty keys.
+	// Map is that of a job without a reduce step. It emits Out values with empty keys.
 	Map func(t *Task, params any, input []Record, emit func(key string, value any)) error
 
-	// The rest are nil in a job without a reduce step, and Combine may be nil in any.
-	Combine   func(params any, key string, a, b any) any
+	// The rest are for a job with a reduce step. Call MapSorted through Plan.MapToShuffle.
+	MapSorted func(t *Task, params any, input []Record, shuffle Shuffle) error
+	Combines  bool
 	Reducers  func(params any) int
 	Partition func(params any, key string, reducers int) int
 	// Reduce is called for a reducer's keys in bytewise order. It must be given
 	// a key's values in order of map task, and within a task as they were emitted.
 	Reduce func(t *Task, params any, key string, next func() (any, bool), emit func(value any)) error
+	// AroundReducer, if not nil, stands between a whole reduce task and its output.
+	AroundReducer func(t *Task, params any, emit func(any), reduce func(emit func(any)) error) error
 }
 
 // ParamRule is mr.Param.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/seeded"
 )
 
@@ -72,17 +73,31 @@ func TestShuffleGroupsValuesInOrder(t *testing.T) {
 				return nil
 			},
 		}}
-		if combine {
-			plan.Job.Combine = func(_ any, _ string, a, b any) any { return a.(string) + b.(string) }
-		}
-		var pairs []Pair
-		joined := map[string]string{}
-		for i, key := range rapid.SliceOfN(rapid.StringMatching(`[ab]{0,3}`), 0, 100).Draw(t, "keys") {
-			value := fmt.Sprint(i, ";")
-			pairs = append(pairs, plan.Route(key, value, reducers))
-			if combine || !onlyFirst || joined[key] == "" {
-				joined[key] += value
+		// The keys have zero bytes, which also pad a Head, and beginnings that many share.
+		random, joined := hash.Stream(rapid.Uint64().Draw(t, "seed")), map[string]string{}
+		prefixes := rapid.SliceOfN(rapid.SampledFrom([]string{"", "abcde", "abcdefgh", strings.Repeat("x", 300)}), 1, 3).Draw(t, "prefixes")
+		plan.Job.Reducers = func(any) int { return reducers }
+		plan.Job.MapSorted = func(_ *Task, _ any, _ []Record, shuffle Shuffle) error {
+			var join func(string, string, string) string
+			if combine {
+				join = func(_, a, b string) string { return a + b }
 			}
+			sorter := NewSorter(shuffle, join)
+			for i := range rapid.IntRange(0, 1500).Draw(t, "pairs") {
+				key, value := prefixes[random.Below(len(prefixes))], fmt.Sprint(i, ";")
+				for range random.Below(6) {
+					key += []string{"\x00", "a", "\xff"}[random.Below(3)]
+				}
+				if sorter.Add(key, value); combine || !onlyFirst || joined[key] == "" {
+					joined[key] += value
+				}
+			}
+			sorter.Flush()
+			return nil
+		}
+		var pairs pairList
+		if err := plan.MapToShuffle(nil, nil, Shuffle{SmallBytes: 1 << 30, Send: func(run Run) { pairs = slices.Collect(run.Pairs) }}); err != nil {
+			t.Fatal(err)
 		}
 		var got, want []string
 		for reducer := range reducers {
@@ -92,7 +107,7 @@ func TestShuffleGroupsValuesInOrder(t *testing.T) {
 				}
 			}
 		}
-		err := plan.ReduceAll(&Task{Ctx: context.Background()}, new(pairList(plan.SortAndCombine(pairs))), func(text any) { got = append(got, text.(string)) })
+		err := plan.ReduceAll(&Task{Ctx: context.Background()}, &pairs, func(text any) { got = append(got, text.(string)) })
 		if err != nil || !slices.Equal(got, want) {
 			t.Fatalf("got %q, error %v; want %q", got, err, want)
 		}

@@ -3,8 +3,7 @@ package engine
 import (
 	"cmp"
 	"fmt"
-	"slices"
-	"strings"
+	"iter"
 
 	"github.com/kerf/kerf/internal/codec"
 )
@@ -22,34 +21,38 @@ const PairOverhead = 48
 // Size estimates the pair's memory in bytes.
 func (p Pair) Size() int64 { return PairOverhead + int64(len(p.Key)) + codec.Size(p.Value) }
 
-// Route returns the pair for a key and value that a map task emitted.
-func (p *Plan) Route(key string, value any, reducers int) Pair {
-	reducer := p.Job.Partition(p.Params, key, reducers)
-	if reducer < 0 || reducer >= reducers {
-		panic(fmt.Sprintf("job %s sent key %q to reducer %d of %d", p.Job.Name, key, reducer, reducers))
-	}
-	return Pair{reducer, key, value}
+// Shuffle is how an engine takes what a map task emits. The task gathers pairs
+// in a Sorter, and sends them as a Run whenever that is full, and at its end.
+type Shuffle struct {
+	// SmallBytes bounds the Sorter's memory, without that of large values.
+	SmallBytes int64
+	// Admit is told the size of each large value that was added, and reports whether there is room for more.
+	Admit func(size int64) bool
+	Send  func(Run)
+
+	route func(key string) int
 }
 
-// SortAndCombine orders pairs by reducer and key, keeping the order of equal
-// keys, and folds each key's values into one if the job has a combiner.
-func (p *Plan) SortAndCombine(pairs []Pair) []Pair {
-	slices.SortStableFunc(pairs, func(a, b Pair) int {
-		return cmp.Or(cmp.Compare(a.Reducer, b.Reducer), strings.Compare(a.Key, b.Key))
-	})
-	if p.Job.Combine == nil {
-		return pairs
-	}
-	combined := pairs[:0]
-	for _, pair := range pairs {
-		if last := len(combined) - 1; last >= 0 && combined[last].Key == pair.Key {
-			combined[last].Value = p.Job.Combine(p.Params, pair.Key, combined[last].Value, pair.Value)
-		} else {
-			combined = append(combined, pair)
+// Run is pairs in order of reducer, key and emission. With a combiner, it has each key once.
+type Run struct {
+	Len int
+	// Small says that no value is large.
+	Small bool
+	// Pairs may be ranged over until Send returns. A key keeps all the run's keys in memory.
+	Pairs iter.Seq[Pair]
+}
+
+// MapToShuffle runs a map task of a job that has a reduce step.
+func (p *Plan) MapToShuffle(t *Task, split []Record, shuffle Shuffle) error {
+	reducers := p.Job.Reducers(p.Params)
+	shuffle.route = func(key string) int {
+		reducer := p.Job.Partition(p.Params, key, reducers)
+		if reducer < 0 || reducer >= reducers {
+			panic(fmt.Sprintf("job %s sent key %q to reducer %d of %d", p.Job.Name, key, reducer, reducers))
 		}
+		return reducer
 	}
-	clear(pairs[len(combined):])
-	return combined
+	return p.Job.MapSorted(t, p.Params, split, shuffle)
 }
 
 // SortedPairs is a reducer's input.
@@ -62,17 +65,26 @@ type SortedPairs interface {
 
 // ReduceAll calls the job's Reduce on each key of pairs.
 func (p *Plan) ReduceAll(t *Task, pairs SortedPairs, emit func(value any)) error {
-	for key, more := pairs.Key(); more; key, more = pairs.Key() {
-		var readErr error
-		next := func() (value any, ok bool) {
-			if head, more := pairs.Key(); !more || head != key || readErr != nil {
-				return nil, false
-			}
-			if value, readErr = pairs.Take(); readErr != nil {
-				t.Fail(readErr)
-			}
-			return value, readErr == nil
+	reduce := func(emit func(any)) error { return p.reduceKeys(t, pairs, emit) }
+	if p.Job.AroundReducer != nil {
+		return p.Job.AroundReducer(t, p.Params, emit, reduce)
+	}
+	return reduce(emit)
+}
+
+func (p *Plan) reduceKeys(t *Task, pairs SortedPairs, emit func(any)) error {
+	var readErr error
+	key, more := pairs.Key()
+	next := func() (value any, ok bool) {
+		if head, more := pairs.Key(); !more || head != key || readErr != nil {
+			return nil, false
 		}
+		if value, readErr = pairs.Take(); readErr != nil {
+			t.Fail(readErr)
+		}
+		return value, readErr == nil
+	}
+	for ; more; key, more = pairs.Key() {
 		if err := p.Job.Reduce(t, p.Params, key, next, emit); err != nil {
 			return err
 		}

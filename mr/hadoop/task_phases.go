@@ -83,29 +83,24 @@ func (a *attempt) runMaps(output *bundleOutput) ([]taskResult, error) {
 }
 
 func (a *attempt) mapToShuffle(t *engine.Task, split []engine.Record) error {
-	plan := a.plan
-	reducers := plan.Job.Reducers(plan.Params)
 	s := &sender{frames: &a.frames, task: t.Index, bundles: a.spec.ReduceBundles}
-	var pairs []engine.Pair
-	var held int64
-	flush := func() {
-		for _, pair := range plan.SortAndCombine(pairs) {
-			if err := s.send(pair.Reducer, pair.Key, pair.Value); err != nil {
-				t.Fail(err)
+	var held int64 // by large values
+	err := a.plan.MapToShuffle(t, split, engine.Shuffle{
+		SmallBytes: combineBytes,
+		Admit: func(size int64) bool {
+			held += size
+			return a.plan.Job.Combines && held < combineBytes
+		},
+		Send: func(run engine.Run) {
+			for pair := range run.Pairs {
+				if err := s.send(pair.Reducer, pair.Key, pair.Value); err != nil {
+					t.Fail(err)
+				}
 			}
-		}
-		clear(pairs)
-		pairs, held = pairs[:0], 0
-	}
-	err := plan.Job.Map(t, plan.Params, split, func(key string, value any) {
-		pair := plan.Route(key, value, reducers)
-		pairs = append(pairs, pair)
-		if held += pair.Size(); held >= combineBytes || plan.Job.Combine == nil {
-			flush()
-		}
+			held = 0
+		},
 	})
 	if err == nil {
-		flush()
 		t.Count(engine.ShuffleBytes, s.bytes)
 	}
 	return err
