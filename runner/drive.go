@@ -10,7 +10,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/checkpoint"
 	"github.com/kerf/kerf/internal/engine"
-	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
@@ -67,7 +67,7 @@ func checkInputs(ctx context.Context, all []paths.Path) error {
 		return paths.CheckInputs(all, exists)
 	}
 	fsys := hdfsio.NewMux(ctx)
-	err := paths.CheckInputs(all, func(name string) error { return ingest.CheckExists(fsys, name) })
+	err := paths.CheckInputs(all, func(name string) error { return input.CheckExists(fsys, name) })
 	return errors.Join(err, fsys.Close())
 }
 

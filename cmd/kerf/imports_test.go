@@ -15,8 +15,8 @@ var layers = []string{
 	`internal/(partition|align|cascade|assign|community|split|convert|generate|chain)`,
 	`internal/(partition/multilevel|output|ingest)`,
 	`jobs`,
-	`internal/(cascade/frequency|lane|runenv|checkpoint|dataset|paths|faultfs|clustertest)|mr/hadoop`,
-	`mr|internal/engine|hdfsio`,
+	`internal/(cascade/frequency|lane|runenv|checkpoint|dataset|faultfs|clustertest)|mr/hadoop`,
+	`mr|internal/(engine|input|paths)|hdfsio`,
 	`.*`, // kernels and parsers, which know nothing of jobs or file systems
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/internal/sets"
 	"github.com/kerf/kerf/jobs"
@@ -85,16 +86,16 @@ type coverList struct {
 }
 
 func (l *coverList) readAll(ctx context.Context, env *jobs.Env, path string) error {
-	return withSources(ctx, env.FS, path, func(sources []source) error {
+	return input.With(ctx, env.FS, path, input.WholeFile, func(sources []input.File) error {
 		for _, s := range sources {
-			columns, err := s.openColumns(ctx, env.FS)
+			columns, err := s.OpenColumns(ctx, env.FS)
 			if err == nil && columns != nil {
 				err = format.ReadColumns(columns, s.Size, format.TableSpec{Columns: format.Memberships}, l.addMembership)
 			} else if err == nil {
-				err = withFile(ctx, env.FS, s.Path, 0, l.read)
+				err = input.Read(ctx, env.FS, s.Path, 0, l.read)
 			}
 			if err != nil {
-				return s.explain(err)
+				return s.Explain(err)
 			}
 		}
 		return nil

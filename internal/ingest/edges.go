@@ -107,10 +107,10 @@ func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
 	t.weightSum.Merge(c.WeightSum)
 	t.numbers.addPacked(o.Numbers)
 	if t.legacy == "" && c.LegacyLine > 0 {
-		t.legacy = s.File.Source.errorAt(lines+c.LegacyLine, legacyWarning+" or give its --encoding").Error()
+		t.legacy = s.File.Source.ErrorAt(lines+c.LegacyLine, legacyWarning+" or give its --encoding").Error()
 	}
 	if t.doubtful == "" && c.DoubtfulLine > 0 {
-		t.doubtful = s.File.Source.errorAt(lines+c.DoubtfulLine, "it is skipped as a comment, like all that start so: if it is an edge, put its first id in quotes").Error()
+		t.doubtful = s.File.Source.ErrorAt(lines+c.DoubtfulLine, "it is skipped as a comment, like all that start so: if it is an edge, put its first id in quotes").Error()
 	}
 	return nil
 }

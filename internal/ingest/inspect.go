@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -50,11 +51,11 @@ func (c *Inspect) Run(ctx context.Context, env *jobs.Env) (found Inspection, err
 		found, err = l.inspectStore()
 		return found, storeError(err)
 	}
-	err = withStartOfSources(ctx, env.FS, l.name, inspectedBytes, func(sources []source) error {
+	err = input.With(ctx, env.FS, l.name, inspectedBytes, func(sources []input.File) error {
 		if len(sources) == 1 {
 			l.name = sources[0].Name
 		}
-		filled := slices.DeleteFunc(slices.Clone(sources), func(s source) bool { return s.Size == 0 })
+		filled := slices.DeleteFunc(slices.Clone(sources), func(s input.File) bool { return s.Size == 0 })
 		if len(filled) == 0 {
 			return l.emptyError()
 		}
@@ -65,7 +66,7 @@ func (c *Inspect) Run(ctx context.Context, env *jobs.Env) (found Inspection, err
 		for _, file := range l.files {
 			edges, err := l.preview(ctx, file)
 			if found.Edges = append(found.Edges, edges...); err != nil {
-				return fmt.Errorf("%w (read as: %s)", file.Source.explain(err), file.Layout.Describe(file.Layout.Weight >= 0))
+				return fmt.Errorf("%w (read as: %s)", file.Source.Explain(err), file.Layout.Describe(file.Layout.Weight >= 0))
 			}
 			if len(found.Edges) >= shownEdges {
 				break
@@ -80,13 +81,13 @@ func (c *Inspect) Run(ctx context.Context, env *jobs.Env) (found Inspection, err
 }
 
 func (l *loader) preview(ctx context.Context, file textFile) (edges []format.Edge, err error) {
-	if columns, err := file.Source.openColumns(ctx, l.env.FS); err != nil {
+	if columns, err := file.Source.OpenColumns(ctx, l.env.FS); err != nil {
 		return nil, err
 	} else if columns != nil {
 		return format.PreviewColumns(columns, file.Layout, shownEdges)
 	}
 	whole := false
-	err = withFile(ctx, l.env.FS, file.Source.Path, 0, func(content io.Reader) error {
+	err = input.Read(ctx, l.env.FS, file.Source.Path, 0, func(content io.Reader) error {
 		text, err := format.Open(content, file.Encoding)
 		if err == nil {
 			edges, whole, err = format.Preview(text, file.Layout)

@@ -12,6 +12,7 @@ import (
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
@@ -67,7 +68,7 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 	if hdfsio.IsStore(env.FS, path) {
 		return l.loadStore(ctx)
 	}
-	err = withSources(ctx, env.FS, path, func(sources []source) (err error) {
+	err = input.With(ctx, env.FS, path, input.WholeFile, func(sources []input.File) (err error) {
 		if len(sources) == 1 {
 			l.name = sources[0].Name
 		}
@@ -88,8 +89,8 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 }
 
 // detect finds the layout of each file that has something in it.
-func (l *loader) detect(ctx context.Context, sources []source) error {
-	sources[0].warn(l.env)
+func (l *loader) detect(ctx context.Context, sources []input.File) error {
+	warnOfInput(l.env, sources)
 	warnings, err := l.detectFiles(ctx, sources)
 	if errors.Is(err, errListsInLaterPart) {
 		l.files, l.options.Format = nil, format.Adjacency
@@ -104,17 +105,23 @@ func (l *loader) detect(ctx context.Context, sources []source) error {
 	return err
 }
 
+func warnOfInput(env *jobs.Env, sources []input.File) {
+	if note := sources[0].Note; note != "" {
+		env.Warn(note)
+	}
+}
+
 var errListsInLaterPart = errors.New("the first part was too short to show that it has adjacency lists")
 
 // detectFiles returns the warnings of the first file, and of the first later one that has any.
-func (l *loader) detectFiles(ctx context.Context, sources []source) (warnings []string, err error) {
+func (l *loader) detectFiles(ctx context.Context, sources []input.File) (warnings []string, err error) {
 	var previous *format.Layout
 	doubted := false
 	for _, s := range sources {
 		file, err := l.detectFile(ctx, s, previous)
 		switch {
 		case err != nil:
-			return nil, s.explain(err)
+			return nil, s.Explain(err)
 		case file.Layout.Empty:
 			continue
 		case previous == nil:
@@ -154,21 +161,21 @@ func (l *loader) withDirection(form string) string {
 	return form + ", undirected"
 }
 
-func (l *loader) detectFile(ctx context.Context, s source, previous *format.Layout) (textFile, error) {
+func (l *loader) detectFile(ctx context.Context, s input.File, previous *format.Layout) (textFile, error) {
 	file := textFile{Source: s, Encoding: l.options.Encoding}
-	columns, err := s.openColumns(ctx, l.env.FS)
+	columns, err := s.OpenColumns(ctx, l.env.FS)
 	if err != nil {
 		return file, err
 	}
 	if columns != nil {
 		file.Source.Columnar, file.Splittable = true, true
-		file.Layout, err = format.DetectColumns(columns, s.origin(l.path), &l.options.Overrides, previous)
+		file.Layout, err = format.DetectColumns(columns, s.Origin(l.path), &l.options.Overrides, previous)
 		return file, err
 	}
-	err = withFile(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
+	err = input.Read(ctx, l.env.FS, s.Path, 0, func(content io.Reader) error {
 		text, err := format.Open(content, file.Encoding)
 		if err == nil {
-			file.Splittable, text.Origin = text.Verbatim, s.origin(l.path)
+			file.Splittable, text.Origin = text.Verbatim, s.Origin(l.path)
 			file.Layout, err = format.Detect(text, &l.options.Overrides, previous)
 		}
 		return err
@@ -222,7 +229,7 @@ func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, pars
 			edges += file.Source.Size / packedBytesPerEdge
 		}
 	}
-	splits := planSplits(l.files, cmp.Or(l.options.splitBytes, min(max(size/32, 1<<20), 64<<20)))
+	splits := planSplits(l.files, cmp.Or(l.options.splitBytes, input.SplitBytes(size)))
 	params := &parseParams{BatchSize: cmp.Or(l.options.batchSize, int(min(max(edges>>8, 1<<16), 1<<19)))}
 	records, counters, err := job.Run(ctx, l.readingEngine(l.files[0].Source.Path, edges), params, mr.FromValues(splits...))
 	l.lone = counters[loneCounter]

@@ -149,10 +149,10 @@ func (l *loader) sumLists(records mr.Dataset[parsed], splits []split) (*listTota
 	err := eachOutcome(records, splits, func(s *split, o *outcome, lines int64) error {
 		c := &o.Counts
 		if last := c.LastFilled; last.Row > 0 && totals.rows+last.Row > n {
-			return s.File.Source.errorAt(lines+last.Line, "this is vertex %d, but the header says %d: correct the header, or remove blank lines, which count as vertices", totals.rows+last.Row, n)
+			return s.File.Source.ErrorAt(lines+last.Line, "this is vertex %d, but the header says %d: correct the header, or remove blank lines, which count as vertices", totals.rows+last.Row, n)
 		}
 		if blank := c.FirstBlank; blank.Row > 0 && totals.rows+blank.Row <= n && layout.VertexWeights > 0 {
-			return s.File.Source.errorAt(lines+blank.Line, "it is blank, but the header's fmt promises a weight for each vertex")
+			return s.File.Source.ErrorAt(lines+blank.Line, "it is blank, but the header's fmt promises a weight for each vertex")
 		}
 		totals.firstRows = append(totals.firstRows, totals.rows)
 		totals.rows, totals.arcs = totals.rows+c.Rows, totals.arcs+c.Arcs

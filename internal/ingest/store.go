@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strconv"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -21,13 +21,28 @@ type storeParams struct {
 	MaxWeight  float64
 }
 
-var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, int, *graph.Block]{
+// storeBlock is the input of a task that reads a store.
+type storeBlock struct {
+	Index int
+	File  hdfsio.Extent
+}
+
+// Location lets an engine run the task near its bytes.
+func (b storeBlock) Location() hdfsio.Extent { return b.File }
+
+// UnmarshalText lets a chain file give a block as its index alone.
+func (b *storeBlock) UnmarshalText(text []byte) (err error) {
+	b.Index, err = strconv.Atoi(string(text))
+	return err
+}
+
+var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, storeBlock, *graph.Block]{
 	Name:        "read-store",
 	Description: "read the numbered blocks of a graph store",
 	Params:      []mr.Param{{Name: "store", Usage: "the store's manifest", Required: true}},
-	Map: func(t *mr.Task, p *storeParams, in mr.Split[int], emit func(*graph.Block)) error {
-		for i := range in.All() {
-			b, err := p.Store.ReadEdges(t.FS(), i)
+	Map: func(t *mr.Task, p *storeParams, in mr.Split[storeBlock], emit func(*graph.Block)) error {
+		for block := range in.All() {
+			b, err := p.Store.ReadEdges(t.FS(), block.Index)
 			if err != nil {
 				return storeError(err)
 			}
@@ -36,7 +51,7 @@ var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, int, *graph.Block]{
 			}
 			if p.MaxWeight > 0 && len(b.Weights) > 0 {
 				if heaviest := Amount(slices.Max(b.Weights), p.Store.EdgeUnit); heaviest > p.MaxWeight {
-					return fault.Inputf("%s: the weight %v is above %v, the most that it can be here: give --unweighted to ignore the weights", p.Store.Edges[i].Path, heaviest, p.MaxWeight)
+					return fault.Inputf("%s: the weight %v is above %v, the most that it can be here: give --unweighted to ignore the weights", p.Store.Edges[block.Index].Path, heaviest, p.MaxWeight)
 				}
 			}
 			emit(b)
@@ -76,9 +91,12 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	if err := l.readVertices(ctx, store, g); err != nil {
 		return nil, storeError(err)
 	}
-	indexes := lists.Identity[int](g.Shape.Blocks())
+	blocks := make([]storeBlock, len(store.Edges))
+	for i, file := range store.Edges {
+		blocks[i] = storeBlock{i, file}
+	}
 	params := &storeParams{Store: store, Unweighted: l.options.Unweighted, MaxWeight: l.options.MaxWeight}
-	if g.Blocks, _, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(indexes...)); err != nil {
+	if g.Blocks, _, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(blocks...)); err != nil {
 		return nil, err
 	}
 	return g, nil

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -14,12 +15,12 @@ const legacyWarning = "the text is not UTF-8, and is read as Windows-1252: if na
 // ReadTable calls use for each row of a table, in the driver. The path is any
 // that Load takes for an edge list. Errors, those of use too, come back with the file's name.
 func ReadTable(ctx context.Context, env *jobs.Env, path string, spec format.TableSpec, use func(row *format.Table) error) error {
-	return withSources(ctx, env.FS, path, func(sources []source) error {
-		sources[0].warn(env)
+	return input.With(ctx, env.FS, path, input.WholeFile, func(sources []input.File) error {
+		warnOfInput(env, sources)
 		r := tableReader{env: env, input: path, spec: spec, use: use}
 		for _, s := range sources {
 			if err := r.read(ctx, s); err != nil {
-				return s.explain(err)
+				return s.Explain(err)
 			}
 		}
 		return nil
@@ -35,25 +36,25 @@ type tableReader struct {
 	doubted  int           // files with warnings
 }
 
-func (r *tableReader) read(ctx context.Context, s source) error {
-	columns, err := s.openColumns(ctx, r.env.FS)
+func (r *tableReader) read(ctx context.Context, s input.File) error {
+	columns, err := s.OpenColumns(ctx, r.env.FS)
 	if err != nil {
 		return err
 	}
 	if columns != nil {
-		table, err := format.NewColumnTable(columns, s.origin(r.input), r.spec, r.previous)
+		table, err := format.NewColumnTable(columns, s.Origin(r.input), r.spec, r.previous)
 		if err != nil {
 			return err
 		}
 		defer r.warn(s, table)
 		return table.ReadColumns(columns, s.Size, r.add)
 	}
-	return withFile(ctx, r.env.FS, s.Path, 0, func(file io.Reader) error {
+	return input.Read(ctx, r.env.FS, s.Path, 0, func(file io.Reader) error {
 		text, err := format.Open(file, "")
 		if err != nil {
 			return err
 		}
-		text.Origin = s.origin(r.input)
+		text.Origin = s.Origin(r.input)
 		table, err := format.NewTable(text, r.spec, r.previous)
 		if err != nil {
 			return err
@@ -71,10 +72,10 @@ func (r *tableReader) add(row *format.Table) error {
 	return r.use(row)
 }
 
-func (r *tableReader) warn(s source, table *format.Table) {
+func (r *tableReader) warn(s input.File, table *format.Table) {
 	const mostFiles = 2 // the parts of a table tend to share their faults
 	if line := table.LegacyLine(); line > 0 {
-		r.env.Warn(s.errorAt(line, legacyWarning).Error())
+		r.env.Warn(s.ErrorAt(line, legacyWarning).Error())
 	}
 	if warnings := table.Warnings(); len(warnings) > 0 && r.doubted < mostFiles {
 		r.doubted++

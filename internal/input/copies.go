@@ -1,4 +1,4 @@
-package ingest
+package input
 
 import (
 	"bufio"
@@ -18,8 +18,8 @@ import (
 	"github.com/kerf/kerf/internal/format"
 )
 
-// wholeFile, as a limit on the bytes that are copied, is none.
-const wholeFile = math.MaxInt64
+// WholeFile is the limit under which every byte is copied.
+const WholeFile = math.MaxInt64
 
 // copyStart copies up to limit bytes, or all of a file whose index is at its end.
 func copyStart(to io.Writer, from io.Reader, limit int64) (int64, error) {
@@ -29,56 +29,70 @@ func copyStart(to io.Writer, from io.Reader, limit int64) (int64, error) {
 		return 0, err
 	}
 	if format.NeedsItsEnd(head) {
-		limit = wholeFile
+		limit = WholeFile
 	}
 	return io.Copy(struct{ io.Writer }{to}, io.LimitReader(buffered, limit))
 }
 
-// withCopy calls use with a temporary copy of a stream.
-func withCopy(ctx context.Context, name string, limit int64, open func() (io.ReadCloser, error), use func([]source) error) (err error) {
-	file, err := os.CreateTemp("", "kerf-input-")
-	if err != nil {
-		return err
+// Copies holds the temporary files of one input.
+type Copies struct {
+	limit int64
+	dir   string // empty until there is a file
+	count int
+}
+
+// create numbers the files, so no name in an archive decides where anything is written.
+func (c *Copies) create() (_ *os.File, err error) {
+	if c.dir == "" {
+		if c.dir, err = os.MkdirTemp("", "kerf-input-"); err != nil {
+			return nil, err
+		}
 	}
-	defer func() { err = errors.Join(err, file.Close(), os.Remove(file.Name())) }()
-	copied, done := source{Path: file.Name(), Name: name}, make(chan error, 1)
+	c.count++
+	return os.Create(filepath.Join(c.dir, strconv.Itoa(c.count)))
+}
+
+// Remove removes the files.
+func (c *Copies) Remove() error { return os.RemoveAll(c.dir) }
+
+func (c *Copies) ofStream(ctx context.Context, name string, open func() (io.ReadCloser, error)) (_ []File, err error) {
+	file, err := c.create()
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	copied, done := File{Path: file.Name(), Name: name}, make(chan error, 1)
 	go func() { // a pipe may block for ever, and Ctrl-C must not wait for it
 		stream, err := open()
 		if err == nil {
-			copied.Size, err = copyStart(file, stream, limit)
+			copied.Size, err = copyStart(file, stream, c.limit)
 			err = errors.Join(err, stream.Close())
 		}
 		done <- err
 	}()
 	select {
 	case <-ctx.Done():
-		return ctx.Err()
+		return nil, ctx.Err()
 	case err := <-done:
 		if err != nil {
-			return fmt.Errorf("copying %s to a temporary file: %w", name, err)
+			return nil, fmt.Errorf("copying %s to a temporary file: %w", name, err)
 		}
 	}
-	return use([]source{copied})
+	return []File{copied}, nil
 }
 
 var errEnough = errors.New("enough is unpacked")
 
-// withMembers calls use with temporary copies of an archive's data files. They are
-// numbered, so no name in the archive decides where anything is written.
-func withMembers(ctx context.Context, fsys hdfsio.FS, archive source, limit int64, use func([]source) error) (err error) {
-	dir, err := os.MkdirTemp("", "kerf-input-")
-	if err != nil {
-		return err
-	}
-	content := &forwardReader{ctx: ctx, fsys: fsys, path: archive.Path}
-	defer func() { err = errors.Join(err, content.close(), os.RemoveAll(dir)) }()
-	var members []source
+// ofMembers unpacks an archive's data files.
+func (c *Copies) ofMembers(ctx context.Context, fsys hdfsio.FS, archive File) (members []File, err error) {
+	content, limit := &forwardReader{ctx: ctx, fsys: fsys, path: archive.Path}, c.limit
+	defer func() { err = errors.Join(err, content.close()) }()
 	err = format.Unpack(content, archive.Size, func(name string, content io.Reader) error {
-		member := source{Path: filepath.Join(dir, strconv.Itoa(len(members))), Name: archive.Name + path.Clean("/"+name)}
-		file, err := os.Create(member.Path)
+		file, err := c.create()
 		if err != nil {
 			return err
 		}
+		member := File{Path: file.Name(), Name: archive.Name + path.Clean("/"+name)}
 		member.Size, err = copyStart(file, content, limit)
 		members = append(members, member)
 		if err = errors.Join(err, file.Close()); err == nil && member.Size >= limit {
@@ -88,10 +102,10 @@ func withMembers(ctx context.Context, fsys hdfsio.FS, archive source, limit int6
 		return err
 	})
 	if err != nil && !errors.Is(err, errEnough) {
-		return archive.explain(err)
+		return nil, archive.Explain(err)
 	}
-	slices.SortFunc(members, func(a, b source) int { return strings.Compare(a.Name, b.Name) })
-	return use(members)
+	slices.SortFunc(members, func(a, b File) int { return strings.Compare(a.Name, b.Name) })
+	return members, nil
 }
 
 // forwardReader reads at any offset of a file system that reads only forwards.

@@ -1,4 +1,4 @@
-package ingest
+package input
 
 import (
 	"context"
@@ -7,104 +7,75 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/paths"
-	"github.com/kerf/kerf/jobs"
 )
 
-// source is one file of an input.
-type source struct {
-	Path string
-	Name string // for messages
-	// Size and Modified make the records of a changed file differ, so that no checkpoint is reused.
-	Size, Modified int64
-	Columnar       bool   // known once the file has been opened
-	Note           string // a warning about the whole input
+// With calls use with the files that a path stands for. What can be read only once
+// is first copied to a temporary file, up to limit bytes, so tasks can split and repeat it.
+// If use returns format.ErrArchive for a lone file, it is called again with that one's members.
+func With(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]File) error) error {
+	copies, err := Keep(ctx, fsys, name, limit, use)
+	return errors.Join(err, copies.Remove())
 }
 
-func newSource(path string, info fs.FileInfo) source {
-	return source{Path: path, Name: path, Size: info.Size(), Modified: info.ModTime().UnixNano()}
-}
-
-func (s source) warn(env *jobs.Env) {
-	if s.Note != "" {
-		env.Warn(s.Note)
+// Keep is With for a caller that reads the files later. It must remove the copies, even after an error.
+func Keep(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]File) error) (*Copies, error) {
+	copies := &Copies{limit: limit}
+	files, err := list(ctx, fsys, name, copies)
+	if err != nil {
+		return copies, err
 	}
-}
-
-// explain names the file in an error about its content.
-func (s source) explain(err error) error {
-	switch {
-	case errors.Is(err, fs.ErrPermission):
-		return fault.Inputf("%w", err)
-	case err != nil:
-		return fmt.Errorf("%s: %w", s.Name, err)
+	if err = use(files); len(files) != 1 || !errors.Is(err, format.ErrArchive) {
+		return copies, err
 	}
-	return nil
+	if files, err = copies.ofMembers(ctx, fsys, files[0]); err != nil {
+		return copies, err
+	}
+	return copies, use(files)
 }
 
-// withSources calls use with the files that a path stands for. What can be read
-// only once is first copied to a temporary file, so tasks can split and repeat it.
-func withSources(ctx context.Context, fsys hdfsio.FS, name string, use func([]source) error) error {
-	return withStartOfSources(ctx, fsys, name, wholeFile, use)
-}
-
-// withStartOfSources is withSources for a caller that needs no more than limit bytes.
-func withStartOfSources(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]source) error) error {
-	return withFiles(ctx, fsys, name, limit, func(sources []source) error {
-		err := use(sources)
-		if len(sources) == 1 && errors.Is(err, format.ErrArchive) { // which comes before any row
-			return withMembers(ctx, fsys, sources[0], limit, use)
-		}
-		return err
-	})
-}
-
-func withFiles(ctx context.Context, fsys hdfsio.FS, name string, limit int64, use func([]source) error) error {
+func list(ctx context.Context, fsys hdfsio.FS, name string, copies *Copies) (files []File, err error) {
 	if name == "-" || name == "/dev/stdin" {
-		return withCopy(ctx, "standard input", limit, func() (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil }, use)
+		return copies.ofStream(ctx, "standard input", func() (io.ReadCloser, error) { return io.NopCloser(os.Stdin), nil })
 	}
 	info, err := fsys.Stat(name)
-	var sources []source
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && paths.IsGlob(name):
-		sources, err = glob(fsys, name)
+		files, err = glob(fsys, name)
 	case errors.Is(err, fs.ErrNotExist):
-		return paths.Missing(name)
+		return nil, paths.Missing(name)
 	case err != nil:
 	case info.IsDir():
-		if sources, err = partFiles(fsys, name, 0); err == nil {
-			sources, err = currentFiles(ctx, fsys, name, sources)
+		if files, err = partFiles(fsys, name, 0); err == nil {
+			files, err = currentFiles(ctx, fsys, name, files)
 		}
 	case !info.Mode().IsRegular():
-		return withCopy(ctx, name, limit, func() (io.ReadCloser, error) { return fsys.Open(name, 0) }, use)
+		return copies.ofStream(ctx, name, func() (io.ReadCloser, error) { return fsys.Open(name, 0) })
 	default:
-		sources = []source{newSource(name, info)}
+		files = []File{newFile(name, info)}
 	}
 	switch {
 	case err != nil && (!hdfsio.IsHDFS(name) || errors.Is(err, fs.ErrPermission)):
-		return fault.Inputf("%w", err)
-	case err != nil:
-		return err
-	case len(sources) == 0:
-		return fault.Inputf("%s is empty: it has no files, or only ones whose names start with _ or a dot", name)
+		return nil, fault.Inputf("%w", err)
+	case err == nil && len(files) == 0:
+		return nil, fmt.Errorf("%s is empty: %w", name, ErrNoFiles)
 	}
-	return use(sources)
+	return files, err
 }
+
+// ErrNoFiles is in the error for a folder that has nothing to read.
+var ErrNoFiles = fault.Inputf("it has no files, or only ones whose names start with _ or a dot")
 
 // isHidden follows Hadoop, whose markers and checksums start so.
 func isHidden(base string) bool { return base[0] == '_' || base[0] == '.' }
 
 // partFiles lists the files in a folder and those below it.
-func partFiles(fsys hdfsio.FS, dir string, depth int) ([]source, error) {
+func partFiles(fsys hdfsio.FS, dir string, depth int) ([]File, error) {
 	const deepest = 16
 	if depth > deepest {
 		return nil, fault.Inputf("%s is more than %d folders deep: remove the link that leads in a circle", dir, deepest)
@@ -112,7 +83,7 @@ func partFiles(fsys hdfsio.FS, dir string, depth int) ([]source, error) {
 	return matchingFiles(fsys, dir, "*", depth)
 }
 
-func matchingFiles(fsys hdfsio.FS, dir, pattern string, depth int) (sources []source, err error) {
+func matchingFiles(fsys hdfsio.FS, dir, pattern string, depth int) (files []File, err error) {
 	names, err := matches(fsys, dir, pattern)
 	if err != nil {
 		return nil, err
@@ -127,12 +98,12 @@ func matchingFiles(fsys hdfsio.FS, dir, pattern string, depth int) (sources []so
 			if err != nil {
 				return nil, err
 			}
-			sources = append(sources, below...)
+			files = append(files, below...)
 		} else if info.Mode().IsRegular() {
-			sources = append(sources, newSource(name, info))
+			files = append(files, newFile(name, info))
 		}
 	}
-	return sources, nil
+	return files, nil
 }
 
 // matches returns the paths that a pattern matches in dir, which may be a pattern too.
@@ -165,7 +136,7 @@ func matches(fsys hdfsio.FS, dir, pattern string) (names []string, err error) {
 	return names, nil
 }
 
-func glob(fsys hdfsio.FS, pattern string) (sources []source, err error) {
+func glob(fsys hdfsio.FS, pattern string) (files []File, err error) {
 	alternatives, seen := paths.Alternatives(pattern), map[string]bool{}
 	if dir, base := hdfsio.Split(pattern); isFolder(fsys, dir) { // braces in its name are its own
 		alternatives = lists.Map(paths.Alternatives(base), func(base string) string { return hdfsio.Join(dir, base) })
@@ -178,14 +149,14 @@ func glob(fsys hdfsio.FS, pattern string) (sources []source, err error) {
 		}
 		for _, s := range found {
 			if !seen[s.Path] {
-				sources, seen[s.Path] = append(sources, s), true
+				files, seen[s.Path] = append(files, s), true
 			}
 		}
 	}
-	if len(sources) == 0 {
+	if len(files) == 0 {
 		return nil, fault.Inputf("no file matches %q", pattern)
 	}
-	return sources, nil
+	return files, nil
 }
 
 // CheckExists refuses the name of a missing input, or a pattern that matches no file. It opens none.
@@ -207,16 +178,4 @@ func CheckExists(fsys hdfsio.FS, name string) error {
 func isFolder(fsys hdfsio.FS, name string) bool {
 	info, err := fsys.Stat(name)
 	return err == nil && info.IsDir()
-}
-
-// origin has the columns in the names of the folders between an input and this file of it.
-func (s source) origin(input string) format.Origin {
-	var names []string
-	named := strings.Split(filepath.ToSlash(input), "/")
-	for folder := range strings.SplitSeq(path.Dir(filepath.ToSlash(s.Name)), "/") {
-		if name, _, found := strings.Cut(folder, "="); found && !slices.Contains(named, folder) {
-			names = append(names, name)
-		}
-	}
-	return format.Origin{Name: s.Name, FolderColumns: names}
 }
