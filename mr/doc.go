@@ -8,9 +8,15 @@
 // Records, shuffled values and parameters are plain Go data: numbers, strings,
 // slices, arrays, pointers and structs of exported fields. The local engine
 // passes them by reference while they fit in memory, so a value must never be
-// changed after it is emitted, nor by whoever receives it. Each record costs an
-// allocation and about 100 bytes in the driver: for speed and for large data,
-// make a record a batch of columns.
+// changed after it is emitted, nor by whoever receives it. Shuffled pairs may be
+// as small as a word and a count. But each record of a Dataset costs an allocation
+// and about 100 bytes in the driver: for large data, make it a batch of columns.
+//
+// # Files
+//
+// [TextInput] and [ArrowInput] cut files into a Dataset of splits, which tasks
+// read. With [Job.Write], tasks write their records to a [TextOutput] or an
+// [ArrowOutput]. Package mr/program gives a program the flags to run its jobs.
 //
 // # Broadcast
 //

@@ -68,6 +68,8 @@ type MapReduce[P, In, Mid, Out any] struct {
 	Partition func(p *P, key string, reducers int) int
 	// Reduce is called once for each key. It can range over values only once.
 	Reduce func(t *Task, p *P, key string, values iter.Seq[Mid], emit func(Out)) error
+	// ReduceMemory is as MapMemory. Without it, that is a few times the values of the largest key.
+	ReduceMemory func(p *P) int64
 }
 
 // MapOnly describes a job without a shuffle: its output is that of its map tasks in turn.
@@ -106,6 +108,9 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 		sorter.Flush()
 		return nil
 	}
+	if job.ReduceMemory != nil {
+		d.ReduceMemory = func(p any) int64 { return job.ReduceMemory(p.(*P)) }
+	}
 	d.Reducers = atLeastOne(job.Reducers)
 	d.Partition = func(p any, key string, reducers int) int {
 		if job.Partition != nil {
@@ -121,7 +126,7 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 		}
 		return job.Reduce(&Task{t}, p.(*P), key, values, func(out Out) { emit(out) })
 	}
-	engine.Register(d)
+	register[P](d)
 	return &Job[P, In, Out]{d}
 }
 
@@ -132,7 +137,7 @@ func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
 		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(out Out) { emit("", out) })
 	}
-	engine.Register(d)
+	register[P](d)
 	return &Job[P, In, Out]{d}
 }
 

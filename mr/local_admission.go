@@ -39,7 +39,10 @@ func (j *localJob) sorterBytes(tasks int) int64 {
 
 // reduceBytes estimates the memory of the largest reduce task, which works on
 // one key at a time. That key may be the largest of every run.
-func reduceBytes(shuffled []*mapOutput, reducers int) int64 {
+func (j *localJob) reduceBytes(shuffled []*mapOutput, reducers int) int64 {
+	if j.plan.Job.ReduceMemory != nil {
+		return max(0, j.plan.Job.ReduceMemory(j.plan.Params))
+	}
 	sizes := make([]int64, reducers)
 	for _, output := range shuffled {
 		for _, run := range output.runs {

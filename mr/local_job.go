@@ -52,7 +52,7 @@ func (j *localJob) run(ctx context.Context) ([]*taskOutput, error) {
 		return nil, err
 	}
 	outputs := make([]*taskOutput, reducers)
-	return outputs, j.runPhase(ctx, "reduce", reducers, func() int64 { return reduceBytes(shuffled, reducers) }, func(t *engine.Task) (err error) {
+	return outputs, j.runPhase(ctx, "reduce", reducers, func() int64 { return j.reduceBytes(shuffled, reducers) }, func(t *engine.Task) (err error) {
 		outputs[t.Index], err = j.collect(t, func(emit func(any)) error {
 			return j.plan.ReduceAll(t, mergeRuns(shuffled, t.Index), emit)
 		})

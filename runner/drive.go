@@ -13,6 +13,7 @@ import (
 	"github.com/kerf/kerf/internal/input"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/paths"
+	"github.com/kerf/kerf/internal/staging"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 	"github.com/kerf/kerf/mr/hadoop"
@@ -27,7 +28,7 @@ type chainInputs struct{}
 // command is one of kerf's commands with its options. Each has a package in internal.
 //
 // With a work folder, a job that an earlier run finished is skipped. So tasks
-// must hand back all they make as records and counters, and whatever they read
+// must hand back all they make as records, counters and partfile.Files, and whatever they read
 // by themselves must show, by its size and time or its checksum, in their input
 // or parameters.
 type command[Result any] interface {
@@ -79,6 +80,7 @@ type driver struct {
 	work    *checkpoint.Work
 	local   *mr.Local
 	cluster *hadoop.Engine
+	staging staging.Engine // runs jobs on cluster
 
 	ranJobs, choseCluster atomic.Bool
 }
@@ -104,6 +106,7 @@ func (d *driver) start(ctx context.Context) (_ *jobs.Env, err error) {
 			return nil, err
 		}
 		d.fitBudgetToContainers(ctx)
+		d.staging = staging.Engine{Cluster: d.cluster, FS: fsys, Dir: cmp.Or(clusterScratch, "hdfs:///tmp"), Warn: r.Warn}
 	}
 	d.runtime = d.runtime.withDefaults()
 	budget := memory.Budget(d.runtime.Memory)
@@ -143,7 +146,7 @@ func (d *driver) choose(edges int64) mr.Engine {
 	d.ranJobs.Store(true)
 	if d.cluster != nil && edges >= d.runtime.Handoff {
 		d.choseCluster.Store(true)
-		return staged{d, d.cluster, hadoopEngine}
+		return staged{d, d.staging, hadoopEngine}
 	}
 	return staged{d, d.local, localEngine}
 }

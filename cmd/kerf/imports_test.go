@@ -11,12 +11,13 @@ import (
 // layers lists the folders from the top down. No package imports one of a layer above its own.
 var layers = []string{
 	`cmd/.*|bench|examples/.*`,
+	`mr/program|internal/commandline`,
 	`runner`,
 	`internal/(partition|align|cascade|assign|community|split|convert|generate|chain)`,
 	`internal/(partition/multilevel|output|ingest)`,
 	`jobs`,
-	`internal/(cascade/frequency|lane|runenv|checkpoint|dataset|faultfs|clustertest)|mr/hadoop`,
-	`mr|internal/(engine|input|paths)|hdfsio`,
+	`internal/(cascade/frequency|lane|runenv|checkpoint|dataset|staging|faultfs|clustertest)|mr/hadoop`,
+	`mr|internal/(engine|input|partfile|paths)|hdfsio`,
 	`.*`, // kernels and parsers, which know nothing of jobs or file systems
 }
 

@@ -16,11 +16,12 @@ import (
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/dataset"
 	"github.com/kerf/kerf/internal/engine"
+	"github.com/kerf/kerf/internal/partfile"
 )
 
 // Run returns a plan's output from the work folder if it is there, and else runs
 // the plan and stores its output. stage gives the name and the engine for the
-// journal. A job whose tasks write files of their own must not be run this way.
+// journal. A job whose tasks write files is skipped only if its plan finds them Intact.
 func (w *Work) Run(ctx context.Context, e engine.Engine, plan *engine.Plan, stage Stage) (data *engine.Data, counters engine.Counters, reused bool, err error) {
 	began := time.Now()
 	name, err := w.fingerprint(plan)
@@ -29,7 +30,7 @@ func (w *Work) Run(ctx context.Context, e engine.Engine, plan *engine.Plan, stag
 	}
 	dir := hdfsio.Join(w.root, stagesDir, name)
 	stage.Job, stage.Dataset = plan.Job.Name, path.Join(RootDir, stagesDir, name)
-	if stored := w.find(dir); stored != nil {
+	if stored := w.find(dir); stored != nil && isIntact(plan, stored) {
 		stage.State, stage.Counters = Reused, stored.Counters
 		w.record(stage)
 		return stored.Data(plan.Job.Out), stored.Counters, true, ctx.Err()
@@ -51,6 +52,10 @@ func (w *Work) Run(ctx context.Context, e engine.Engine, plan *engine.Plan, stag
 		}
 		return w.writeJournal()
 	})
+}
+
+func isIntact(plan *engine.Plan, stored *dataset.Manifest) bool {
+	return partfile.DraftOf(plan.Params) == nil || plan.Intact != nil && plan.Intact(stored.Data(plan.Job.Out))
 }
 
 func (w *Work) locked(do func() error) error {
@@ -108,6 +113,10 @@ func (w *Work) runAndStore(ctx context.Context, e engine.Engine, plan *engine.Pl
 // by its content, not by the job that made it, so a file that was only touched,
 // or a stream, is parsed again but the later stages are reused.
 func (w *Work) fingerprint(plan *engine.Plan) (string, error) {
+	if draft := partfile.DraftOf(plan.Params); draft != nil { // its name is new in every run
+		defer func(named partfile.Draft) { *draft = named }(*draft)
+		*draft = partfile.Draft{}
+	}
 	params, err := codec.Append(nil, plan.Params)
 	if err != nil {
 		return "", err

@@ -43,6 +43,13 @@ func Register[T any](encode func(*T) ([]byte, error), decode func([]byte) (*T, e
 	}
 }
 
+var sizers = map[reflect.Type]func(reflect.Value) int64{}
+
+// RegisterSize tells Size what a field of the interface type T holds on to. Call it only from init.
+func RegisterSize[T any](size func(T) int64) {
+	sizers[reflect.TypeFor[T]()] = func(v reflect.Value) int64 { return size(v.Interface().(T)) }
+}
+
 // Check reports why values of type t cannot be encoded, if they cannot.
 func Check(t reflect.Type) error { return check(t, map[reflect.Type]bool{}) }
 
@@ -177,6 +184,11 @@ func referenced(v reflect.Value) (size int64) {
 		if isNumber(v.Type().Elem().Kind()) {
 			return size
 		}
+	case reflect.Interface:
+		if sizeOf := sizers[v.Type()]; sizeOf != nil && !v.IsNil() {
+			return sizeOf(v)
+		}
+		return 0
 	case reflect.Array, reflect.Struct:
 	default:
 		return 0

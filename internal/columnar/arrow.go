@@ -2,6 +2,7 @@ package columnar
 
 import (
 	"encoding/binary"
+	"errors"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -53,10 +54,15 @@ func (f *File) openArrow(in *input, isStream bool) {
 	for i, field := range newBatches(in, schema.Bytes, fields).open().Schema().Fields() {
 		f.Fields[i] = arrowField(field.Type, f.Fields[i]).checked()
 	}
+	open := func(in *input, fields []table, lo, hi int64) *batches {
+		b := newBatches(in, schema.Bytes, fields)
+		b.starts, b.isStream, b.lo, b.hi = starts, isStream, lo, hi
+		return b
+	}
+	f.batches = func(in *input, lo, hi int64) *batches { return open(in, fields, lo, hi) }
 	f.groups = func(in *input, columns []int, lo, hi int64) func() *group {
 		// The library decodes every column that it is told of, so those after the last that is needed are left out.
-		b := newBatches(in, schema.Bytes, fields[:slices.Max(append([]int{-1}, columns...))+1])
-		b.starts, b.isStream, b.lo, b.hi = starts, isStream, lo, hi
+		b := open(in, fields[:slices.Max(append([]int{-1}, columns...))+1], lo, hi)
 		readers := make([]arrowColumn, len(columns))
 		return func() *group {
 			record := b.next()
@@ -72,6 +78,26 @@ func (f *File) openArrow(in *input, isStream bool) {
 			return g
 		}
 	}
+}
+
+// Batches calls use, until it returns false, with the record batches of an Arrow file
+// that start from byte lo and before byte hi. Columns of the kind Other are not checked for damage.
+func (f *File) Batches(lo, hi int64, use func(arrow.Record) bool) (err error) {
+	in := &input{Source: f.source}
+	defer func() { err = errors.Join(err, in.close()) }()
+	defer f.explain(&err)
+	b, checkers := f.batches(in, lo, hi), make([]arrowColumn, len(f.Fields))
+	for record := b.next(); record != nil; record = b.next() {
+		for c, field := range f.Fields {
+			if field.Kind != Other {
+				require(int64(checkers[c].read(record.Column(c).Data(), field.width).rows) == record.NumRows(), "a column and its batch differ in length")
+			}
+		}
+		if record.Retain(); !use(record) {
+			break
+		}
+	}
+	return nil
 }
 
 // arrowColumn keeps a dictionary, so that it is checked once and not for every batch.

@@ -30,6 +30,8 @@ type File struct {
 	source Source
 	// groups returns the row groups or record batches that start in a range of bytes.
 	groups func(in *input, columns []int, lo, hi int64) func() *group
+	// batches is the same for all columns of an Arrow file.
+	batches func(in *input, lo, hi int64) *batches
 }
 
 // group is a run of rows, with a function for each column that returns its next vector.

@@ -73,6 +73,11 @@ func NewArrow(w io.Writer, fields []Field) *Writer {
 	return writer
 }
 
+// NewBatchWriter starts an Arrow IPC file of any schema.
+func NewBatchWriter(w io.Writer, schema *arrow.Schema) (*ipc.FileWriter, error) {
+	return ipc.NewFileWriter(&counter{Writer: w}, ipc.WithSchema(schema))
+}
+
 // Text sets a cell of the row.
 func (w *Writer) Text(column int, text []byte) {
 	c := &w.columns[column]

@@ -49,6 +49,9 @@ type Plan struct {
 	// OutputDir, if not empty, is a folder of the caller's in which an engine may
 	// write the output's files. They outlive Release, so the caller need not copy them.
 	OutputDir string
+	// Intact is for a job whose tasks write files. It reports whether those that an
+	// earlier output lists are still in place, so that the job need not run again.
+	Intact func(earlier *Data) bool
 	// Progress, if not nil, is told how many tasks are done, by one goroutine at a time.
 	Progress func(done, total int)
 }
@@ -65,6 +68,7 @@ type Definition struct {
 	Params, In, Mid, Out reflect.Type
 	Description          string
 	ParamRules           []ParamRule
+	Hidden               bool // from Names
 
 	RecordsPerTask func(params any) int
 	MapMemory      func(params any) int64 // may be nil
@@ -72,10 +76,11 @@ type Definition struct {
 	Map func(t *Task, params any, input []Record, emit func(key string, value any)) error
 
 	// The rest are for a job with a reduce step. Call MapSorted through Plan.MapToShuffle.
-	MapSorted func(t *Task, params any, input []Record, shuffle Shuffle) error
-	Combines  bool
-	Reducers  func(params any) int
-	Partition func(params any, key string, reducers int) int
+	MapSorted    func(t *Task, params any, input []Record, shuffle Shuffle) error
+	Combines     bool
+	ReduceMemory func(params any) int64 // may be nil
+	Reducers     func(params any) int
+	Partition    func(params any, key string, reducers int) int
 	// Reduce is called for a reducer's keys in bytewise order. It must be given
 	// a key's values in order of map task, and within a task as they were emitted.
 	Reduce func(t *Task, params any, key string, next func() (any, bool), emit func(value any)) error
@@ -116,5 +121,5 @@ func Lookup(name string) *Definition {
 func Names() []string {
 	registry.Lock()
 	defer registry.Unlock()
-	return slices.Sorted(maps.Keys(registry.jobs))
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(registry.jobs)), func(name string) bool { return registry.jobs[name].Hidden })
 }
