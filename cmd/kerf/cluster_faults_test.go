@@ -118,7 +118,7 @@ func TestInterruptKillsTheApplicationOnCluster(t *testing.T) {
 	if err := syscall.Kill(-driver.Process.Pid, syscall.SIGINT); err != nil {
 		t.Fatal(err)
 	}
-	if _ = driver.Wait(); driver.ProcessState.ExitCode() != exitFailure {
+	if _ = driver.Wait(); driver.ProcessState.ExitCode() != 1 {
 		t.Errorf("the driver ended with %v", driver.ProcessState)
 	}
 	if app := clustertest.Lookup(t, application); app.State != "KILLED" {

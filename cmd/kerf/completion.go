@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/fault"
 )
 
@@ -41,7 +42,7 @@ func wordCases(commands []*cli.Command) string {
 		flags := "--help"
 		for _, flag := range command.VisibleFlags() {
 			for _, name := range flag.Names() {
-				flags += " " + dashed(name)
+				flags += " " + commandline.Dashed(name)
 			}
 		}
 		first += " " + command.Name

@@ -5,6 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/runner"
 )
@@ -103,7 +104,7 @@ func evaluatePartition(c *cli.Context) error {
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.EvaluateResult, error) {
 		options := runner.EvaluateOptions{Parts: c.Args().Get(1), K: c.Int("k"), Report: pageOf(c), Runtime: runtime}
-		options.OrCommunities = firstSet(c, append(balanceFlags(), partsFlag())) == ""
+		options.OrCommunities = commandline.FirstSet(c, append(balanceFlags(), partsFlag())) == ""
 		options.VertexWeights, options.Balance, options.Shares = placement.VertexWeights, placement.Balance, placement.Shares
 		return runner.Evaluate(c.Context, inputFrom(c, c.Args().First()), options)
 	})

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/runner"
 )
@@ -30,7 +31,7 @@ func evaluateCommunities(c *cli.Context) error {
 		return requireFlags(c, "truth")
 	}
 	if c.IsSet("k") {
-		return fault.Inputf("-k has no effect with --%s: leave it out", firstSet(c, communitiesMode().flags))
+		return fault.Inputf("-k has no effect with --%s: leave it out", commandline.FirstSet(c, communitiesMode().flags))
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.EvaluateCommunitiesResult, error) {
 		options := runner.EvaluateCommunitiesOptions{Found: c.Args().Get(1), Truth: c.String("truth"), Report: pageOf(c), Runtime: runtime}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -30,9 +31,7 @@ func runInspect(c *cli.Context) error {
 	if err := requireArgs(c, "GRAPH"); err != nil {
 		return err
 	}
-	display := newDisplay(c.App.ErrWriter, true)
-	defer display.clear()
-	options := runner.InspectOptions{Directed: c.Bool("directed"), Runtime: runner.Runtime{Warn: display.warn}}
+	options := runner.InspectOptions{Directed: c.Bool("directed"), Runtime: runner.Runtime{Warn: commandline.Warner(c.App)}}
 	result, err := runner.Inspect(c.Context, inputFrom(c, c.Args().First()), options)
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/kerf/kerf/internal/chain"
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/engine"
 	"github.com/kerf/kerf/runner"
 )
@@ -58,7 +59,7 @@ func runJob(c *cli.Context) error {
 
 func jobLines(c *cli.Context, step *runner.StepResult) (lines []summaryLine) {
 	if !c.Bool("dry-run") {
-		lines = append(lines, linef("records", "%s", grouped(step.Records)), linef("counters", "%s", countersText(step.Counters)))
+		lines = append(lines, linef("records", "%s", grouped(step.Records)), linef("counters", "%s", commandline.CountersText(step.Counters)))
 	}
 	if step.Output != "" {
 		lines = append(lines, linef("output", "%s", step.Output))

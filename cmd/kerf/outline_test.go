@@ -12,6 +12,7 @@ import (
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/checkpoint"
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/engine"
 )
 
@@ -35,7 +36,7 @@ func runInProcess(t *testing.T, args ...string) string {
 	var printed strings.Builder
 	app := newApp()
 	app.Writer = &printed
-	if err := app.RunContext(t.Context(), flagsFirst(app, append([]string{"kerf"}, args...))); err != nil {
+	if err := app.RunContext(t.Context(), commandline.FlagsFirst(app, append([]string{"kerf"}, args...))); err != nil {
 		t.Fatal(err)
 	}
 	return printed.String()

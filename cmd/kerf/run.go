@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/runner"
@@ -85,7 +86,7 @@ func runStep(ctx context.Context, words []string, asJSON bool) ([]byte, error) {
 	for _, word := range words[1:slices.Index(words, "--")] {
 		name, _, _ := strings.Cut(strings.TrimLeft(word, "-"), "=")
 		if slices.ContainsFunc(append(runtimeFlags(), cli.HelpFlag), func(f cli.Flag) bool { return slices.Contains(f.Names(), name) }) {
-			return nil, fault.Inputf("%s holds for the whole chain: give it to kerf run", dashed(name))
+			return nil, fault.Inputf("%s holds for the whole chain: give it to kerf run", commandline.Dashed(name))
 		}
 	}
 	var printed bytes.Buffer
@@ -96,7 +97,7 @@ func runStep(ctx context.Context, words []string, asJSON bool) ([]byte, error) {
 
 // isStepCommand reports whether a command takes runtimeFlags, and is not a chain itself.
 func isStepCommand(command *cli.Command) bool {
-	return takesValue(command, "engine") && command.Name != "run" && command.Name != "job"
+	return commandline.TakesValue(command, "engine") && command.Name != "run" && command.Name != "job"
 }
 
 func printSteps(c *cli.Context, steps []runner.StepResult, printed [][]byte) error {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/checkpoint"
+	"github.com/kerf/kerf/internal/commandline"
 )
 
 func init() { commands = append(commands, statusCommand) }
@@ -53,7 +54,7 @@ func printJournal(out io.Writer, journal *checkpoint.Journal) error {
 		if s.State == checkpoint.Finished {
 			seconds = fmt.Sprintf("%.2f", s.Seconds)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%7s\t%s\n", s.Name, s.Job, s.Engine, s.State, seconds, countersText(s.Counters))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%7s\t%s\n", s.Name, s.Job, s.Engine, s.State, seconds, commandline.CountersText(s.Counters))
 	}
 	return table.Flush()
 }

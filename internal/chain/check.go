@@ -104,10 +104,8 @@ func (c *checker) checkJob(step *Checked) (err error) {
 	if step.input.recordType != step.job.In {
 		return fault.Inputf("job %s takes records of %s, but its input has %s", step.Job, step.job.In, step.input.recordType)
 	}
-	if step.Output != "" && !IsText(step.Output) {
-		if err := dataset.CheckPlace(c.fs, step.Output); err != nil {
-			return err
-		}
+	if err := c.checkOutput(step); err != nil {
+		return err
 	}
 	step.params, err = compiler.compileParams()
 	return cmp.Or(paths.CheckNames(step.reads), err)
@@ -132,6 +130,8 @@ func (c *compiler) findInput(t reflect.Type) (*source, error) {
 		return nil, fault.Inputf("a job needs an input or a graph")
 	case name == "":
 		return &source{reflect.TypeFor[*graph.Block](), (*scope).blocks}, nil
+	case inputFormats[t] != nil:
+		return c.checker.findFiles(name, t)
 	case IsText(name) && c.checker.findStep(name) == nil:
 		return c.readRecords(name, t)
 	}
@@ -152,6 +152,9 @@ func (c *checker) findSource(name string) (*source, error) {
 	if step := c.findStep(name); step != nil {
 		if step.job == nil {
 			return nil, fault.Inputf("step %s is a command, which gives files, not records: name its file in graph or !parts", name)
+		}
+		if step.To != "" {
+			return nil, fault.Inputf("step %s writes files, which only a job that takes splits can read: drop its to", name)
 		}
 		step.lastUse = len(c.steps)
 		return &source{step.job.Out, func(s *scope) (*engine.Data, error) { return s.outputs[step], nil }}, nil

@@ -35,6 +35,7 @@ type Step struct {
 	Input  string    `yaml:"input"`
 	Params yaml.Node `yaml:"params"`
 	Output string    `yaml:"output"`
+	To     string    `yaml:"to"`
 
 	// Place says, for messages, where the step is written. It is empty on a command line.
 	Place string `yaml:"-"`
@@ -108,7 +109,7 @@ func (s *Step) checkKind() error {
 	switch {
 	case (s.Command == "") == (s.Job == ""):
 		return fault.Inputf("a step needs either a command or a job")
-	case s.Command != "" && (s.Graph != "" || s.Input != "" || s.Output != "" || !s.Params.IsZero()):
+	case s.Command != "" && (s.Graph != "" || s.Input != "" || s.Output != "" || s.To != "" || !s.Params.IsZero()):
 		return fault.Inputf("graph, input, params and output are for a job: a command takes args and flags")
 	case s.Job != "" && (s.Args != nil || s.Flags != nil):
 		return fault.Inputf("args and flags are for a command: a job takes graph, input, params and output")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/partfile"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -69,6 +71,8 @@ func (step *Checked) paths() []paths.Path {
 	result := paths.Folder("the output", step.Output, dataset.CheckPlace)
 	if IsText(step.Output) {
 		result = paths.File("the output", step.Output)
+	} else if step.To != "" {
+		result = paths.Folder("the output", step.Output, partfile.CheckParts)
 	}
 	return append(slices.Clone(step.reads), paths.LaterInput("the input", step.Input), paths.LaterInput("the graph", step.Graph), result)
 }
@@ -100,7 +104,14 @@ func (c *Command) runJob(s *scope, step *Checked) (err error) {
 	if err != nil {
 		return err
 	}
-	records, counters, err := runPlan(s, &engine.Plan{Job: step.job, Params: params.Interface(), Input: input})
+	if inputFormats[step.job.In] != nil {
+		defer input.Release()
+	}
+	plan := &engine.Plan{Job: step.job, Params: params.Interface(), Input: input}
+	if step.To != "" {
+		return c.writeFiles(s, step, plan)
+	}
+	records, counters, err := runPlan(s, s.engine(), plan)
 	if err != nil {
 		return err
 	}
@@ -114,14 +125,15 @@ func (c *Command) runJob(s *scope, step *Checked) (err error) {
 	return err
 }
 
-// runPlan runs a job on the engine that the user chose, however small the input.
-// Jobs do not validate their params, so ones that do not suit the input can
-// cause a panic. The error then has a hint, as well as the stack.
-func runPlan(s *scope, plan *engine.Plan) (output *engine.Data, counters engine.Counters, err error) {
-	const anySize = 1<<63 - 1
+// engine returns the one that the user chose, however small the input.
+func (s *scope) engine() engine.Engine { return s.env.Engine(math.MaxInt64) }
+
+// runPlan runs a job. Jobs do not validate their params, so ones that do not suit the
+// input can cause a panic. The error then has a hint, as well as the stack.
+func runPlan(s *scope, e engine.Engine, plan *engine.Plan) (output *engine.Data, counters engine.Counters, err error) {
 	t := &engine.Task{Ctx: s.ctx}
 	err = t.Run(func() (err error) {
-		output, counters, err = s.env.Engine(anySize).Run(s.ctx, plan)
+		output, counters, err = e.Run(s.ctx, plan)
 		return err
 	})
 	if err != nil && !errors.Is(err, fault.ErrInput) {

@@ -1,4 +1,4 @@
-package main
+package commandline
 
 import (
 	"fmt"
@@ -11,8 +11,10 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/kerf/kerf/internal/report"
 	"github.com/kerf/kerf/internal/terminal"
 	"github.com/kerf/kerf/runner"
 )
@@ -22,6 +24,7 @@ const plainInterval = 10 * time.Second
 
 // display shows progress and warnings: a bar on a terminal, plain lines elsewhere.
 type display struct {
+	name  string // the program's
 	out   io.Writer
 	quiet bool
 	bar   *progressbar.ProgressBar // nil unless out is a terminal
@@ -30,8 +33,12 @@ type display struct {
 	shown runner.Progress
 }
 
-func newDisplay(out io.Writer, quiet bool) *display {
-	d := &display{out: out, quiet: quiet}
+// Warner returns a function that shows warnings, for a command that has no progress.
+func Warner(app *cli.App) func(message string) { return newDisplay(app, true).warn }
+
+func newDisplay(app *cli.App, quiet bool) *display {
+	out := app.ErrWriter
+	d := &display{name: app.Name, out: out, quiet: quiet}
 	if file, ok := out.(*os.File); ok && !quiet && term.IsTerminal(int(file.Fd())) {
 		d.bar = progressbar.NewOptions(100,
 			progressbar.OptionSetWriter(out),
@@ -53,7 +60,7 @@ func (d *display) progress(p runner.Progress) {
 	case p.Reused:
 		d.linef(p, "%s: %s was finished by an earlier run", p.Stage, p.Job)
 	case p.Application != "" && p.Counters != nil:
-		d.linef(p, "%s: %s is done: %s", p.Stage, p.Job, countersText(p.Counters))
+		d.linef(p, "%s: %s is done: %s", p.Stage, p.Job, CountersText(p.Counters))
 	case p.Application != "" && p.Application != d.shown.Application:
 		d.linef(p, "%s: %s is %s", p.Stage, p.Job, p.Application)
 	case d.bar != nil:
@@ -85,12 +92,12 @@ func waiting(p runner.Progress) string {
 	return ""
 }
 
-// countersText lists the counters that are not 0, in order of name.
-func countersText(counters map[string]int64) string {
+// CountersText lists the counters that are not 0, in order of name.
+func CountersText(counters map[string]int64) string {
 	var texts []string
 	for _, name := range slices.Sorted(maps.Keys(counters)) {
 		if counters[name] != 0 {
-			texts = append(texts, name+" "+grouped(counters[name]))
+			texts = append(texts, name+" "+report.Grouped(counters[name]))
 		}
 	}
 	return strings.Join(texts, "; ")
@@ -100,7 +107,7 @@ func (d *display) warn(message string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.clear()
-	fmt.Fprintln(d.out, "kerf: warning:", terminal.Printable(message))
+	fmt.Fprintln(d.out, d.name+": warning:", terminal.Printable(message))
 }
 
 func (d *display) clear() {

@@ -1,4 +1,4 @@
-package main
+package commandline
 
 import (
 	"errors"
@@ -11,8 +11,7 @@ import (
 )
 
 func TestPanicInTheDriverIsNotBadInput(t *testing.T) {
-	app := newApp()
-	app.Action = func(*cli.Context) error { panic(fault.Inputf("a bug")) }
+	app := NewApp("kerf", "", func(*cli.Context) error { panic(fault.Inputf("a bug")) })
 	err := runApp(t.Context(), app, []string{"kerf"})
 	if err == nil || errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), t.Name()+".func1") {
 		t.Errorf("got %v, want an internal error with its stack", err)

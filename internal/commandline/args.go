@@ -1,6 +1,7 @@
-package main
+package commandline
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,30 +11,33 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 )
 
-// flagsFirst moves a command's flags before its file arguments, since the
+// FlagsFirst moves a command's flags before its file arguments, since the
 // parser stops looking for flags at the first of those.
-func flagsFirst(app *cli.App, args []string) []string {
-	if len(args) < 2 || app.Command(args[1]) == nil {
-		return args
+func FlagsFirst(app *cli.App, args []string) []string {
+	command, start := &cli.Command{Flags: app.Flags}, 1
+	if len(app.Commands) > 0 {
+		if len(args) < 2 || app.Command(args[1]) == nil {
+			return args
+		}
+		command, start = app.Command(args[1]), 2
 	}
-	command := app.Command(args[1])
-	flags, files := slices.Clone(args[:2]), []string{"--"}
-	for rest := args[2:]; len(rest) > 0; rest = rest[1:] {
+	flags, files := slices.Clone(args[:start]), []string{"--"}
+	for rest := args[start:]; len(rest) > 0; rest = rest[1:] {
 		switch arg := rest[0]; {
 		case arg == "--":
 			return slices.Concat(flags, files, rest[1:])
 		case arg == "-" || !strings.HasPrefix(arg, "-"):
 			files = append(files, arg)
 		case (arg == "-h" || arg == "--help") && command.Name == "job" && len(files) > 1:
-			return append(flags[:2], files[1]) // a job's name alone asks about that job
+			return append(flags[:start], files[1]) // a job's name alone asks about that job
 		case arg == "-h" || arg == "--help":
-			return append(flags[:2], arg)
+			return append(flags[:start], arg)
 		case strings.HasPrefix(arg, "-D") && len(arg) > 2 && arg[2] != '=': // -Dname=value, as Hadoop takes it
 			flags = append(flags, "-D", arg[2:])
 		case strings.Contains(arg, "="):
 			name, value, _ := strings.Cut(arg, "=")
 			flags = append(flags, name+"="+decimal(findFlag(command, name), value))
-		case !takesValue(command, arg):
+		case !TakesValue(command, arg):
 			flags = append(flags, arg)
 		case len(rest) == 1:
 			return append(flags, arg) // for the parser to report the missing value
@@ -54,7 +58,8 @@ func findFlag(command *cli.Command, arg string) cli.Flag {
 	return nil
 }
 
-func takesValue(command *cli.Command, arg string) bool {
+// TakesValue reports whether the command has the flag that arg names, and it is not a switch.
+func TakesValue(command *cli.Command, arg string) bool {
 	described, ok := findFlag(command, arg).(cli.DocGenerationFlag)
 	return ok && described.TakesValue()
 }
@@ -70,21 +75,10 @@ func decimal(flag cli.Flag, value string) string {
 	return value
 }
 
-// requireArgs checks that the command has exactly the named file arguments.
-func requireArgs(c *cli.Context, names ...string) error {
+// RequireArgs checks that the command has exactly the named file arguments.
+func RequireArgs(c *cli.Context, names ...string) error {
 	if c.NArg() == len(names) {
 		return nil
 	}
-	return fault.Inputf("%s takes %s, but got %d arguments: see %[1]s --help", c.Command.HelpName, strings.Join(names, " and "), c.NArg())
-}
-
-// requireFlags checks that the named flags are set. The parser's own check
-// prints the whole help, and its error cannot be told from other failures.
-func requireFlags(c *cli.Context, names ...string) error {
-	for _, name := range names {
-		if !c.IsSet(name) || c.Value(name) == "" {
-			return fault.Inputf("%s needs %s: see %[1]s --help", c.Command.HelpName, dashed(name))
-		}
-	}
-	return nil
+	return fault.Inputf("%s takes %s, but got %d arguments: see %[1]s --help", c.Command.HelpName, cmp.Or(strings.Join(names, " and "), "no arguments"), c.NArg())
 }

@@ -1,8 +1,7 @@
-package main
+package commandline
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -13,8 +12,8 @@ import (
 	"github.com/kerf/kerf/runner"
 )
 
-// runtimeFlags are those of every command that runs jobs.
-func runtimeFlags() []cli.Flag {
+// RuntimeFlags are those of every command that runs jobs.
+func RuntimeFlags() []cli.Flag {
 	const category = "Running"
 	return append([]cli.Flag{
 		&cli.IntFlag{Name: "workers", Category: category, Usage: "use `N` cores; never changes the result", DefaultText: "all"},
@@ -36,35 +35,29 @@ func hadoopFlags() []cli.Flag {
 		&cli.IntFlag{Name: "container-cores", Category: category, Usage: "ask for containers of `N` cores", Value: 1},
 		&cli.IntFlag{Name: "containers", Category: category, Usage: "bundle a job's tasks into at most `N` containers", DefaultText: "what the cluster holds"},
 		&cli.StringSliceFlag{Name: "D", Category: category, Usage: "pass the setting `NAME=VALUE` to Hadoop", KeepSpace: true},
-		&cli.StringFlag{Name: "task-program", Category: category, Usage: "containers run `FILE`, a Linux build of this kerf", DefaultText: "this program", TakesFile: true},
+		&cli.StringFlag{Name: "task-program", Category: category, Usage: "containers run `FILE`, a Linux build of this program", DefaultText: "this program", TakesFile: true},
 	}
 }
 
-// withRuntime calls work with what runtimeFlags ask for, and shows its progress
-// meanwhile. After --dry-run it returns runner.ErrDryRun, which main takes for success.
-func withRuntime[Result any](c *cli.Context, work func(runner.Runtime) (Result, error)) (result Result, err error) {
-	runtime, inChain := c.Context.Value(chainRuntime{}).(runner.Runtime)
-	if !inChain {
-		if runtime, err = runtimeFrom(c); err != nil {
-			return result, err
-		}
-		cmp.Or(memory.Budget(runtime.Memory), memory.Default()).Enforce()
-		display := newDisplay(c.App.ErrWriter, c.Bool("quiet"))
-		defer display.clear()
-		runtime.Progress, runtime.Warn = display.progress, display.warn
-		if name := firstSet(c, hadoopFlags()); name != "" && runtime.Engine == "local" {
-			display.warn(dashed(name) + " has no effect without --engine hadoop")
-		}
+// WithRuntime calls work with what RuntimeFlags ask for. It holds the process
+// to --memory, and shows the progress meanwhile.
+func WithRuntime(c *cli.Context, work func(runner.Runtime) error) error {
+	runtime, err := runtimeFrom(c)
+	if err != nil {
+		return err
 	}
-	if result, err = work(runtime); errors.Is(err, runner.ErrDryRun) {
-		if err := printOutline(c); err != nil {
-			return result, err
-		}
+	cmp.Or(memory.Budget(runtime.Memory), memory.Default()).Enforce()
+	display := newDisplay(c.App, c.Bool("quiet"))
+	defer display.clear()
+	runtime.Progress, runtime.Warn = display.progress, display.warn
+	if name := FirstSet(c, hadoopFlags()); name != "" && runtime.Engine == "local" {
+		display.warn(Dashed(name) + " has no effect without --engine hadoop")
 	}
-	return result, err
+	return work(runtime)
 }
 
-func firstSet(c *cli.Context, flags []cli.Flag) string {
+// FirstSet returns the name of the first of the flags that is set, or "".
+func FirstSet(c *cli.Context, flags []cli.Flag) string {
 	for _, flag := range flags {
 		if name := flag.Names()[0]; c.IsSet(name) {
 			return name
@@ -73,7 +66,8 @@ func firstSet(c *cli.Context, flags []cli.Flag) string {
 	return ""
 }
 
-func dashed(name string) string { return "--"[:min(2, len(name))] + name }
+// Dashed returns a flag's name as it is typed.
+func Dashed(name string) string { return "--"[:min(2, len(name))] + name }
 
 func runtimeFrom(c *cli.Context) (r runner.Runtime, err error) {
 	for _, name := range []string{"workers", "containers", "container-cores"} {
