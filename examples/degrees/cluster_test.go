@@ -10,5 +10,5 @@ import (
 
 func TestHistogramOnCluster(t *testing.T) {
 	clustertest.Dir(t)
-	checkHistogram(t, true)
+	checkHistogram(t, "--engine", "hadoop", "--memory", "256MiB")
 }

@@ -1,26 +1,19 @@
-// Degrees counts how many users have each number of friends. It shows how to
-// write jobs of your own with package mr, and run them on either engine:
+// Degrees counts how many users have each number of friends. It shows two jobs
+// in a row, with parameters, counters and a flag of the program's own:
 //
 //	go run ./examples/degrees testdata/social.txt
-//	testdata/cluster/run go run ./examples/degrees -hadoop testdata/social.txt
+//	testdata/cluster/run go run ./examples/degrees --engine hadoop testdata/social.txt
 package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"iter"
-	"log"
-	"os"
-	"os/signal"
-	"slices"
 	"strings"
 
-	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/mr"
-	"github.com/kerf/kerf/mr/hadoop"
+	"github.com/kerf/kerf/mr/program"
 )
 
 // Parameters are broadcast to every task.
@@ -29,18 +22,18 @@ type params struct{ Reducers int }
 type bar struct{ Degree, Users int }
 
 // Jobs are registered at package level, so that a task's process has them too.
-var countFriends = mr.Register(mr.MapReduce[params, []string, int, int]{
+var countFriends = mr.Register(mr.MapReduce[params, mr.TextSplit, int, int]{
 	Name:        "count-friends",
 	Description: "count each user's friends",
-	Map: func(t *mr.Task, _ *params, batches mr.Split[[]string], emit func(user string, friends int)) error {
-		for lines := range batches.All() {
-			for _, line := range lines {
+	Map: func(t *mr.Task, _ *params, in mr.Split[mr.TextSplit], emit func(user string, friends int)) error {
+		for split := range in.All() {
+			for line := range split.Lines(t) {
 				users := strings.Fields(line)
 				if len(users) == 0 || strings.HasPrefix(line, "#") {
 					continue
 				}
 				if len(users) < 2 {
-					return fmt.Errorf("%w: the line %q does not name two users", mr.ErrBadInput, line)
+					return fmt.Errorf("%w: the line %q of %s does not name two users", mr.ErrBadInput, line, split.Name())
 				}
 				emit(users[0], 1)
 				emit(users[1], 1)
@@ -83,55 +76,29 @@ func sum(counts iter.Seq[int]) (total int) {
 	return total
 }
 
-type engine interface {
-	mr.Engine
-	io.Closer
-}
+var reducers = flag.Int("reducers", 4, "count friends in `N` reduce tasks")
 
 func main() {
-	hadoop.ServeTask() // in a container, this runs the task and exits
-	onHadoop := flag.Bool("hadoop", false, "run the jobs on Hadoop")
-	flag.Parse()
-	if flag.NArg() != 1 {
-		log.Fatal("usage: degrees [-hadoop] EDGES")
-	}
-	if err := run(os.Stdout, flag.Arg(0), *onHadoop); err != nil {
-		log.Fatal(err)
-	}
+	program.Main(program.Options{Usage: "count users by their number of friends", Args: "EDGES", Flags: flag.CommandLine}, printHistogram)
 }
 
-func run(out io.Writer, path string, onHadoop bool) (err error) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	defer stop()
-	files := hdfsio.NewMux(ctx)
-	text, err := hdfsio.ReadFile(files, path)
-	if err := errors.Join(err, files.Close()); err != nil {
-		return err
-	}
-	var e engine = mr.NewLocal(mr.LocalOptions{})
-	if onHadoop {
-		if e, err = hadoop.New(hadoop.Options{}); err != nil {
-			return err
-		}
-	}
-	defer func() { err = errors.Join(err, e.Close()) }()
-	return printHistogram(ctx, out, e, strings.Split(string(text), "\n"))
-}
-
-func printHistogram(ctx context.Context, out io.Writer, e mr.Engine, lines []string) error {
-	p := &params{Reducers: 4}
-	degrees, counters, err := countFriends.Run(ctx, e, p, mr.FromValues(slices.Collect(slices.Chunk(lines, 5000))...))
+func printHistogram(ctx context.Context, run *program.Run) error {
+	edges, err := mr.TextInput{Path: run.Args[0], FS: run.FS}.Splits(ctx)
 	if err != nil {
 		return err
 	}
-	histogram, _, err := countUsers.Run(ctx, e, p, degrees)
+	defer edges.Release()
+	degrees, counters, err := countFriends.Run(ctx, run.Engine, &params{Reducers: *reducers}, edges)
 	if err != nil {
 		return err
 	}
-	bars, err := histogram.Collect()
-	fmt.Fprintf(out, "# %d friendships\ndegree\tusers\n", counters["friendships"])
+	bars, err := countUsers.Collect(ctx, run.Engine, nil, degrees)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("# %d friendships\ndegree\tusers\n", counters["friendships"])
 	for _, b := range bars {
-		fmt.Fprintf(out, "%d\t%d\n", b.Degree, b.Users)
+		fmt.Printf("%d\t%d\n", b.Degree, b.Users)
 	}
-	return err
+	return nil
 }
