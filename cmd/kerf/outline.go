@@ -33,7 +33,7 @@ var outlines = map[string][]phase{
 	}),
 	"convert":  slices.Concat(reading, writing),
 	"generate": writing,
-	"split":    slices.Concat(reading, []phase{{"splitting", []string{"split"}, "once"}}, writing),
+	"split":    slices.Concat(reading, []phase{{"splitting", []string{"write-split"}, "once"}}),
 	"assign": slices.Concat(reading, []phase{
 		{"assigning", nil, "once"},
 		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one job that distributes the users, then rounds until nobody moves"},

@@ -131,7 +131,7 @@ func (l *loader) warnOfRows(t *edgeTotals) {
 
 // review gives the warnings that need all of an edge list's rows and ids.
 func (l *loader) review(rows int64, ids *IDs) {
-	totals := format.Totals{Rows: rows, Vertices: ids.numbered + ids.texts.Len(), Twin: ids.twin()}
+	totals := format.Totals{Rows: rows, Vertices: ids.Numbered + ids.Texts.Len(), Twin: ids.twin()}
 	_, totals.HiveNull = ids.Lookup(`\N`)
 	for _, warning := range l.files[0].Layout.Review(&l.options.Overrides, totals) {
 		l.warnf("%s", warning)
@@ -144,11 +144,11 @@ func (l *loader) review(rows int64, ids *IDs) {
 // warnOfNonNumericIDs warns if a few ids among numbers are not numbers. A
 // spreadsheet has often made those, such as NaN or 1,024.
 func (l *loader) warnOfNonNumericIDs(ids *IDs) {
-	if ids.texts.Len() > ids.numbered/3 {
+	if ids.Texts.Len() > ids.Numbered/3 {
 		return
 	}
-	for i := range ids.texts.Len() {
-		if id := ids.texts.At(i); len(bytes.Trim(id, "0123456789")) > 0 {
+	for i := range ids.Texts.Len() {
+		if id := ids.Texts.At(i); len(bytes.Trim(id, "0123456789")) > 0 {
 			l.warnf("most ids are whole numbers, but not %.40q: ids are text, so it is a vertex of its own", id)
 			return
 		}
@@ -180,7 +180,7 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 		return nil, err
 	}
 	ids := params.Numbering.ids()
-	n, arcs := ids.numbered+ids.texts.Len(), totals.rows
+	n, arcs := ids.Numbered+ids.Texts.Len(), totals.rows
 	l.review(totals.rows, &ids)
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err

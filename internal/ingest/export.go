@@ -65,7 +65,7 @@ func (g *Graph) WriteMETIS(w *bufio.Writer) error {
 // edges is written as a self-loop, which keeps it; it returns how many there are.
 func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, err error) {
 	header := format.EdgeHeader(separator, g.Shape.Weighted)
-	if g.IDs.texts.Len() == 0 && separator != ',' { // tools that read numbers expect no header
+	if g.IDs.Texts.Len() == 0 && separator != ',' { // tools that read numbers expect no header
 		fmt.Fprint(w, "# ")
 	}
 	fmt.Fprint(w, header)
@@ -104,7 +104,7 @@ func (g *Graph) AppendCell(line []byte, v uint32, separator byte) []byte {
 	start := len(line)
 	line = format.GuardTail(g.IDs.Append(line, v), start, separator)
 	switch id := line[start:]; {
-	case int(v) < g.IDs.numbered:
+	case int(v) < g.IDs.Numbered:
 		return line
 	case id[0] == '#' || id[0] == '%' || bytes.ContainsAny(id, ` ,;|"`):
 		return format.ForceQuoteTail(line, start)

@@ -85,9 +85,9 @@ func newNumbering(numbers numberSet, names format.Names) numbering {
 }
 
 func (n *numbering) ids() IDs {
-	ids := IDs{numbered: n.Count, first: int(n.First), texts: n.Names.Names}
+	ids := IDs{Numbered: n.Count, First: int(n.First), Texts: n.Names.Names}
 	if n.Numbers != nil {
-		ids.first, ids.numbers = 0, slices.AppendSeq(make([]uint32, 0, n.Count), n.Numbers.all)
+		ids.First, ids.Numbers = 0, slices.AppendSeq(make([]uint32, 0, n.Count), n.Numbers.all)
 	}
 	return ids
 }
@@ -181,7 +181,7 @@ func (l *loader) distinctNames(ctx context.Context, records mr.Dataset[parsed], 
 	}
 	numbers := newNumbering(totals.numbers, format.Names{})
 	ids := numbers.ids()
-	if err := l.require(ids.numbered+count, ids.Bytes()+nameBytes(count, size)); err != nil {
+	if err := l.require(ids.Numbered+count, ids.Bytes()+nameBytes(count, size)); err != nil {
 		return format.Names{}, err
 	}
 	for len(shares) > 1 && ctx.Err() == nil {

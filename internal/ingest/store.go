@@ -126,7 +126,7 @@ func (l *loader) requireForStore(ctx context.Context, store *hdfsio.Store, idByt
 		for row, end := range b.Offsets[1:] {
 			ids.add(b.IDs[b.Offsets[row]:end])
 		}
-		names, size = names+ids.texts.Len(), size+len(ids.texts.Text)
+		names, size = names+ids.Texts.Len(), size+len(ids.Texts.Text)
 	}
 	return cmp.Or(ctx.Err(), l.require(n, weights+max(idBytes, 4*int64(n-names)+2*nameBytes(names, size))))
 }

@@ -1,12 +1,10 @@
 package split
 
 import (
-	"context"
 	"iter"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -36,7 +34,8 @@ type params struct {
 	Parts []int32
 }
 
-var splitJob = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
+// The command runs writeJob instead. This one gives chain files the same rows as records.
+var _ = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
 	Name:        "split",
 	Description: "list each part's vertices, edges and remote neighbours",
 	Params: []mr.Param{
@@ -44,36 +43,52 @@ var splitJob = mr.Register(mr.MapReduce[params, *graph.Block, Rows, Rows]{
 		{Name: "parts", Usage: "each vertex's part, as in !parts FILE", Required: true},
 	},
 	Map: func(_ *mr.Task, p *params, in mr.Split[*graph.Block], emit func(string, Rows)) error {
-		for b := range in.All() {
-			for _, tables := range p.rowsByPart(b) {
-				for _, rows := range tables {
-					if len(rows.Vertices) > 0 {
-						emit(mr.IndexKey(rows.Part)+mr.IndexKey(rows.Table), rows)
-					}
-				}
-			}
-		}
+		p.route(in, emit)
 		return nil
 	},
-	Reducers:  func(p *params) int { return min(p.K, mostReducers) },
-	Partition: func(p *params, key string, reducers int) int { return mr.KeyIndex(key) * reducers / p.K },
+	Reducers:  (*params).reducers,
+	Partition: (*params).reducerOf,
 	Reduce: func(_ *mr.Task, _ *params, key string, runs iter.Seq[Rows], emit func(Rows)) error {
-		remote, distinct := Rows{Part: mr.KeyIndex(key), Table: Remote}, 0
-		for rows := range runs {
-			if rows.Table != Remote {
-				emit(rows)
-			} else if remote.Vertices = append(remote.Vertices, rows.Vertices...); len(remote.Vertices) > 2*distinct {
-				remote.Vertices = sortedSet(remote.Vertices)
-				distinct = len(remote.Vertices)
-			}
-		}
-		if distinct > 0 {
-			remote.Vertices = sortedSet(remote.Vertices)
-			emit(remote)
-		}
+		merge(key, runs, emit)
 		return nil
 	},
 })
+
+func keyOf(part, table int) string { return mr.IndexKey(part) + mr.IndexKey(table) }
+
+func (p *params) reducers() int { return min(p.K, mostReducers) }
+
+func (p *params) reducerOf(key string, reducers int) int { return mr.KeyIndex(key) * reducers / p.K }
+
+// route lists an edge inside a part once, and a cut edge in both its parts.
+func (p *params) route(in mr.Split[*graph.Block], emit func(string, Rows)) {
+	for b := range in.All() {
+		for _, tables := range p.rowsByPart(b) {
+			for _, rows := range tables {
+				if len(rows.Vertices) > 0 {
+					emit(keyOf(rows.Part, rows.Table), rows)
+				}
+			}
+		}
+	}
+}
+
+// merge gives the rows of one table in order of vertex, with each remote neighbour once.
+func merge(key string, runs iter.Seq[Rows], emit func(Rows)) {
+	remote, distinct := Rows{Part: mr.KeyIndex(key), Table: Remote}, 0
+	for rows := range runs {
+		if rows.Table != Remote {
+			emit(rows)
+		} else if remote.Vertices = append(remote.Vertices, rows.Vertices...); len(remote.Vertices) > 2*distinct {
+			remote.Vertices = sortedSet(remote.Vertices)
+			distinct = len(remote.Vertices)
+		}
+	}
+	if distinct > 0 {
+		remote.Vertices = sortedSet(remote.Vertices)
+		emit(remote)
+	}
+}
 
 func sortedSet(vertices []uint32) []uint32 {
 	slices.Sort(vertices)
@@ -108,12 +123,4 @@ func (p *params) rowsByPart(b *graph.Block) [][Tables]Rows {
 		shares[part][Remote].Vertices = sortedSet(shares[part][Remote].Vertices)
 	}
 	return shares
-}
-
-// splitRows returns the rows of an undirected graph's parts, in order of part, table
-// and vertex. An edge inside a part is listed once, and a cut edge in both its
-// parts. The caller releases them.
-func splitRows(ctx context.Context, env *jobs.Env, level *jobs.Level, parts []int32, k int) (mr.Dataset[Rows], error) {
-	rows, _, err := splitJob.Run(ctx, env.Engine(level.Edges()), &params{K: k, Parts: parts}, level.Blocks)
-	return rows, err
 }

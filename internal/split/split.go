@@ -4,16 +4,16 @@ package split
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
-	"fmt"
 	"io/fs"
 	"regexp"
+	"slices"
 
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/partfile"
 	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
@@ -64,15 +64,19 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	env.Stage("splitting")
-	rows, err := splitRows(ctx, env, &g.Level, parts, k)
+	folder := partfile.Folder{Engine: env.Engine(g.Edges()), FS: env.FS, Dir: c.Output, Check: checkFolder}
+	files, err := writeJob.Collect(ctx, folder, &writeParams{
+		Split: params{K: k, Parts: parts}, To: c.To,
+		IDs: g.IDs, Vertices: g.Vertices, VertexUnits: g.VertexUnits, Weighted: g.Shape.Weighted, EdgeUnit: g.EdgeUnit,
+	}, g.Blocks)
 	if err != nil {
 		return nil, err
 	}
-	defer rows.Release()
-	env.Stage("writing")
-	w := splitWriter{env: env, g: g, parts: parts, to: c.To, rows: rows}
-	result := &Result{Graph: g.Summary(), Parts: make([]PartSummary, k)}
-	return result, replaceFolder(env.FS, hdfsio.Join(paths.FollowLinks(c.Output)), func(draft string) error { return w.write(ctx, draft, result.Parts) })
+	result := &Result{Graph: g.Summary()}
+	for tables := range slices.Chunk(files, Tables) {
+		result.Parts = append(result.Parts, PartSummary{tables[Vertices].Rows, tables[Edges].Rows, tables[Remote].Rows})
+	}
+	return result, nil
 }
 
 var splitEntry = regexp.MustCompile(`^part-\d{5,}/(vertices|edges|remote)\.(tsv|csv|parquet|arrow)$`)
@@ -101,26 +105,4 @@ func checkFolder(fsys hdfsio.FS, dir string) error {
 		}
 	}
 	return err
-}
-
-// replaceFolder fills a hidden folder and renames it. No rename replaces a full
-// folder, so an earlier split is first renamed away, and renamed back after a failure.
-func replaceFolder(fsys hdfsio.FS, dir string, fill func(draft string) error) (err error) {
-	parent, base := hdfsio.Split(dir)
-	hidden := hdfsio.Join(parent, fmt.Sprintf(".%.100s.%s", base, rand.Text()[:10]))
-	draft, earlier := hidden+".tmp", hidden+".old"
-	defer func() { err = errors.Join(err, fsys.RemoveAll(draft)) }()
-	if err := cmp.Or(fill(draft), checkFolder(fsys, dir)); err != nil {
-		return err
-	}
-	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) {
-		return fsys.Rename(draft, dir)
-	}
-	if err := fsys.Rename(dir, earlier); err != nil {
-		return err
-	}
-	if err := fsys.Rename(draft, dir); err != nil {
-		return errors.Join(err, fsys.Rename(earlier, dir))
-	}
-	return fsys.RemoveAll(earlier)
 }

@@ -1,7 +1,6 @@
 package split
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/internal/faultfs"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
@@ -84,23 +84,25 @@ func TestTablesMatchAPlainComputation(t *testing.T) {
 }
 
 func TestOnlyAnEarlierSplitIsReplaced(t *testing.T) {
-	fsys, dir := hdfsio.Local(), filepath.Join(t.TempDir(), "out")
-	write := func(dir, name string) error {
-		return hdfsio.WriteFile(fsys, filepath.Join(dir, name), func(*bufio.Writer) error { return nil })
-	}
-	replace := func(name string, failure error, want ...string) {
-		t.Helper()
-		err := replaceFolder(fsys, dir, func(draft string) error { return errors.Join(write(draft, name), failure) })
-		got, _ := fs.Glob(os.DirFS(filepath.Dir(dir)), "*/*/*")
-		if !slices.Equal(got, want) {
-			t.Errorf("writing %s left %v, error %v; want %v", name, got, err, want)
-		}
-	}
-	replace("part-00000/edges.tsv", nil, "out/part-00000/edges.tsv")
-	replace("part-00001/edges.csv", nil, "out/part-00001/edges.csv")
-	replace("part-00002/edges.tsv", io.ErrShortWrite, "out/part-00001/edges.csv")
-	if err := write(dir, "part-00001/notes.txt"); err != nil {
+	dir := t.TempDir()
+	command := Command{Graph: ingest.Input{Edges: [][2]string{{"a", "b"}}}, Parts: filepath.Join(t.TempDir(), "parts.txt"), Output: filepath.Join(dir, "out")}
+	if err := os.WriteFile(command.Parts, []byte("a 0\nb 0\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	replace("part-00003/edges.tsv", nil, "out/part-00001/edges.csv", "out/part-00001/notes.txt")
+	replace := func(to string, failure error, want ...string) {
+		t.Helper()
+		command.To = to
+		engine := mr.NewLocal(mr.LocalOptions{FS: faultfs.Wrap(hdfsio.Local(), func(faultfs.Op, string) error { return failure })})
+		_, err := command.Run(t.Context(), jobs.NewEnv(engine, 2, 256<<20))
+		if got, _ := fs.Glob(os.DirFS(dir), "*/*/[en]*"); !slices.Equal(got, want) {
+			t.Errorf("writing %s left %v, error %v; want %v", to, got, err, want)
+		}
+	}
+	replace("tsv", nil, "out/part-00000/edges.tsv")
+	replace("csv", nil, "out/part-00000/edges.csv")
+	replace("tsv", io.ErrShortWrite, "out/part-00000/edges.csv")
+	if err := os.WriteFile(filepath.Join(command.Output, "part-00000/notes.txt"), nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	replace("tsv", nil, "out/part-00000/edges.csv", "out/part-00000/notes.txt")
 }

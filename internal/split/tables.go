@@ -1,92 +1,112 @@
 package split
 
 import (
-	"context"
+	"bufio"
+	"cmp"
 	"fmt"
+	"iter"
 
-	"github.com/kerf/kerf/hdfsio"
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
-	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/internal/partfile"
 	"github.com/kerf/kerf/mr"
 )
 
-// splitWriter turns the split job's records into files with the user's ids.
-type splitWriter struct {
-	env   *jobs.Env
-	g     *ingest.Graph
-	parts []int32
-	to    string
-	rows  mr.Dataset[Rows]
-	next  int // the first record of rows that is not yet written
-	id    []byte
+type writeParams struct {
+	partfile.Draft
+	Split       params
+	To          string
+	IDs         ingest.IDs
+	Vertices    graph.Vertices
+	VertexUnits []float64
+	Weighted    bool
+	EdgeUnit    float64
 }
 
-func (w *splitWriter) write(ctx context.Context, dir string, summaries []PartSummary) error {
-	for part := range summaries {
-		s := &summaries[part]
-		for table, count := range [Tables]*int64{&s.Vertices, &s.Edges, &s.Remote} {
-			name, columns := w.describe(table)
-			path := hdfsio.Join(dir, fmt.Sprintf("part-%05d", part), name+output.Extension(w.to))
-			if err := output.Table(ctx, w.env, path, w.to, columns, func(out *format.TableWriter) error { return w.fill(out, part, table, count) }); err != nil {
-				return err
-			}
+// writeJob has a file for each table of each part, in that order.
+var writeJob = mr.Register(mr.MapReduce[writeParams, *graph.Block, Rows, partfile.File]{
+	Name:        "write-split",
+	Description: "write each part's vertices, edges and remote neighbours to files",
+	Params: []mr.Param{
+		{Name: "dir", Usage: "the folder for the files, which get random names", Required: true},
+		{Name: "split", Usage: "the number of parts, and each vertex's part", Required: true},
+		{Name: "ids", Usage: "the vertices' ids", Required: true},
+	},
+	Map: func(t *mr.Task, p *writeParams, in mr.Split[*graph.Block], emit func(string, Rows)) error {
+		for i := 0; t.Index() == 0 && i < p.Split.K*Tables; i++ { // so that a table without rows is written too
+			emit(keyOf(i/Tables, i%Tables), Rows{Part: i / Tables, Table: i % Tables})
 		}
-	}
-	return nil
-}
+		p.Split.route(in, emit)
+		return nil
+	},
+	Reducers:  func(p *writeParams) int { return p.Split.reducers() },
+	Partition: func(p *writeParams, key string, reducers int) int { return p.Split.reducerOf(key, reducers) },
+	// A reducer holds a part's remote neighbours, and a row group or a few runs.
+	ReduceMemory: func(p *writeParams) int64 { return 12*int64(len(p.Split.Parts)) + 16<<20 },
+	Reduce: func(t *mr.Task, p *writeParams, key string, runs iter.Seq[Rows], emit func(partfile.File)) error {
+		name, columns := p.describe(mr.KeyIndex(key[4:]))
+		var count int64
+		file, err := p.Write(t.FS(), fmt.Sprintf("part-%05d/%s%s", mr.KeyIndex(key), name, output.Extension(p.To)), func(w *bufio.Writer) (err error) {
+			table := format.NewTableWriter(w, p.To, columns...)
+			merge(key, runs, func(rows Rows) {
+				if err = cmp.Or(err, t.Context().Err()); err == nil {
+					count, err = count+int64(len(rows.Vertices)), p.addRows(table, rows)
+				}
+			})
+			return cmp.Or(err, table.Close())
+		})
+		file.Rows = count
+		emit(file)
+		return err
+	},
+})
 
-func (w *splitWriter) describe(table int) (name string, columns []columnar.Field) {
+func (p *writeParams) describe(table int) (name string, columns []columnar.Field) {
 	switch table {
 	case Remote:
 		return "remote", []columnar.Field{output.Text("id"), output.Integer("part")}
 	case Edges:
-		if columns = []columnar.Field{output.Text("source"), output.Text("target")}; w.g.Shape.Weighted {
+		if columns = []columnar.Field{output.Text("source"), output.Text("target")}; p.Weighted {
 			columns = append(columns, output.Float("weight"))
 		}
 		return "edges", columns
 	}
 	columns = []columnar.Field{output.Text("id")}
-	for c := 0; w.g.Vertices.Weights != nil && c < w.g.Vertices.Constraints; c++ {
+	for c := 0; p.Vertices.Weights != nil && c < p.Vertices.Constraints; c++ {
 		columns = append(columns, output.Float(fmt.Sprint("weight_", c)))
 	}
 	return "vertices", columns
 }
 
-func (w *splitWriter) fill(out *format.TableWriter, part, table int, count *int64) error {
-	edgeScale := format.ScaleOf(w.g.EdgeUnit)
-	for ; w.next < w.rows.Len(); w.next++ {
-		rows, err := w.rows.At(w.next)
-		if err != nil || rows.Part != part || rows.Table != table {
-			return err
+// addRows writes rows with the user's ids and units.
+func (p *writeParams) addRows(out *format.TableWriter, rows Rows) error {
+	var id []byte
+	addID := func(v uint32) {
+		id = p.IDs.Append(id[:0], v)
+		out.Text(id)
+	}
+	edgeScale := format.ScaleOf(p.EdgeUnit)
+	for i, v := range rows.Vertices {
+		addID(v)
+		switch {
+		case rows.Table == Remote:
+			out.Integer(p.Split.Parts[v])
+		case rows.Table == Edges:
+			addID(rows.Targets[i])
+			if p.Weighted {
+				out.Weight(rows.Weights[i], edgeScale)
+			}
+		case p.Vertices.Weights != nil:
+			for c, weight := range p.Vertices.Weight(v) {
+				out.Weight(weight, format.ScaleOf(p.VertexUnits[c]))
+			}
 		}
-		*count += int64(len(rows.Vertices))
-		for i, v := range rows.Vertices {
-			w.addID(out, v)
-			switch {
-			case table == Remote:
-				out.Integer(w.parts[v])
-			case table == Edges:
-				w.addID(out, rows.Targets[i])
-				if w.g.Shape.Weighted {
-					out.Weight(rows.Weights[i], edgeScale)
-				}
-			case w.g.Vertices.Weights != nil:
-				for c, weight := range w.g.Vertices.Weight(v) {
-					out.Weight(weight, format.ScaleOf(w.g.VertexUnits[c]))
-				}
-			}
-			if err := out.EndRow(); err != nil {
-				return err
-			}
+		if err := out.EndRow(); err != nil {
+			return err
 		}
 	}
 	return nil
-}
-
-func (w *splitWriter) addID(out *format.TableWriter, v uint32) {
-	w.id = w.g.IDs.Append(w.id[:0], v)
-	out.Text(w.id)
 }
