@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
@@ -31,98 +32,117 @@ func CheckStorePlace(fsys FS, dir string) error {
 
 // WriteStore writes a graph store, asking for each block in turn. At every
 // moment, and after any failure, dir holds the whole of its earlier store or of the new one.
-func WriteStore(fsys FS, dir string, g StoredGraph, compression Compression, block func(i int) (*graph.Block, *VertexBlock, error)) (err error) {
-	if err := CheckStorePlace(fsys, dir); err != nil {
-		return err
-	}
-	w := storeWriter{fsys: fsys, draft: draftName(dir), compression: compression, manifest: manifest{
-		Vertices: g.Shape.N, Arcs: g.Shape.Arcs, BlockShift: g.Shape.Shift, Weighted: g.Shape.Weighted,
-		EdgeUnit: g.EdgeUnit, VertexUnits: g.VertexUnits,
-	}}
-	replacing := IsStore(fsys, dir)
-	if replacing { // write the draft inside dir, which may be a mount point
-		w.draft = draftName(Join(dir, "draft"))
-	}
-	defer func() { err = errors.Join(err, fsys.RemoveAll(w.draft)) }()
-	for i := range g.Shape.Blocks() {
-		edges, vertices, err := block(i)
-		if err != nil {
-			return err
+func WriteStore(fsys FS, dir string, g StoredGraph, compression Compression, block func(i int) (*graph.Block, *VertexBlock, error)) error {
+	return CommitStore(fsys, dir, g, func(draft string) error {
+		for i := range g.Shape.Blocks() {
+			edges, vertices, err := block(i)
+			if err == nil {
+				err = EncodeStoreBlock(g, compression, i, edges, vertices, func(name string, content []byte) error {
+					return writeContent(fsys, Join(draft, name), content)
+				})
+			}
+			if err != nil {
+				return err
+			}
 		}
-		if err := w.addBlock(edges, vertices); err != nil {
-			return err
-		}
-	}
-	if err := w.addManifest(); err != nil {
-		return err
-	}
-	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) {
-		return fsys.Rename(w.draft, dir)
-	}
-	return w.moveInto(dir)
+		return nil
+	})
 }
 
-type storeWriter struct {
-	fsys        FS
-	draft       string
-	compression Compression
-	manifest    manifest
-	names       []string // of the files so far
-}
-
-func (w *storeWriter) addBlock(edges *graph.Block, vertices *VertexBlock) error {
-	content, err := encodeBlock(edges, w.compression)
+// EncodeStoreBlock calls write with the two files of block i. With CommitStore, it
+// is WriteStore for a caller whose blocks are in several processes.
+func EncodeStoreBlock(g StoredGraph, compression Compression, i int, edges *graph.Block, vertices *VertexBlock, write func(name string, content []byte) error) error {
+	name := func(kind string, content []byte) string {
+		return fmt.Sprintf("%s-%05d-%08x.arrow", kind, i, checksum(content))
+	}
+	content, err := encodeBlock(edges, compression)
 	if err == nil {
-		err = w.addArrow("edges", &w.manifest.EdgeFiles, content)
+		err = write(name("edges", content), content)
 	}
 	if err == nil {
-		content, err = encodeVertices(vertices, len(w.manifest.VertexUnits), w.compression)
+		content, err = encodeVertices(vertices, len(g.VertexUnits), compression)
 	}
 	if err == nil {
-		err = w.addArrow("vertices", &w.manifest.VertexFiles, content)
+		err = write(name("vertices", content), content)
 	}
 	return err
 }
 
-func (w *storeWriter) addArrow(kind string, files *[]Extent, content []byte) error {
-	file := NewExtent("", 0, content)
-	file.Path = fmt.Sprintf("%s-%05d-%08x.arrow", kind, len(*files), file.Checksum)
-	*files = append(*files, file)
-	return w.add(file.Path, content)
-}
-
-func (w *storeWriter) addManifest() error {
-	body, err := json.Marshal(w.manifest)
+// CommitStore calls fill to put the files of all blocks in a new folder, and then makes dir their store.
+func CommitStore(fsys FS, dir string, g StoredGraph, fill func(draft string) error) (err error) {
+	if err := CheckStorePlace(fsys, dir); err != nil {
+		return err
+	}
+	draft := draftName(dir)
+	if IsStore(fsys, dir) { // write the draft inside dir, which may be a mount point
+		draft = draftName(Join(dir, "draft"))
+	}
+	defer func() { err = errors.Join(err, fsys.RemoveAll(draft)) }()
+	if err := fill(draft); err != nil {
+		return err
+	}
+	names, err := addManifest(fsys, draft, g)
 	if err != nil {
 		return err
+	}
+	if _, err := fsys.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		return fsys.Rename(draft, dir)
+	}
+	return moveStore(fsys, names, draft, dir)
+}
+
+// addManifest describes the files in draft, whose names have their checksums. It returns all names, the manifest's last.
+func addManifest(fsys FS, draft string, g StoredGraph) (names []string, err error) {
+	blocks := g.Shape.Blocks()
+	m := manifest{
+		Vertices: g.Shape.N, Arcs: g.Shape.Arcs, BlockShift: g.Shape.Shift, Weighted: g.Shape.Weighted,
+		EdgeUnit: g.EdgeUnit, VertexUnits: g.VertexUnits, EdgeFiles: make([]Extent, blocks), VertexFiles: make([]Extent, blocks),
+	}
+	entries, err := fsys.List(draft)
+	if err != nil {
+		return nil, err
+	}
+	for _, entry := range entries {
+		kind, rest, _ := strings.Cut(entry.Name(), "-")
+		files, file, block := map[string][]Extent{"edges": m.EdgeFiles, "vertices": m.VertexFiles}[kind], Extent{Path: entry.Name(), Length: entry.Size()}, uint(0)
+		if _, err := fmt.Sscanf(rest, "%d-%x.arrow", &block, &file.Checksum); err != nil || block >= uint(len(files)) || files[block].Path != "" {
+			return nil, fmt.Errorf("%s is not a file of the new store", Join(draft, file.Path))
+		}
+		files[block], names = file, append(names, file.Path)
+	}
+	if len(names) != 2*blocks {
+		return nil, fmt.Errorf("%s has %d files, but a store of %d blocks has two for each", draft, len(names), blocks)
+	}
+	body, err := json.Marshal(m)
+	if err != nil {
+		return nil, err
 	}
 	content, err := json.MarshalIndent(envelope{storeVersion, checksum(body), body}, "", "  ")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return w.add(manifestName, append(content, '\n'))
+	return append(names, manifestName), writeContent(fsys, Join(draft, manifestName), append(content, '\n'))
 }
 
-func (w *storeWriter) add(name string, content []byte) error {
-	w.names = append(w.names, name)
-	return writeDraft(w.fsys, Join(w.draft, name), func(file *bufio.Writer) error {
+func writeContent(fsys FS, name string, content []byte) error {
+	return writeDraft(fsys, name, func(file *bufio.Writer) error {
 		_, err := file.Write(content)
 		return err
 	})
 }
 
-// moveInto commits by renaming the manifest, which comes last. It then removes
+// moveStore commits by renaming the manifest, which comes last. It then removes
 // the earlier store's files, and no others.
-func (w *storeWriter) moveInto(dir string) error {
-	for _, name := range w.names {
-		if err := w.fsys.Rename(Join(w.draft, name), Join(dir, name)); err != nil {
+func moveStore(fsys FS, names []string, draft, dir string) error {
+	for _, name := range names {
+		if err := fsys.Rename(Join(draft, name), Join(dir, name)); err != nil {
 			return err
 		}
 	}
-	entries, err := w.fsys.List(dir)
+	entries, err := fsys.List(dir)
 	for _, entry := range entries {
-		if name := entry.Name(); storeFileName.MatchString(name) && !slices.Contains(w.names, name) {
-			err = errors.Join(err, w.fsys.RemoveAll(Join(dir, name)))
+		if name := entry.Name(); storeFileName.MatchString(name) && !slices.Contains(names, name) {
+			err = errors.Join(err, fsys.RemoveAll(Join(dir, name)))
 		}
 	}
 	return err

@@ -16,7 +16,7 @@ var layers = []string{
 	`internal/(partition|align|cascade|assign|community|split|convert|generate|chain)`,
 	`internal/(partition/multilevel|output|ingest)`,
 	`jobs`,
-	`internal/(cascade/frequency|lane|runenv|checkpoint|dataset|staging|faultfs|clustertest)|mr/hadoop`,
+	`internal/(cascade/frequency|lane|pieces|runenv|checkpoint|dataset|staging|faultfs|clustertest)|mr/hadoop`,
 	`mr|internal/(engine|input|partfile|paths)|hdfsio`,
 	`.*`, // kernels and parsers, which know nothing of jobs or file systems
 }

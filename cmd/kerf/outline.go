@@ -31,7 +31,11 @@ var outlines = map[string][]phase{
 		{"reporting", []string{"measure", "part-loads", "cut-matrix"}, "for each partition"},
 		{"reporting", []string{"score-arcs", "edge-costs"}, "before those, with --messages"},
 	}),
-	"convert":  slices.Concat(reading, writing),
+	"convert": slices.Concat(reading, []phase{
+		{"writing", []string{"write-store"}, "a store"},
+		{"writing", []string{"write-metis"}, "a METIS file"},
+		{"writing", []string{"write-edges"}, "an edge list"},
+	}),
 	"generate": writing,
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"write-split"}, "once"}}),
 	"assign": slices.Concat(reading, []phase{

@@ -134,8 +134,8 @@ func (r *run) writeFrequencies(ctx context.Context) error {
 		fmt.Fprintf(w, "source%ctarget%[1]cfrequency\n", separator)
 		var row []byte
 		return r.table.Each(r.table.Pooled(), func(tail, head uint32, share float64) error {
-			row = append(r.g.AppendCell(row[:0], tail, separator), separator)
-			row = append(r.g.AppendCell(row, head, separator), separator)
+			row = append(r.g.IDs.AppendCell(row[:0], tail, separator), separator)
+			row = append(r.g.IDs.AppendCell(row, head, separator), separator)
 			row = append(strconv.AppendFloat(row, share, 'g', 6, 64), '\n')
 			_, err := w.Write(row)
 			return err

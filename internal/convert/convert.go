@@ -76,7 +76,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (ingest.Summary, error
 	env.Stage("writing the graph")
 	switch c.To {
 	case storeFormat:
-		err = g.WriteStore(ctx, env.FS, paths.FollowLinks(c.Output), cmp.Or(c.Compression, hdfsio.Uncompressed))
+		err = g.WriteStore(ctx, env, paths.FollowLinks(c.Output), cmp.Or(c.Compression, hdfsio.Uncompressed))
 	case format.METIS:
 		err = c.writeMETIS(ctx, env, g)
 	default:
@@ -89,16 +89,17 @@ func (c *Command) writeMETIS(ctx context.Context, env *jobs.Env, g *ingest.Graph
 	if c.IDs == "" && !g.IDs.FromOne() {
 		env.Warn("a METIS file numbers its vertices from 1, so the ids are not kept: give --ids FILE for a table of them")
 	}
-	trouble, err := troubleForMETIS(g)
+	text, err := g.METIS(ctx, env)
 	if err != nil {
 		return err
 	}
-	if trouble != "" {
+	defer text.Release()
+	if trouble := troubleForMETIS(g, text.Counters); trouble != "" {
 		env.Warn("kerf reads this file back, but METIS itself does not, since " + trouble)
 	}
 	return output.File(ctx, env, c.Output, func(w *bufio.Writer) error {
 		// The ids are written before the graph is committed, so it never exists without them.
-		if err := g.WriteMETIS(w); err != nil || c.IDs == "" {
+		if err := text.Write(w); err != nil || c.IDs == "" {
 			return err
 		}
 		return output.Table(ctx, env, c.IDs, "", []columnar.Field{output.Integer("vertex"), output.Text("id")}, func(table *format.TableWriter) (err error) {
@@ -118,11 +119,13 @@ func (c *Command) writeEdgeList(ctx context.Context, env *jobs.Env, g *ingest.Gr
 	if g.Vertices.Weights != nil {
 		env.Warn("an edge list has no place for the weights of vertices, so they are not kept: a store or a METIS file keeps them")
 	}
-	return output.File(ctx, env, c.Output, func(w *bufio.Writer) error {
-		isolated, err := g.WriteEdgeList(w, format.SeparatorFor(c.Output))
-		if isolated > 0 && err == nil {
-			env.Warn(fmt.Sprintf("vertices without edges are written as self-loops, which keeps them: there are %d", isolated))
-		}
+	text, err := g.EdgeList(ctx, env, format.SeparatorFor(c.Output))
+	if err != nil {
 		return err
-	})
+	}
+	defer text.Release()
+	if isolated := text.Counters[ingest.IsolatedCounter]; isolated > 0 {
+		env.Warn(fmt.Sprintf("vertices without edges are written as self-loops, which keeps them: there are %d", isolated))
+	}
+	return output.File(ctx, env, c.Output, text.Write)
 }

@@ -27,8 +27,10 @@ func BenchmarkLoad(b *testing.B) {
 	}
 	g, err := Load(b.Context(), env, filepath.Join(dir, "numbers.txt"), Options{})
 	must(b, err)
-	save("lists.graph", g.WriteMETIS)
-	must(b, g.WriteStore(b.Context(), env.FS, filepath.Join(dir, "store"), hdfsio.Uncompressed))
+	text, err := g.METIS(b.Context(), env)
+	must(b, err)
+	save("lists.graph", text.Write)
+	must(b, g.WriteStore(b.Context(), env, filepath.Join(dir, "store"), hdfsio.Uncompressed))
 	for _, name := range []string{"lists.graph", "numbers.txt", "weights.txt", "names.csv", "store"} {
 		b.Run(name, func(b *testing.B) {
 			path := filepath.Join(dir, name)

@@ -3,108 +3,171 @@ package ingest
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"fmt"
 	"strconv"
 
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/pieces"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
 )
 
-// eachRow calls use for each vertex in turn, and writes what it appends to an empty line.
-func (g *Graph) eachRow(w *bufio.Writer, use func(line []byte, v uint32, neighbors []uint32, weights []int64) []byte) error {
-	var line []byte
-	for i := range g.Blocks.Len() {
-		b, err := g.Blocks.At(i)
-		for row := 0; err == nil && row < b.Len(); row++ {
-			neighbors, weights := b.Row(row)
-			line = use(line[:0], b.First+uint32(row), neighbors, weights)
-			_, err = w.Write(line)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+// The counters of the jobs that write a graph as text.
+const (
+	IsolatedCounter    = "vertices without edges" // of an edge list
+	WeightCounter      = "weight of arcs"         // of a METIS file, in fixed point
+	ZeroWeightsCounter = "arcs of weight 0"       // likewise
+)
+
+// Text is a graph as a file of text, whose pieces tasks have made. The caller releases it.
+type Text struct {
+	Counters mr.Counters
+	head     string
+	pieces   mr.Dataset[pieces.Piece]
 }
 
-// WriteMETIS writes an undirected graph with vertex v as v+1.
-func (g *Graph) WriteMETIS(w *bufio.Writer) error {
-	code, edgeScale := 0, format.ScaleOf(g.EdgeUnit)
-	var vertexScales []format.Scale
+// Write joins the file.
+func (t *Text) Write(w *bufio.Writer) error { return pieces.JoinText(w, t.head, t.pieces) }
+
+// Release gives the pieces back to the engine.
+func (t *Text) Release() { t.pieces.Release() }
+
+// eachRow makes pieces of what appendRow adds for each vertex.
+func eachRow(in mr.Split[*graph.Block], emit func(pieces.Piece), appendRow func(text []byte, v uint32, neighbors []uint32, weights []int64) []byte) {
+	text := pieces.Text{Emit: emit}
+	for b := range in.All() {
+		for row := range b.Len() {
+			neighbors, weights := b.Row(row)
+			text.Rows = appendRow(text.Rows, b.First+uint32(row), neighbors, weights)
+			text.EndRow()
+		}
+	}
+	text.Flush()
+}
+
+type metisTextParams struct {
+	Vertices     graph.Vertices
+	VertexScales []format.Scale // empty if vertices have no weights
+	EdgeScale    format.Scale
+}
+
+var metisTextJob = mr.RegisterMap(mr.MapOnly[metisTextParams, *graph.Block, pieces.Piece]{
+	Name:        "write-metis",
+	Description: "make the rows of a METIS file",
+	Params:      []mr.Param{{Name: "edge_scale", Usage: "the decimal places of the edge weights", Required: true}},
+	Map: func(t *mr.Task, p *metisTextParams, in mr.Split[*graph.Block], emit func(pieces.Piece)) error {
+		var total, zeros int64
+		eachRow(in, emit, func(text []byte, v uint32, neighbors []uint32, weights []int64) []byte {
+			start := len(text)
+			for c, scale := range p.VertexScales {
+				text = append(scale.Append(text, p.Vertices.Weight(v)[c]), ' ')
+			}
+			for i, u := range neighbors {
+				if text = append(strconv.AppendInt(text, int64(u)+1, 10), ' '); weights == nil {
+					continue
+				}
+				text = append(p.EdgeScale.Append(text, weights[i]), ' ')
+				if total += weights[i]; weights[i] == 0 {
+					zeros++
+				}
+			}
+			return append(text[:max(start, len(text)-1)], '\n')
+		})
+		t.Count(WeightCounter, total)
+		t.Count(ZeroWeightsCounter, zeros)
+		return nil
+	},
+})
+
+// METIS returns an undirected graph as a METIS file, with vertex v as v+1.
+func (g *Graph) METIS(ctx context.Context, env *jobs.Env) (text Text, err error) {
+	code, params := 0, &metisTextParams{Vertices: g.Vertices, EdgeScale: format.ScaleOf(g.EdgeUnit)}
 	if g.Shape.Weighted {
 		code++
 	}
 	if g.Vertices.Weights != nil {
-		code += 10
-		for _, unit := range g.VertexUnits {
-			vertexScales = append(vertexScales, format.ScaleOf(unit))
-		}
+		code, params.VertexScales = code+10, lists.Map(g.VertexUnits, format.ScaleOf)
 	}
-	fmt.Fprintf(w, "%d %d", g.Shape.N, g.Edges())
-	if code > 0 {
-		fmt.Fprintf(w, " %03d", code)
+	if text.head = fmt.Sprintf("%d %d", g.Shape.N, g.Edges()); code > 0 {
+		text.head += fmt.Sprintf(" %03d", code)
 	}
-	if len(vertexScales) > 1 {
-		fmt.Fprintf(w, " %d", len(vertexScales))
+	if len(params.VertexScales) > 1 {
+		text.head += fmt.Sprintf(" %d", len(params.VertexScales))
 	}
-	fmt.Fprintln(w)
-	return g.eachRow(w, func(line []byte, v uint32, neighbors []uint32, weights []int64) []byte {
-		for c, scale := range vertexScales {
-			line = append(scale.Append(line, g.Vertices.Weight(v)[c]), ' ')
-		}
-		for i, u := range neighbors {
-			line = append(strconv.AppendInt(line, int64(u)+1, 10), ' ')
-			if weights != nil {
-				line = append(edgeScale.Append(line, weights[i]), ' ')
-			}
-		}
-		return append(line[:max(0, len(line)-1)], '\n')
-	})
+	text.head += "\n"
+	text.pieces, text.Counters, err = metisTextJob.Run(ctx, env.Engine(g.Edges()), params, g.Blocks)
+	return text, err
 }
 
-// WriteEdgeList writes each edge of an undirected graph once. A vertex without
-// edges is written as a self-loop, which keeps it; it returns how many there are.
-func (g *Graph) WriteEdgeList(w *bufio.Writer, separator byte) (isolated int, err error) {
-	header := format.EdgeHeader(separator, g.Shape.Weighted)
+type edgeTextParams struct {
+	IDs       IDs
+	Separator byte
+	Weighted  bool
+	Scale     format.Scale
+}
+
+func (p *edgeTextParams) appendEdge(text []byte, u, v uint32, weight int64) []byte {
+	text = p.IDs.AppendCell(append(p.IDs.AppendCell(text, u, p.Separator), p.Separator), v, p.Separator)
+	if p.Weighted {
+		text = p.Scale.Append(append(text, p.Separator), weight)
+	}
+	return append(text, '\n')
+}
+
+var edgeTextJob = mr.RegisterMap(mr.MapOnly[edgeTextParams, *graph.Block, pieces.Piece]{
+	Name:        "write-edges",
+	Description: "make the rows of an edge list",
+	Params: []mr.Param{
+		{Name: "ids", Usage: "the vertices' ids", Required: true},
+		{Name: "separator", Usage: "the byte between cells", Default: "9"},
+	},
+	Map: func(t *mr.Task, p *edgeTextParams, in mr.Split[*graph.Block], emit func(pieces.Piece)) error {
+		header, isolated := format.EdgeHeader(p.Separator, p.Weighted), int64(0)
+		eachRow(in, emit, func(text []byte, v uint32, neighbors []uint32, weights []int64) []byte {
+			if len(neighbors) == 0 {
+				isolated++
+				return p.appendEdge(text, v, v, 0)
+			}
+			for i, u := range neighbors {
+				if u < v {
+					continue
+				}
+				weight, start := int64(1), len(text)
+				if weights != nil {
+					weight = weights[i]
+				}
+				if text = p.appendEdge(text, v, u, weight); string(text[start:]) == header {
+					text = p.appendEdge(text[:start], u, v, weight)
+				}
+			}
+			return text
+		})
+		t.Count(IsolatedCounter, isolated)
+		return nil
+	},
+})
+
+// EdgeList returns a list of each edge of an undirected graph once. A vertex
+// without edges is listed as a self-loop, which keeps it.
+func (g *Graph) EdgeList(ctx context.Context, env *jobs.Env, separator byte) (text Text, err error) {
+	text.head = format.EdgeHeader(separator, g.Shape.Weighted)
 	if g.IDs.Texts.Len() == 0 && separator != ',' { // tools that read numbers expect no header
-		fmt.Fprint(w, "# ")
+		text.head = "# " + text.head
 	}
-	fmt.Fprint(w, header)
-	scale := format.ScaleOf(g.EdgeUnit)
-	appendEdge := func(line []byte, u, v uint32, weight int64) []byte {
-		line = g.AppendCell(append(g.AppendCell(line, u, separator), separator), v, separator)
-		if g.Shape.Weighted {
-			line = scale.Append(append(line, separator), weight)
-		}
-		return append(line, '\n')
-	}
-	err = g.eachRow(w, func(line []byte, v uint32, neighbors []uint32, weights []int64) []byte {
-		if len(neighbors) == 0 {
-			isolated++
-			return appendEdge(line, v, v, 0)
-		}
-		for i, u := range neighbors {
-			if u < v {
-				continue
-			}
-			weight, start := int64(1), len(line)
-			if weights != nil {
-				weight = weights[i]
-			}
-			if line = appendEdge(line, v, u, weight); string(line[start:]) == header {
-				line = appendEdge(line[:start], u, v, weight)
-			}
-		}
-		return line
-	})
-	return isolated, err
+	params := &edgeTextParams{IDs: g.IDs, Separator: separator, Weighted: g.Shape.Weighted, Scale: format.ScaleOf(g.EdgeUnit)}
+	text.pieces, text.Counters, err = edgeTextJob.Run(ctx, env.Engine(g.Edges()), params, g.Blocks)
+	return text, err
 }
 
 // AppendCell escapes an id that could be taken for a comment, two cells or a formula.
-func (g *Graph) AppendCell(line []byte, v uint32, separator byte) []byte {
+func (ids *IDs) AppendCell(line []byte, v uint32, separator byte) []byte {
 	start := len(line)
-	line = format.GuardTail(g.IDs.Append(line, v), start, separator)
+	line = format.GuardTail(ids.Append(line, v), start, separator)
 	switch id := line[start:]; {
-	case int(v) < g.IDs.Numbered:
+	case int(v) < ids.Numbered:
 		return line
 	case id[0] == '#' || id[0] == '%' || bytes.ContainsAny(id, ` ,;|"`):
 		return format.ForceQuoteTail(line, start)

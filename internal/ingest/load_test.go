@@ -192,26 +192,26 @@ func FuzzLoad(f *testing.F) {
 
 // writeEveryForm writes g in the forms that can hold all of it.
 func writeEveryForm(t *testing.T, g *Graph, dir string) (paths []string) {
-	save := func(name string, write func(*bufio.Writer) error) {
-		var text strings.Builder
-		w := bufio.NewWriter(&text)
-		must(t, errors.Join(write(w), w.Flush()))
-		paths = append(paths, writeFile(t, dir, name, text.String()))
+	env := newEnv(t, 2, 0)
+	save := func(name string, text Text, err error) {
+		var content strings.Builder
+		w := bufio.NewWriter(&content)
+		must(t, errors.Join(err, text.Write(w), w.Flush()))
+		paths = append(paths, writeFile(t, dir, name, content.String()))
 	}
 	// Rounded weights may be scaled otherwise when they are read again.
 	exact := g.EdgeUnit == 1 && !slices.ContainsFunc(g.VertexUnits, func(unit float64) bool { return unit != 1 })
 	if g.IDs.FromOne() && exact {
-		save("out.graph", g.WriteMETIS)
+		text, err := g.METIS(t.Context(), env)
+		save("out.graph", text, err)
 	}
 	for _, separator := range []byte{'\t', ','} {
 		if g.Vertices.Weights == nil && exact {
-			save(fmt.Sprint("out", separator), func(w *bufio.Writer) error {
-				_, err := g.WriteEdgeList(w, separator)
-				return err
-			})
+			text, err := g.EdgeList(t.Context(), env, separator)
+			save(fmt.Sprint("out", separator), text, err)
 		}
 	}
 	store := filepath.Join(dir, "store")
-	must(t, g.WriteStore(t.Context(), hdfsio.Local(), store, hdfsio.Uncompressed))
+	must(t, g.WriteStore(t.Context(), env, store, hdfsio.Uncompressed))
 	return append(paths, store)
 }

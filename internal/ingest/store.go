@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -12,6 +13,8 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/partfile"
+	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -153,21 +156,62 @@ func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph
 	return ctx.Err()
 }
 
-// WriteStore writes an undirected graph as a store that Load reads back the same.
-func (g *Graph) WriteStore(ctx context.Context, fsys hdfsio.FS, dir string, compression hdfsio.Compression) error {
-	stored := hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: g.EdgeUnit}
-	if g.Vertices.Weights != nil {
-		stored.VertexUnits = g.VertexUnits
+type writeStoreParams struct {
+	partfile.Draft
+	Graph         hdfsio.StoredGraph
+	Compression   hdfsio.Compression
+	IDs           IDs
+	VertexWeights []int64
+}
+
+func (p *writeStoreParams) vertices(block int) *hdfsio.VertexBlock {
+	lo, hi := p.Graph.Shape.BlockRange(block)
+	constraints := len(p.Graph.VertexUnits)
+	vertices := &hdfsio.VertexBlock{Offsets: make([]int32, hi-lo+1), Weights: p.VertexWeights[lo*constraints : hi*constraints]}
+	for row := range hi - lo {
+		vertices.IDs = p.IDs.Append(vertices.IDs, uint32(lo+row))
+		vertices.Offsets[row+1] = int32(len(vertices.IDs))
 	}
-	return hdfsio.WriteStore(fsys, dir, stored, compression, func(i int) (*graph.Block, *hdfsio.VertexBlock, error) {
-		lo, hi := g.Shape.BlockRange(i)
-		constraints := len(stored.VertexUnits)
-		vertices := &hdfsio.VertexBlock{Offsets: make([]int32, hi-lo+1), Weights: g.Vertices.Weights[lo*constraints : hi*constraints]}
-		for row := range hi - lo {
-			vertices.IDs = g.IDs.Append(vertices.IDs, uint32(lo+row))
-			vertices.Offsets[row+1] = int32(len(vertices.IDs))
+	return vertices
+}
+
+var writeStoreJob = mr.RegisterMap(mr.MapOnly[writeStoreParams, *graph.Block, partfile.File]{
+	Name:        "write-store",
+	Description: "write the files of a graph store's blocks",
+	Params: []mr.Param{
+		{Name: "dir", Usage: "the folder for the files, which get random names", Required: true},
+		{Name: "graph", Usage: "the graph's shape and units", Required: true},
+		{Name: "compression", Usage: "none, lz4 or zstd", Default: "none"},
+		{Name: "ids", Usage: "the vertices' ids", Required: true},
+	},
+	Map: func(t *mr.Task, p *writeStoreParams, in mr.Split[*graph.Block], emit func(partfile.File)) error {
+		edges, err := in.At(0)
+		if err != nil {
+			return err
 		}
-		edges, err := g.Blocks.At(i)
-		return edges, vertices, errors.Join(err, ctx.Err())
+		return hdfsio.EncodeStoreBlock(p.Graph, p.Compression, t.Index(), edges, p.vertices(t.Index()), func(name string, content []byte) error {
+			file, err := p.Write(t.FS(), name, func(w *bufio.Writer) error {
+				_, err := w.Write(content)
+				return err
+			})
+			emit(file)
+			return err
+		})
+	},
+})
+
+// WriteStore writes an undirected graph as a store that Load reads back the same.
+func (g *Graph) WriteStore(ctx context.Context, env *jobs.Env, dir string, compression hdfsio.Compression) error {
+	params := &writeStoreParams{Graph: hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: g.EdgeUnit}, Compression: compression, IDs: g.IDs, VertexWeights: g.Vertices.Weights}
+	if g.Vertices.Weights != nil {
+		params.Graph.VertexUnits = g.VertexUnits
+	}
+	return hdfsio.CommitStore(env.FS, dir, params.Graph, func(draft string) error {
+		params.Dir = draft + ".attempts"
+		files, err := writeStoreJob.Collect(ctx, env.Engine(g.Edges()), params, g.Blocks)
+		if err == nil {
+			err = partfile.Move(env.FS, files, draft)
+		}
+		return errors.Join(err, env.FS.RemoveAll(params.Dir))
 	})
 }

@@ -8,10 +8,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/hdfsio"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/faultfs"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
 )
 
 const (
@@ -40,8 +43,21 @@ func loadText(t *testing.T, text string) *Graph {
 func TestStoreKeepsIDsUnderEachCompression(t *testing.T) {
 	g, dir := loadText(t, "5 6\n6 9\n9 007\nZoë 134217728\n"), t.TempDir()
 	for _, compression := range []hdfsio.Compression{hdfsio.Uncompressed, hdfsio.LZ4, hdfsio.Zstd} {
-		must(t, g.WriteStore(t.Context(), hdfsio.Local(), dir, compression))
+		must(t, g.WriteStore(t.Context(), newEnv(t, 1, 0), dir, compression))
 		sampleFile{want: "5-6 6-9 9-007 Zoë-134217728"}.check(t, dir, 0)
+	}
+}
+
+func TestTasksWriteTheStoreThatOneProcessWould(t *testing.T) {
+	g, byTasks, byOne := loadText(t, "a b\n"), t.TempDir(), t.TempDir()
+	must(t, g.WriteStore(t.Context(), newEnv(t, 2, 0), byTasks, hdfsio.Zstd))
+	must(t, hdfsio.WriteStore(hdfsio.Local(), byOne, hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: 1}, hdfsio.Zstd, func(i int) (*graph.Block, *hdfsio.VertexBlock, error) {
+		edges, err := g.Blocks.At(i)
+		return edges, &hdfsio.VertexBlock{IDs: []byte("ab"), Offsets: []int32{0, 1, 2}}, err
+	}))
+	got, _ := os.ReadFile(filepath.Join(byTasks, "kerf-store.json"))
+	if want, err := os.ReadFile(filepath.Join(byOne, "kerf-store.json")); err != nil || string(got) != string(want) {
+		t.Errorf("the manifest is %s, want %s, error %v", got, want, err)
 	}
 }
 
@@ -87,7 +103,9 @@ func TestReplacingSurvivesAFailureAtEachStep(t *testing.T) {
 			}
 			return nil
 		})
-		writeErr := g.WriteStore(t.Context(), fsys, dir, hdfsio.Uncompressed)
+		env := jobs.NewEnv(mr.NewLocal(mr.LocalOptions{Workers: 1, FS: fsys}), 1, 256<<20)
+		env.FS = fsys
+		writeErr := g.WriteStore(t.Context(), env, dir, hdfsio.Uncompressed)
 		stored, err := Load(t.Context(), newEnv(t, 1, 0), dir, Options{})
 		must(t, err)
 		if got := describe(t, stored); got != "a-b" && (writeErr == nil || got != sampleGraph) {
