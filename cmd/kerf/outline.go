@@ -52,6 +52,7 @@ var outlines = map[string][]phase{
 	}, multilevelPhases, []phase{
 		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above"},
 		{"measuring", []string{"measure", "part-loads", "score-arcs"}, "once"},
+		{"writing", []string{"write-frequencies"}, "with --frequencies"},
 	}, writing, []phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
 	}),

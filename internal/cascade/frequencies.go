@@ -1,19 +1,13 @@
 package cascade
 
 import (
-	"bufio"
 	"context"
-	"fmt"
 	"math"
-	"strconv"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/cascade/spread"
-	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/internal/fault"
-	"github.com/kerf/kerf/internal/format"
 	"github.com/kerf/kerf/internal/ingest"
-	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -122,38 +116,4 @@ func (r *run) update(ctx context.Context) (w frequency.Weighing, err error) {
 		w.Probability = update.SourceRate / 2
 	}
 	return w, err
-}
-
-// writeFrequencies lists every arc, so that a later run can tell which are new.
-func (r *run) writeFrequencies(ctx context.Context) error {
-	if format.IsColumnar(r.Frequencies) {
-		return r.writeFrequencyColumns(ctx)
-	}
-	separator := format.SeparatorFor(r.Frequencies)
-	return output.File(ctx, r.env, r.Frequencies, func(w *bufio.Writer) error {
-		fmt.Fprintf(w, "source%ctarget%[1]cfrequency\n", separator)
-		var row []byte
-		return r.table.Each(r.table.Pooled(), func(tail, head uint32, share float64) error {
-			row = append(r.g.IDs.AppendCell(row[:0], tail, separator), separator)
-			row = append(r.g.IDs.AppendCell(row, head, separator), separator)
-			row = append(strconv.AppendFloat(row, share, 'g', 6, 64), '\n')
-			_, err := w.Write(row)
-			return err
-		})
-	})
-}
-
-func (r *run) writeFrequencyColumns(ctx context.Context) error {
-	columns := []columnar.Field{output.Text("source"), output.Text("target"), output.Float("frequency")}
-	return output.Table(ctx, r.env, r.Frequencies, "", columns, func(out *format.TableWriter) error {
-		var id []byte
-		return r.table.Each(r.table.Pooled(), func(tail, head uint32, share float64) error {
-			for _, end := range [2]uint32{tail, head} {
-				id = r.g.IDs.Append(id[:0], end)
-				out.Text(id)
-			}
-			out.Float(share)
-			return out.EndRow()
-		})
-	})
 }

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
@@ -26,27 +27,45 @@ const groupRowLimit, groupByteLimit = 1 << 17, 1 << 23
 type Writer struct {
 	out     counter
 	fields  []Field
-	columns []writtenColumn
+	parquet bool
+	columns []Column
 	rows    int
 	err     error
 
-	arrow  *ipc.FileWriter // nil for Parquet
+	emit func(*Group) // if not nil, it takes the place of the file
+
+	arrow  *ipc.FileWriter
 	schema *arrow.Schema
 
 	groups []format.RowGroup
 	total  int64
 }
 
-type writtenColumn struct {
-	data []byte
-	ends []int32 // of text, after a 0
+// Group is a row group or record batch that is ready to be written.
+type Group struct {
+	Rows    int
+	Columns []Column
 }
 
-func newWriter(w io.Writer, fields []Field) *Writer {
-	writer := &Writer{out: counter{Writer: w}, fields: fields}
+// Column is the cells of one field in a Group.
+type Column struct {
+	Data []byte  // for Parquet, compressed
+	Size int     // for Parquet, of the data before that
+	Ends []int32 // for Arrow, of text, after a 0
+}
+
+func newWriter(w io.Writer, fields []Field, parquet bool) *Writer {
+	writer := &Writer{out: counter{Writer: w}, fields: fields, parquet: parquet}
 	for range fields {
-		writer.columns = append(writer.columns, writtenColumn{ends: []int32{0}})
+		writer.columns = append(writer.columns, Column{Ends: []int32{0}})
 	}
+	return writer
+}
+
+// NewGroups starts a share of a Parquet or Arrow file, whose groups another Writer is to Add.
+func NewGroups(fields []Field, parquet bool, emit func(*Group)) *Writer {
+	writer := newWriter(nil, fields, parquet)
+	writer.emit = emit
 	return writer
 }
 
@@ -55,7 +74,7 @@ func newWriter(w io.Writer, fields []Field) *Writer {
 // parquet.Writer could write it, but linking its package adds 6 MB to the program
 // and 3 MiB to every run's memory. So the library only encodes the metadata.
 func NewParquet(w io.Writer, fields []Field) *Writer {
-	writer := newWriter(w, fields)
+	writer := newWriter(w, fields, true)
 	writer.write([]byte(parquetMagic))
 	return writer
 }
@@ -67,7 +86,7 @@ func NewArrow(w io.Writer, fields []Field) *Writer {
 	for _, f := range fields {
 		schema = append(schema, arrow.Field{Name: f.Name, Type: types[f.Kind]})
 	}
-	writer := newWriter(w, fields)
+	writer := newWriter(w, fields, false)
 	writer.schema = arrow.NewSchema(schema, nil)
 	writer.arrow, writer.err = ipc.NewFileWriter(&writer.out, ipc.WithSchema(writer.schema))
 	return writer
@@ -81,28 +100,28 @@ func NewBatchWriter(w io.Writer, schema *arrow.Schema) (*ipc.FileWriter, error) 
 // Text sets a cell of the row.
 func (w *Writer) Text(column int, text []byte) {
 	c := &w.columns[column]
-	if w.arrow == nil {
-		c.data = binary.LittleEndian.AppendUint32(c.data, uint32(len(text)))
+	if w.parquet {
+		c.Data = binary.LittleEndian.AppendUint32(c.Data, uint32(len(text)))
 	}
-	c.data = append(c.data, text...)
-	c.ends = append(c.ends, int32(len(c.data)))
+	c.Data = append(c.Data, text...)
+	c.Ends = append(c.Ends, int32(len(c.Data)))
 }
 
 // Integer sets a cell of the row.
 func (w *Writer) Integer(column int, value int32) {
-	w.columns[column].data = binary.LittleEndian.AppendUint32(w.columns[column].data, uint32(value))
+	w.columns[column].Data = binary.LittleEndian.AppendUint32(w.columns[column].Data, uint32(value))
 }
 
 // Float sets a cell of the row.
 func (w *Writer) Float(column int, value float64) {
-	w.columns[column].data = binary.LittleEndian.AppendUint64(w.columns[column].data, math.Float64bits(value))
+	w.columns[column].Data = binary.LittleEndian.AppendUint64(w.columns[column].Data, math.Float64bits(value))
 }
 
 // EndRow follows the last cell of each row.
 func (w *Writer) EndRow() error {
 	w.rows++
 	for i := range w.columns {
-		if w.rows == groupRowLimit || len(w.columns[i].data) >= groupByteLimit {
+		if w.rows == groupRowLimit || len(w.columns[i].Data) >= groupByteLimit {
 			w.flush()
 		}
 	}
@@ -111,8 +130,11 @@ func (w *Writer) EndRow() error {
 
 // Close ends the table, but not the file that it is written to.
 func (w *Writer) Close() error {
-	if w.rows > 0 || w.total == 0 {
+	if w.rows > 0 || w.total == 0 && w.emit == nil {
 		w.flush()
+	}
+	if w.emit != nil {
+		return nil
 	}
 	if w.arrow != nil {
 		return errors.Join(w.err, w.arrow.Close())
@@ -146,26 +168,42 @@ func (w *Writer) write(content []byte) {
 }
 
 func (w *Writer) flush() {
-	if w.arrow == nil {
-		w.writeRowGroup()
-	} else if w.err == nil {
-		w.writeBatch()
-	}
+	group := &Group{Rows: w.rows}
 	for i, c := range w.columns {
-		w.columns[i] = writtenColumn{c.data[:0], c.ends[:1]}
+		w.columns[i] = Column{Data: c.Data[:0], Ends: c.Ends[:1]}
+		if w.parquet {
+			c = Column{Data: snappy.Encode(nil, c.Data), Size: len(c.Data)}
+		}
+		if w.emit != nil { // the buffers are used again, or have room to spare
+			c.Data, c.Ends = slices.Clone(c.Data), slices.Clone(c.Ends)
+		}
+		group.Columns = append(group.Columns, c)
 	}
-	w.total, w.rows = w.total+int64(w.rows), 0
+	if w.rows = 0; w.emit != nil {
+		w.emit(group)
+	} else {
+		w.err = w.Add(group)
+	}
+}
+
+// Add writes a group of the same fields and format.
+func (w *Writer) Add(group *Group) error {
+	if w.total += int64(group.Rows); w.parquet {
+		w.writeRowGroup(group)
+	} else if w.err == nil {
+		w.writeBatch(group)
+	}
+	return w.err
 }
 
 // writeRowGroup writes one page for each column.
-func (w *Writer) writeRowGroup() {
-	group := format.RowGroup{NumRows: int64(w.rows), Ordinal: int16(len(w.groups))}
+func (w *Writer) writeRowGroup(g *Group) {
+	group := format.RowGroup{NumRows: int64(g.Rows), Ordinal: int16(len(w.groups))}
 	for i, f := range w.fields {
-		data, start := w.columns[i].data, w.out.written
-		packed := snappy.Encode(nil, data)
-		size := int64(len(data) + w.writeThrift(&format.PageHeader{
-			UncompressedPageSize: int32(len(data)), CompressedPageSize: int32(len(packed)), CRC: int32(crc32.ChecksumIEEE(packed)),
-			DataPageHeader: thrift.New(format.DataPageHeader{NumValues: int32(w.rows), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE}),
+		packed, start := g.Columns[i].Data, w.out.written
+		size := int64(g.Columns[i].Size + w.writeThrift(&format.PageHeader{
+			UncompressedPageSize: int32(g.Columns[i].Size), CompressedPageSize: int32(len(packed)), CRC: int32(crc32.ChecksumIEEE(packed)),
+			DataPageHeader: thrift.New(format.DataPageHeader{NumValues: int32(g.Rows), DefinitionLevelEncoding: format.RLE, RepetitionLevelEncoding: format.RLE}),
 		}))
 		w.write(packed)
 		group.TotalByteSize += size
@@ -177,17 +215,17 @@ func (w *Writer) writeRowGroup() {
 	w.groups = append(w.groups, group)
 }
 
-func (w *Writer) writeBatch() {
+func (w *Writer) writeBatch(g *Group) {
 	var arrays []arrow.Array
-	for i, c := range w.columns {
+	for i, c := range g.Columns {
 		buffers := []*memory.Buffer{nil}
 		if w.fields[i].Kind == Text {
-			buffers = append(buffers, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(c.ends)))
+			buffers = append(buffers, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(c.Ends)))
 		}
-		data := array.NewData(w.schema.Field(i).Type, w.rows, append(buffers, memory.NewBufferBytes(c.data)), nil, 0, 0)
+		data := array.NewData(w.schema.Field(i).Type, g.Rows, append(buffers, memory.NewBufferBytes(c.Data)), nil, 0, 0)
 		arrays = append(arrays, array.MakeFromData(data))
 	}
-	w.err = w.arrow.Write(array.NewRecord(w.schema, arrays, int64(w.rows)))
+	w.err = w.arrow.Write(array.NewRecord(w.schema, arrays, int64(g.Rows)))
 }
 
 // counter answers the one question that Arrow's writer asks with Seek: where it is.

@@ -6,15 +6,17 @@ import (
 	"io"
 	"slices"
 
+	"github.com/kerf/kerf/internal/columnar"
 	"github.com/kerf/kerf/mr"
 )
 
 // textBytes is the size at which a piece of text ends.
 const textBytes = 1 << 19
 
-// Piece is some rows of a file.
+// Piece is some rows of a file. One of its fields is set.
 type Piece struct {
-	Text []byte
+	Text  []byte
+	Group *columnar.Group
 }
 
 // Text cuts a task's text into pieces.
@@ -41,11 +43,28 @@ func (t *Text) Flush() {
 
 // JoinText writes a file's head and then its pieces.
 func JoinText(w io.Writer, head string, pieces mr.Dataset[Piece]) error {
-	_, err := io.WriteString(w, head)
+	if _, err := io.WriteString(w, head); err != nil {
+		return err
+	}
+	return each(pieces, func(piece Piece) error {
+		_, err := w.Write(piece.Text)
+		return err
+	})
+}
+
+// JoinTable adds the pieces to a Parquet or Arrow file, and ends it.
+func JoinTable(table *columnar.Writer, pieces mr.Dataset[Piece]) error {
+	if err := each(pieces, func(piece Piece) error { return table.Add(piece.Group) }); err != nil {
+		return err
+	}
+	return table.Close()
+}
+
+func each(pieces mr.Dataset[Piece], use func(Piece) error) (err error) {
 	for i := 0; i < pieces.Len() && err == nil; i++ {
 		var piece Piece
 		if piece, err = pieces.At(i); err == nil {
-			_, err = w.Write(piece.Text)
+			err = use(piece)
 		}
 	}
 	return err

@@ -80,24 +80,42 @@ func sum(numbers []int64) (total int64) {
 	return total
 }
 
+// Listing is all that a task needs to list the arcs of a Table's blocks with their values.
+type Listing struct {
+	Weighing Weighing
+	Reversed bool
+}
+
+// Listing returns one for this table.
+func (table *Table) Listing(w Weighing) Listing { return Listing{w, table.reversed} }
+
+// Each calls visit with every arc of a block and its value.
+func (l *Listing) Each(c *Counts, visit func(tail, head uint32, value float64) error) error {
+	b, values := c.Arcs, l.Weighing.values(c)
+	for row := range b.Len() {
+		for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
+			tail, head := b.First+uint32(row), b.Targets[arc]
+			if l.Reversed {
+				tail, head = head, tail
+			}
+			if err := visit(tail, head, values[arc]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // Each calls visit with every arc and its value, in the driver.
 func (table *Table) Each(w Weighing, visit func(tail, head uint32, value float64) error) error {
+	listing := table.Listing(w)
 	for i := range table.Blocks.Len() {
 		r, err := table.Blocks.At(i)
+		if err == nil {
+			err = listing.Each(r.Counts, visit)
+		}
 		if err != nil {
 			return err
-		}
-		b, values := r.Counts.Arcs, w.values(r.Counts)
-		for row := range b.Len() {
-			for arc := b.Offsets[row]; arc < b.Offsets[row+1]; arc++ {
-				tail, head := b.First+uint32(row), b.Targets[arc]
-				if table.reversed {
-					tail, head = head, tail
-				}
-				if err := visit(tail, head, values[arc]); err != nil {
-					return err
-				}
-			}
 		}
 	}
 	return nil
