@@ -81,7 +81,7 @@ func (a *application) attemptFailed(attempt, diagnostics string) error {
 	case kill != nil:
 		a.lastFailure = fmt.Sprintf("YARN killed a task for its %s memory in a container of %d MiB (%s): raise --container-memory, or if YARN has no larger, lower --memory",
 			strings.ToLower(kill[1]), j.size.mebibytes, kill[2])
-	case strings.Contains(diagnostics, "Timed out after"):
+	case strings.Contains(diagnostics, "taskTimedOut: true"), strings.Contains(diagnostics, "Timed out after"):
 		a.lastFailure = "a task did nothing for as long as mapreduce.task.timeout allows"
 	case strings.Contains(diagnostics, "kerf.Child.run"): // the bridge has left the reason in a file
 		a.lastFailure = ""

@@ -110,7 +110,11 @@ func (j *job) layOut(ctx context.Context) error {
 // collector. The parameters are there twice while they are decoded.
 func (j *job) taskBytes() int64 {
 	params := codec.Size(j.plan.Params)
-	held := params + max(params, int64(min(j.maps, j.engine.options.ContainerCores))*j.plan.MapBytes())
+	tasks := int64(min(j.maps, j.engine.options.ContainerCores)) * (j.plan.MapBytes() + combineBytes)
+	if reduceMemory := j.plan.Job.ReduceMemory; reduceMemory != nil {
+		tasks = max(tasks, reduceMemory(j.plan.Params))
+	}
+	held := params + max(params, tasks)
 	return max(held+held/4, j.engine.leastTaskBytes[j.spec.Job])
 }
 
