@@ -13,10 +13,11 @@ import (
 
 // clusterer is the state of a lane's clustering.
 type clusterer struct {
-	rules  Rules
-	lo, hi int
-	labels []uint32 // a cluster is named by a vertex of its group
-	loads  []int64  // by label
+	rules    Rules
+	contrast int // in strata; 0 for any
+	lo, hi   int
+	labels   []uint32 // a cluster is named by a vertex of its group
+	loads    []int64  // by label
 	// heavy has a bit for each label that has been over half full. It stays in the
 	// cache, and spares most vertices a look at loads.
 	heavy    []uint64
@@ -43,26 +44,37 @@ type row struct {
 func newClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *clusterer {
 	c := &clusterer{
 		rules: rules, lo: lo, hi: hi,
-		labels:   lists.Identity[uint32](rules.N),
+		labels:   startingLabels(rules.N, earlier),
 		loads:    make([]int64, rules.N),
 		heavy:    make([]uint64, rules.N/64+1),
 		favorite: make([]uint32, hi-lo),
 		sweeper:  sweeper{workers: workers},
 		spaces:   make([]workspace, workers),
 	}
-	if earlier != nil {
-		member := make([]uint32, earlier.N)
-		for v, coarse := range earlier.Coarse {
-			member[coarse] = uint32(v)
-		}
-		for v, coarse := range earlier.Coarse {
-			c.labels[v] = member[coarse]
-		}
-	}
 	for v, label := range c.labels {
 		c.addLoad(label, rules.size(uint32(v)))
 	}
 	return c
+}
+
+// startingLabels names each of the earlier clusters, or else each vertex, by a member.
+func startingLabels(n int, earlier *Renaming) []uint32 {
+	if earlier == nil {
+		return lists.Identity[uint32](n)
+	}
+	member := make([]uint32, earlier.N)
+	for v, coarse := range earlier.Coarse {
+		member[coarse] = uint32(v)
+	}
+	return tally.Gather(nil, member, earlier.Coarse)
+}
+
+func (c *clusterer) isAlike(v, label uint32) bool {
+	if c.contrast == 0 {
+		return true
+	}
+	difference := int(c.rules.Strata[v]) - int(c.rules.Strata[label])
+	return max(difference, -difference) <= c.contrast
 }
 
 func (c *clusterer) addLoad(label uint32, size int64) {
@@ -138,10 +150,10 @@ func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 		best = none
 	}
 	c.favorite[int(v)-c.lo] = best
-	if best != none && best != own && !c.hasRoom(best, size) {
+	if best != none && best != own && !(c.hasRoom(best, size) && c.isAlike(v, best)) {
 		best, most = none, 0
 		for _, tie := range ties {
-			if next := rankOf(tie, salt); next > most && (tie.Label == own || c.hasRoom(tie.Label, size)) {
+			if next := rankOf(tie, salt); next > most && (tie.Label == own || c.isAlike(v, tie.Label) && c.hasRoom(tie.Label, size)) {
 				best, most = tie.Label, next
 			}
 		}

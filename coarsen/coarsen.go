@@ -21,6 +21,10 @@ type Options struct {
 	// with others that favour the same neighbour, up to TwoHopMost together.
 	// That is what shrinks a hub's leaves. A TwoHopMost of 0 turns it off.
 	TwoHopAbove, TwoHopMost int
+	// MostContrast, unless 0, keeps vertices out of a cluster whose density differs
+	// from theirs by more than that many doublings. A hub's leaves then merge with
+	// each other, and a coarse partition can gather the hubs and leave them out.
+	MostContrast float64
 }
 
 // Match is edge-weight matching (EWM), from Jin, Zhang, Yu, Yang and Li,
@@ -32,7 +36,7 @@ func Match(ctx context.Context, g *graph.Graph, options Options) (*Renaming, err
 	if err != nil {
 		return nil, err
 	}
-	return Rename(options, proposals), nil
+	return Rename(options, nil, proposals), nil
 }
 
 // Cluster is size-constrained label propagation: each vertex joins the
@@ -43,17 +47,21 @@ func Cluster(ctx context.Context, g *graph.Graph, options Options) (*Renaming, e
 	if err != nil {
 		return nil, err
 	}
-	return Rename(options, proposals), nil
+	return Rename(options, nil, proposals), nil
 }
 
 // Rename settles the proposals of all the lanes of a graph, which come in order,
-// and numbers the merged vertices.
-func Rename(options Options, lanes ...Proposals) *Renaming {
-	settle := settleClusters
-	if lanes[0].Matching {
-		settle = settleMatching
+// and numbers the merged vertices. earlier is what [Lane.Cluster] was given.
+func Rename(options Options, earlier *Renaming, lanes ...Proposals) *Renaming {
+	var groups *grouping
+	switch {
+	case lanes[0].Matching:
+		groups = settleMatching(options.Rules, lanes)
+	case len(lanes) == 1:
+		groups = settleClusters(options.Rules, lanes)
+	default:
+		groups = settleAcrossLanes(options.Rules, lanes, earlier)
 	}
-	groups := settle(options.Rules, lanes)
 	if groups.count > options.TwoHopAbove {
 		groups.mergeTwoHop(options.TwoHopMost)
 	}

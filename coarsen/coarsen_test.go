@@ -81,7 +81,7 @@ func TestLanesKeepTheRulesWithAnyWorkers(t *testing.T) {
 				}
 				all = append(all, proposals)
 			}
-			return coarsen.Rename(options, all...)
+			return coarsen.Rename(options, nil, all...)
 		}
 		renaming, most := rename(1), 2
 		if method == "cluster" {
@@ -114,6 +114,29 @@ func TestMatchingIsMaximal(t *testing.T) {
 			r.Fatalf("%d pairs, of which %d are neighbours", g.N-renaming.N, pairs)
 		}
 	})
+}
+
+// Each of eight hubs has thirty leaves, and the hubs are a clique.
+func TestLimitedContrastKeepsLeavesFromHubs(t *testing.T) {
+	const hubs, leaves = 8, 30
+	g := graphtest.Graph{N: hubs * (1 + leaves)}
+	for v := range uint32(g.N) {
+		for hub := range min(v, hubs) {
+			if v < hubs || hub == v%hubs {
+				g.Edges = append(g.Edges, graphtest.Edge{U: hub, V: v, Weight: 1})
+			}
+		}
+	}
+	for contrast, wantMixed := range map[float64]bool{0: true, 3: false} {
+		renaming, err := coarsen.Cluster(t.Context(), g.Assembled(), coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 16}, TwoHopMost: 8, MostContrast: contrast})
+		if err != nil {
+			t.Fatal(err)
+		}
+		mixed := slices.ContainsFunc(renaming.Coarse[hubs:], func(c uint32) bool { return slices.Contains(renaming.Coarse[:hubs], c) })
+		if mixed != wantMixed || renaming.N > g.N/4 {
+			t.Errorf("at a contrast of %v: %d clusters, and leaves are with hubs: %v", contrast, renaming.N, mixed)
+		}
+	}
 }
 
 func TestClusteringFindsCliques(t *testing.T) {

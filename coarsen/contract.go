@@ -19,6 +19,9 @@ type Rows struct {
 	Weights []int64 // nil when all are 1
 }
 
+// Entries counts the lists' entries.
+func (r *Rows) Entries() int { return len(r.Targets) }
+
 // scratch is reused from task to task, so that only results of exact size are allocated.
 type scratch struct {
 	tally   tally.Tally

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/fault"
 )
 
 // Lane is the vertices Lo to Hi-1 of a graph, which one task decides while other
@@ -56,8 +57,38 @@ func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (
 		return Proposals{}, err
 	}
 	c := newClusterer(options.Rules, l.Lo, l.Hi, earlier, l.Workers)
+	c.contrast = int(options.MostContrast * strataPerDoubling)
+	if l.Hi-l.Lo == c.rules.N {
+		if err := l.prepare(ctx, c); err != nil {
+			return Proposals{}, err
+		}
+	} else if c.contrast > 0 && c.rules.Strata == nil {
+		return Proposals{}, fault.Inputf("to limit the contrast in several lanes, the rules must have the strata")
+	}
 	err := l.repeat(ctx, options.Sweeps, c.sweep)
 	return c.proposals(), err
+}
+
+// prepare finds the strata of the only lane. If that is in several windows, it then lets
+// low degrees choose first, or the first window's hubs would go before the last one's leaves.
+func (l Lane) prepare(ctx context.Context, c *clusterer) error {
+	var strata []int8
+	var arcs int64
+	windows := 0
+	err := l.Windows(func(window *graph.Graph) {
+		if windows, arcs = windows+1, window.Shape().Arcs; c.contrast > 0 {
+			strata = append(strata, Strata(window, c.rules.Sizes)...)
+		}
+	})
+	c.rules.Strata = strata
+	for i, quarters := range []int64{1, 4} { // of the mean degree
+		if err == nil && windows > 1 {
+			c.sweeper.degreeLimit = 1 + int(quarters*arcs/4/int64(c.rules.N))
+			err = l.Windows(func(window *graph.Graph) { c.sweep(ctx, window, -1-i) })
+		}
+	}
+	c.sweeper.degreeLimit = 0
+	return err
 }
 
 // repeat stops once a sweep has changed under 5% of the vertices, since the next would be of no use.

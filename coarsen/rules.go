@@ -15,6 +15,18 @@ type Rules struct {
 	// anchors ask for, or Unlabelled; two different parts never merge. Clustering ignores them.
 	Labels []int32
 	Seed   uint64
+	// Clustering in several lanes needs each vertex's [Strata], if the options limit the
+	// contrast, and is better with its Degrees. Those of a cluster then sum to at most MaxArcs.
+	Strata  []int8
+	Degrees []uint32
+	MaxArcs int64
+}
+
+func (r *Rules) degree(v uint32) uint32 {
+	if r.Degrees == nil {
+		return 1
+	}
+	return r.Degrees[v]
 }
 
 func (r *Rules) size(v uint32) int64 {
@@ -53,7 +65,7 @@ const none = ^uint32(0)
 
 // check refuses rules that do not suit a graph of at least that many vertices.
 func (r *Rules) check(vertices int) error {
-	for _, length := range []int{len(r.Sizes), len(r.Groups), len(r.Labels)} {
+	for _, length := range []int{len(r.Sizes), len(r.Groups), len(r.Labels), len(r.Strata), len(r.Degrees)} {
 		if r.N < vertices || length != 0 && length != r.N {
 			return fault.Inputf("the rules must have the graph's number of vertices as N, which is %d, and that many sizes, groups and labels or none", r.N)
 		}

@@ -1,7 +1,5 @@
 package coarsen
 
-import "slices"
-
 // grouping is the settled outcome of all lanes' proposals: a label for each
 // vertex, and the size that each label carries.
 type grouping struct {
@@ -24,31 +22,11 @@ func (m *grouping) place(v, label uint32) {
 	m.loads[label] += m.rules.size(v)
 }
 
-// settleClusters joins the lanes' clusters. Each lane took all of a cluster's
-// room for its own, so a cluster that overflows is split.
+// settleClusters takes the clusters of the only lane as they are.
 func settleClusters(rules Rules, lanes []Proposals) *grouping {
 	m := newGrouping(rules, lanes)
-	var turnedAway []uint32
-	for _, lane := range lanes {
-		for i, label := range lane.Choice {
-			v := lane.First + uint32(i)
-			if load := m.loads[label]; load > 0 && load+rules.size(v) > rules.MaxSize {
-				m.labels[v], turnedAway = label, append(turnedAway, v)
-			} else {
-				m.place(v, label)
-			}
-		}
-	}
-	slices.SortStableFunc(turnedAway, func(u, v uint32) int { return int(m.labels[u]) - int(m.labels[v]) })
-	wanted, spare := none, uint32(0)
-	for _, v := range turnedAway {
-		if m.labels[v] != wanted || m.loads[spare]+rules.size(v) > rules.MaxSize {
-			for m.loads[spare] > 0 { // there are as many labels as vertices, so one is free
-				spare++
-			}
-		}
-		wanted = m.labels[v]
-		m.place(v, spare)
+	for v, label := range lanes[0].Choice {
+		m.place(uint32(v), label)
 	}
 	return m
 }

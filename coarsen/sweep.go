@@ -17,10 +17,11 @@ const batchesPerSweep = 64
 // from the state before it; then their choices are committed in order. The
 // batches depend only on the graph, so any number of workers gives one result.
 type sweeper struct {
-	workers int
-	window  weak.Pointer[graph.Graph] // the one that order is for; it must be freed before the next is read
-	order   []uint32
-	choices []uint32
+	workers     int
+	degreeLimit int                       // unless 0, a sweep ends at about this degree
+	window      weak.Pointer[graph.Graph] // the one that order is for; it must be freed before the next is read
+	order       []uint32
+	choices     []uint32
 }
 
 // chooser gives each of some vertices its choice, or none.
@@ -36,7 +37,8 @@ func oneByOne(choose func(worker int, v uint32) uint32) chooser {
 
 func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose chooser, commit func(v, choice uint32)) {
 	if s.window != weak.Make(window) {
-		s.window, s.order = weak.Make(window), lowDegreesFirst(window, seed, s.order)
+		lo, hi := window.Range()
+		s.window, s.order = weak.Make(window), inOrderOfDegree(lo, hi, seed, s.order, func(v uint32) int { return bits.Len(uint(window.Degree(v))) })
 	}
 	size := min(1<<14, 1+len(s.order)/batchesPerSweep)
 	if len(s.choices) < size {
@@ -44,6 +46,9 @@ func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, c
 	}
 	for start := 0; start < len(s.order) && ctx.Err() == nil; start += size {
 		batch := s.order[start:min(start+size, len(s.order))]
+		if s.degreeLimit > 0 && window.Degree(batch[0]) >= s.degreeLimit {
+			return
+		}
 		grain := 1 + 2048/(4+window.Degree(batch[len(batch)/2]))
 		parallel.For(s.workers, len(batch), grain, func(worker, lo, hi int) {
 			choose(worker, batch[lo:hi], s.choices[lo:hi])
@@ -56,14 +61,13 @@ func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, c
 	}
 }
 
-// lowDegreesFirst orders a window's vertices by degree class, so that leaves
+// inOrderOfDegree orders the vertices [lo, hi) by degree class, so that leaves
 // settle before the hubs that they hang on. Each class is dealt into stripes,
 // which keeps a mesh's neighbours, whose numbers are close, out of one batch.
-func lowDegreesFirst(window *graph.Graph, seed uint64, order []uint32) []uint32 {
+func inOrderOfDegree(lo, hi int, seed uint64, order []uint32, class func(v uint32) int) []uint32 {
 	const stripes = 8
-	lo, hi := window.Range()
 	bucket := func(v uint32) int {
-		return bits.Len(uint(window.Degree(v)))*stripes + int(hash.Mix(seed, uint64(v))&uint64(stripes-1))
+		return class(v)*stripes + int(hash.Mix(seed, uint64(v))&uint64(stripes-1))
 	}
 	starts := make([]int, 34*stripes)
 	for v := uint32(lo); v < uint32(hi); v++ {

@@ -17,6 +17,18 @@ type Block struct {
 // Len returns the number of vertices in the block.
 func (b *Block) Len() int { return max(0, len(b.Offsets)-1) }
 
+// Entries returns the number of list entries: two for each edge that has both ends in the block.
+func (b *Block) Entries() int { return len(b.Targets) }
+
+// Degrees returns the length of each list.
+func (b *Block) Degrees() []uint32 {
+	degrees := make([]uint32, b.Len())
+	for row := range degrees {
+		degrees[row] = b.Offsets[row+1] - b.Offsets[row]
+	}
+	return degrees
+}
+
 // Row returns the neighbours of vertex First+i and the weights of the edges to
 // them, which are nil in an unweighted block.
 func (b *Block) Row(i int) ([]uint32, []int64) {

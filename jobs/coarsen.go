@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/mr"
@@ -25,6 +26,9 @@ type coarsenParams struct {
 	Lanes   lane.Plan
 	Earlier *coarsen.Renaming // clusters to start from
 }
+
+// mostClusterRounds is how many jobs cluster a level of several lanes, if each shrinks it further.
+const mostClusterRounds = 5
 
 // coarsenFootprint is the memory for a sweep's list of vertices.
 var coarsenFootprint = lane.Footprint{PerVertex: 4}
@@ -54,6 +58,7 @@ func registerCoarsening(name, description string, decide func(context.Context, *
 			mr.Param{Name: "two_hop_most", Usage: "how many lone vertices may merge for a common neighbour"},
 		),
 		RecordsPerTask: func(p *coarsenParams) int { return p.Lanes.BlocksPerLane },
+		Splits:         func(p *coarsenParams) []int { return p.Lanes.Starts },
 		MapMemory: func(p *coarsenParams) int64 {
 			return p.Lanes.TaskBytes(memory.PartitionBytesPerVertex, coarsenFootprint)
 		},
@@ -65,14 +70,15 @@ func registerCoarsening(name, description string, decide func(context.Context, *
 			return err
 		},
 		Reduce: func(_ *mr.Task, p *coarsenParams, _ string, lanes iter.Seq[coarsen.Proposals], emit func(coarsen.Renaming)) error {
-			emit(*coarsen.Rename(p.Options, slices.Collect(lanes)...))
+			emit(*coarsen.Rename(p.Options, p.Earlier, slices.Collect(lanes)...))
 			return nil
 		},
 	})
 }
 
-func (o *CoarsenOptions) params(env *Env, level *Level) coarsenParams {
-	return coarsenParams{Options: o.Options, Lanes: lane.Divide(env.Room(), level.Shape, o.LaneEdges, memory.PartitionBytesPerVertex)}
+func (o *CoarsenOptions) params(ctx context.Context, env *Env, level *Level) (coarsenParams, error) {
+	lanes, err := level.Lanes(ctx, env, o.LaneEdges, memory.PartitionBytesPerVertex)
+	return coarsenParams{Options: o.Options, Lanes: lanes}, err
 }
 
 func runCoarsening(ctx context.Context, env *Env, job *coarsenJob, level *Level, params coarsenParams) (*coarsen.Renaming, error) {
@@ -86,19 +92,37 @@ func runCoarsening(ctx context.Context, env *Env, job *coarsenJob, level *Level,
 // Match is [coarsen.Match] as a job: it pairs the vertices of a level by EWM, or
 // if the rules have labels by modified EWM, and renames them.
 func Match(ctx context.Context, env *Env, level *Level, options CoarsenOptions) (*coarsen.Renaming, error) {
-	return runCoarsening(ctx, env, matchJob, level, options.params(env, level))
+	params, err := options.params(ctx, env, level)
+	if err != nil {
+		return nil, err
+	}
+	return runCoarsening(ctx, env, matchJob, level, params)
 }
 
 // Cluster is [coarsen.Cluster] as a job: it gathers the vertices of a level into
 // clusters, and renames them.
-func Cluster(ctx context.Context, env *Env, level *Level, options CoarsenOptions) (_ *coarsen.Renaming, err error) {
-	params := options.params(env, level)
-	if params.Lanes.Count() > 1 { // an extra job shows the lanes each other's clusters
-		first := params
-		first.TwoHopAbove = level.Shape.N
-		if params.Earlier, err = runCoarsening(ctx, env, clusterJob, level, first); err != nil {
+func Cluster(ctx context.Context, env *Env, level *Level, options CoarsenOptions) (*coarsen.Renaming, error) {
+	params, err := options.params(ctx, env, level)
+	if err != nil {
+		return nil, err
+	}
+	if params.Lanes.Count() == 1 {
+		return runCoarsening(ctx, env, clusterJob, level, params)
+	}
+	table := level.knownDegrees()
+	params.Rules.Degrees, params.Rules.Strata, params.Rules.MaxArcs = table.Degrees, table.Strata, min(level.laneArcs, graph.MaxBlockArcs/2)
+	// Each job shows the lanes each other's clusters. Lone vertices merge only in the last.
+	for round, clusters := 1, level.Shape.N; round < mostClusterRounds; round++ {
+		early := params
+		early.TwoHopAbove = level.Shape.N
+		if params.Earlier, err = runCoarsening(ctx, env, clusterJob, level, early); err != nil {
 			return nil, err
 		}
+		params.Rules.Seed = hash.Mix(params.Rules.Seed, 2)
+		if params.Earlier.N > clusters-clusters/20 {
+			break
+		}
+		clusters = params.Earlier.N
 	}
 	return runCoarsening(ctx, env, clusterJob, level, params)
 }

@@ -108,6 +108,9 @@ func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Sou
 	}
 	// Sized by the fine arcs, since those are what a reducer must hold.
 	params.Coarse = graph.Shape{N: vertices.N, Shift: graph.BlockShift(vertices.N, arcs), Weighted: true}
+	for _, source := range sources {
+		params.Coarse.Shift = source.Level.evenShift(source.Names, params.Coarse)
+	}
 	blocks, counters, err := contractJob.Run(ctx, env.Engine(arcs/2), &params, input)
 	if err != nil {
 		return nil, err

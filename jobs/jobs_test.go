@@ -188,7 +188,7 @@ func TestRefiningWindowByWindow(t *testing.T) {
 		Vertices: level.Vertices,
 		Lanes:    lane.Plan{Shape: level.Shape, BlocksPerLane: 32, WindowBytes: 1}, // a block at a time
 	}
-	if cut := graphtest.Cut(g, must(runRefine(t.Context(), testEnv(t, 0), level, params))); cut != 32 {
+	if cut := graphtest.Cut(g, must(refineJob.Collect(t.Context(), testEnv(t, 0).Engine(0), params, level.Blocks))[0]); cut != 32 {
 		t.Errorf("cut %d, want 32", cut)
 	}
 }

@@ -12,6 +12,9 @@ type Level struct {
 	Blocks    mr.Dataset[*graph.Block] // record i is block i of Shape
 	Vertices  graph.Vertices
 	Penalties *graph.MovePenalties // nil unless vertices prefer parts
+
+	degrees  degreeCache
+	laneArcs int64 // once it has been divided into several lanes
 }
 
 // Edges returns the number of undirected edges.

@@ -28,16 +28,33 @@ type RefineOptions struct {
 // Uncoarsen gives each vertex of a level the part that its vertex of the coarser
 // level has, and then does as Refine.
 func Uncoarsen(ctx context.Context, env *Env, level *Level, renaming *coarsen.Renaming, coarseParts []int32, options RefineOptions) ([]int32, error) {
+	lanes, err := level.Lanes(ctx, env, options.LaneEdges, refineStateBytes)
+	if err != nil {
+		return nil, err
+	}
 	params := &refineParams{
 		Parts: coarseParts, Renaming: renaming,
 		Limits: options.Limits, Effort: *cmp.Or(options.Effort, &refine.DefaultEffort), Seed: options.Seed,
 		Vertices: level.Vertices, Penalties: level.Penalties,
-		Lanes: lane.Divide(env.Room(), level.Shape, options.LaneEdges, refineStateBytes),
+		Lanes: lanes,
 	}
-	if params.Lanes.Count() > 1 {
-		return refineInLanes(ctx, env, level, params)
+	if params.Lanes.Count() == 1 {
+		outputs, err := refineJob.Collect(ctx, env.Engine(level.Edges()), params, level.Blocks)
+		if err != nil {
+			return nil, err
+		}
+		return outputs[0], nil
 	}
-	return runRefine(ctx, env, level, params)
+	params.Parts, params.Renaming = params.projected(), nil
+	if len(params.Effort.Temperatures) == 0 && refine.Rate(&level.Vertices, &params.Limits, params.Parts, 0).Valid() {
+		return params.Parts, nil // it was only to be balanced
+	}
+	r := &rounds{env: env, level: level, params: *params, degrees: level.knownDegrees().Degrees}
+	r.subgraphEntries = min(2*lane.Arcs(options.LaneEdges), lanes.WindowBytes/subgraphBytesPerEntry)
+	if renaming != nil {
+		r.clusters = renaming.Coarse
+	}
+	return r.refine(ctx)
 }
 
 // Refine returns a partition of a level that is balanced and improved. It is no worse
@@ -79,6 +96,7 @@ const refineStateBytes = 16
 const windowPasses = 2
 
 // Each map task projects the partition, refines its lane, and emits the lane's parts.
+// Only a chain file gives it several lanes: Uncoarsen refines those in rounds.
 var refineJob = mr.RegisterMap(mr.MapOnly[refineParams, *graph.Block, []int32]{
 	Name:        "refine",
 	Description: "balance a partition and lower its cut",
@@ -141,33 +159,4 @@ func laneLimits(limits *graph.Limits, loads []int64, lane, lanes int) *graph.Lim
 	share := *limits
 	share.Min, share.Max = shareOf(limits.Min), shareOf(limits.Max)
 	return &share
-}
-
-func runRefine(ctx context.Context, env *Env, level *Level, params *refineParams) ([]int32, error) {
-	lanes, err := refineJob.Collect(ctx, env.Engine(level.Edges()), params, level.Blocks)
-	if len(lanes) == 1 {
-		return lanes[0], nil
-	}
-	return slices.Concat(lanes...), err
-}
-
-// refineInLanes runs two rounds and keeps the best of them and the start.
-// Lanes do not see each other's moves, so a round can do harm.
-func refineInLanes(ctx context.Context, env *Env, level *Level, params *refineParams) ([]int32, error) {
-	candidates := [][]int32{params.projected()}
-	for range 2 {
-		parts, err := runRefine(ctx, env, level, params)
-		if err != nil {
-			return nil, err
-		}
-		candidates = append(candidates, parts)
-		next := *params
-		next.Parts, next.Renaming, next.Seed = parts, nil, hash.Mix(params.Seed, 1)
-		params = &next
-	}
-	best, err := Best(ctx, env, level, &params.Limits, candidates)
-	if err != nil {
-		return nil, err
-	}
-	return candidates[best], nil
 }

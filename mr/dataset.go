@@ -80,13 +80,24 @@ func load[T any](record engine.Record) (T, error) {
 type Split[T any] struct {
 	task    *engine.Task
 	records []engine.Record
+	read    entryCount
+}
+
+func newSplit[T any](t *engine.Task, records []engine.Record) Split[T] {
+	return Split[T]{t, records, make(entryCount, len(records))}
 }
 
 // Len returns the number of records.
 func (s Split[T]) Len() int { return len(s.records) }
 
 // At returns record i, reading it from its file if need be.
-func (s Split[T]) At(i int) (T, error) { return load[T](s.records[i]) }
+func (s Split[T]) At(i int) (T, error) {
+	record, err := load[T](s.records[i])
+	if err == nil {
+		s.read.add(&Task{s.task}, i, record)
+	}
+	return record, err
+}
 
 // All yields the records in order. If one cannot be read, or the job is
 // cancelled, it ends early and the task fails whatever Map returns.

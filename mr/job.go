@@ -55,7 +55,9 @@ type MapReduce[P, In, Mid, Out any] struct {
 	Params []Param
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
-	Map            func(t *Task, p *P, in Split[In], emit func(key string, value Mid)) error
+	// Splits, unless it returns nil, gives the first record of each split, in place of RecordsPerTask.
+	Splits func(p *P) []int
+	Map    func(t *Task, p *P, in Split[In], emit func(key string, value Mid)) error
 	// MapMemory gives the most bytes that a map task holds, beside the parameters.
 	// Without it, that is taken to be a few times the task's largest record.
 	MapMemory func(p *P) int64
@@ -80,7 +82,9 @@ type MapOnly[P, In, Out any] struct {
 	Params      []Param
 	// RecordsPerTask gives the size of a split. Without it, that is one record.
 	RecordsPerTask func(p *P) int
-	Map            func(t *Task, p *P, in Split[In], emit func(Out)) error
+	// Splits is as in MapReduce.
+	Splits func(p *P) []int
+	Map    func(t *Task, p *P, in Split[In], emit func(Out)) error
 	// MapMemory is as in MapReduce.
 	MapMemory func(p *P) int64
 }
@@ -92,7 +96,7 @@ type Job[P, In, Out any] struct{ definition *engine.Definition }
 // initialised, so that a task in another process finds the job too. It panics
 // if the name is taken or one of the types cannot be stored.
 func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, Out] {
-	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask, job.MapMemory)
+	d := define[P, In, Mid, Out](job.Name, job.RecordsPerTask, job.Splits, job.MapMemory)
 	describe(d, job.Description, job.Params)
 	d.Combines = job.Combine != nil
 	d.MapSorted = func(t *engine.Task, p any, input []engine.Record, shuffle engine.Shuffle) error {
@@ -102,7 +106,7 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 			combine = func(key string, a, b Mid) Mid { return job.Combine(params, key, a, b) }
 		}
 		sorter := engine.NewSorter(shuffle, combine)
-		if err := job.Map(&Task{t}, params, Split[In]{t, input}, sorter.Add); err != nil {
+		if err := job.Map(&Task{t}, params, newSplit[In](t, input), sorter.Add); err != nil {
 			return err
 		}
 		sorter.Flush()
@@ -120,8 +124,13 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 	}
 	d.Reduce = func(t *engine.Task, p any, key string, next func() (any, bool), emit func(any)) error {
 		values := func(yield func(Mid) bool) {
-			for value, ok := next(); ok && yield(value.(Mid)); {
-				value, ok = next()
+			for value, ok := next(); ok; value, ok = next() {
+				if counted, ok := value.(withEntries); ok {
+					t.Count(MostEntries, int64(counted.Entries()))
+				}
+				if !yield(value.(Mid)) {
+					return
+				}
 			}
 		}
 		return job.Reduce(&Task{t}, p.(*P), key, values, func(out Out) { emit(out) })
@@ -132,16 +141,16 @@ func Register[P, In, Mid, Out any](job MapReduce[P, In, Mid, Out]) *Job[P, In, O
 
 // RegisterMap is Register for a job without a shuffle.
 func RegisterMap[P, In, Out any](job MapOnly[P, In, Out]) *Job[P, In, Out] {
-	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask, job.MapMemory)
+	d := define[P, In, Out, Out](job.Name, job.RecordsPerTask, job.Splits, job.MapMemory)
 	describe(d, job.Description, job.Params)
 	d.Map = func(t *engine.Task, p any, input []engine.Record, emit func(string, any)) error {
-		return job.Map(&Task{t}, p.(*P), Split[In]{t, input}, func(out Out) { emit("", out) })
+		return job.Map(&Task{t}, p.(*P), newSplit[In](t, input), func(out Out) { emit("", out) })
 	}
 	register[P](d)
 	return &Job[P, In, Out]{d}
 }
 
-func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int, mapMemory func(*P) int64) *engine.Definition {
+func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int, splits func(*P) []int, mapMemory func(*P) int64) *engine.Definition {
 	d := &engine.Definition{
 		Name:           name,
 		Params:         reflect.TypeFor[P](),
@@ -149,6 +158,9 @@ func define[P, In, Mid, Out any](name string, recordsPerTask func(*P) int, mapMe
 		Mid:            reflect.TypeFor[Mid](),
 		Out:            reflect.TypeFor[Out](),
 		RecordsPerTask: atLeastOne(recordsPerTask),
+	}
+	if splits != nil {
+		d.SplitStarts = func(p any) []int { return splits(p.(*P)) }
 	}
 	if mapMemory != nil {
 		d.MapMemory = func(p any) int64 { return mapMemory(p.(*P)) }

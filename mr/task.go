@@ -23,5 +23,6 @@ func (t *Task) Workers() int { return t.attempt.Workers }
 // FS returns the file system through which a task reads files of its own.
 func (t *Task) FS() hdfsio.FS { return t.attempt.FS }
 
-// Count adds to one of the job's counters.
+// Count adds to one of the job's counters. One whose name starts with "most " ends
+// as the largest count of any task, and any other as their sum.
 func (t *Task) Count(name string, delta int64) { t.attempt.Count(name, delta) }

@@ -44,6 +44,8 @@ type PartitionResult struct {
 type LevelSummary struct {
 	Vertices int   `json:"vertices"`
 	Edges    int64 `json:"edges"`
+	// MostTaskEdges is the most of them that one task, or the driver, read in one job or step.
+	MostTaskEdges int64 `json:"most_task_edges"`
 }
 
 // Partition divides a graph's vertices into balanced parts with little weight
@@ -63,7 +65,7 @@ func Partition(ctx context.Context, in Input, options PartitionOptions) (*Partit
 		Moves: (*MoveSummary)(found.Moves), Seconds: time.Since(began).Seconds(), Labels: Labels{found.Parts, found.IDs},
 	}
 	for _, level := range found.Levels {
-		result.Levels = append(result.Levels, LevelSummary{Vertices: level.N, Edges: level.Arcs / 2})
+		result.Levels = append(result.Levels, LevelSummary{Vertices: level.N, Edges: level.Arcs / 2, MostTaskEdges: (level.MostTaskArcs + 1) / 2})
 	}
 	if options.Placement.Connected {
 		result.StrayPieces = &found.Strays.Count

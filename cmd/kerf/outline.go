@@ -76,11 +76,14 @@ var (
 	weighing         = []phase{{"weighing", []string{"count-neighbors"}, "if degrees are to be balanced"}}
 	multilevelPhases = []phase{
 		{"choosing", []string{"degrees"}, "once, to tell a mesh from a social graph"},
-		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster twice if it has several lanes"},
+		{"dividing", []string{"vertex-degrees"}, "for each level of several lanes"},
+		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster up to 5 times if it has several lanes"},
 		{"coarsening", []string{"match", "contract"}, "instead, if levels are coarsened by matching"},
+		{"sampling", []string{"rate-edges", "sample-edges"}, "if the driver cannot hold the coarsest level"},
 		{"initial partitioning", nil, "of the coarsest level"},
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
-		{"refining", []string{"refine", "measure"}, "instead, on a level of several lanes; refine twice"},
+		{"refining", []string{"refine-subgraphs"}, "instead, up to 12 times, on a level of several lanes"},
+		{"comparing", []string{"measure"}, "if the preset or the options give several partitions"},
 	}
 	measuring  = []phase{{"measuring", []string{"measure", "part-loads"}, "once"}}
 	evaluating = slices.Concat(reading, weighing, measuring, []phase{

@@ -10,6 +10,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -23,10 +24,17 @@ type Engine interface {
 // Counters are named sums over the successful attempts of a job's tasks.
 type Counters map[string]int64
 
+// IsPeak reports whether a counter is the largest of the tasks' counts, and not their sum.
+func IsPeak(name string) bool { return strings.HasPrefix(name, "most ") }
+
 // Add adds other to c.
 func (c Counters) Add(other Counters) {
 	for name, count := range other {
-		c[name] += count
+		if IsPeak(name) {
+			c[name] = max(c[name], count)
+		} else {
+			c[name] += count
+		}
 	}
 }
 
@@ -59,7 +67,19 @@ type Plan struct {
 // Splits returns the input of each map task. It does not depend on the engine,
 // which may run several tasks in one process but never joins or cuts them.
 func (p *Plan) Splits() [][]Record {
-	return slices.Collect(slices.Chunk(p.Input.Records, p.Job.RecordsPerTask(p.Params)))
+	records, starts := p.Input.Records, []int(nil)
+	if p.Job.SplitStarts != nil {
+		starts = p.Job.SplitStarts(p.Params)
+	}
+	if starts == nil {
+		return slices.Collect(slices.Chunk(records, p.Job.RecordsPerTask(p.Params)))
+	}
+	splits := make([][]Record, len(starts))
+	for i, start := range slices.Backward(starts) {
+		start = min(max(0, start), len(records)) * min(i, 1)
+		splits[i], records = records[start:], records[:start]
+	}
+	return splits
 }
 
 // Definition is a job with its types erased. Its functions take a pointer to a Params.
@@ -71,6 +91,7 @@ type Definition struct {
 	Hidden               bool // from Names
 
 	RecordsPerTask func(params any) int
+	SplitStarts    func(params any) []int // may be nil, or return nil
 	MapMemory      func(params any) int64 // may be nil
 	// Map is that of a job without a reduce step. It emits Out values with empty keys.
 	Map func(t *Task, params any, input []Record, emit func(key string, value any)) error

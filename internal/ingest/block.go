@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/format"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -23,16 +24,18 @@ const (
 
 // The counters of the jobs that make blocks.
 const (
-	arcsCounter    = "arcs"
-	loopsCounter   = "self-loops"
-	repeatsCounter = "repeated arcs"
+	arcsCounter     = "arcs"
+	loopsCounter    = "self-loops"
+	repeatsCounter  = "repeated arcs"
+	halvingsCounter = "most halvings of a block"
 )
 
 // blockParams is what every job that makes blocks is told.
 type blockParams struct {
-	Shape   graph.Shape // its Arcs still include repeats
-	Scale   format.Scale
-	Repeats Repeats
+	Shape     graph.Shape // its Arcs still include repeats
+	Scale     format.Scale
+	Repeats   Repeats
+	LaneEdges int64
 }
 
 func (p *blockParams) merge(a, b int64) int64 {
@@ -79,9 +82,17 @@ func (p *blockParams) normalize(t *mr.Task, b *graph.Block) {
 		start, b.Offsets[row+1] = end, kept
 	}
 	t.Count(arcsCounter, int64(kept))
+	countHalvings(t, b, p.Shape.Shift, p.LaneEdges)
 	t.Count(loopsCounter, loops)
 	t.Count(repeatsCounter, int64(start-kept)-loops)
 	b.Targets, b.Weights = shorten(b.Targets, int(kept)), shorten(b.Weights, int(kept))
+}
+
+// countHalvings notes how often a task's only block must be halved to fit in a lane, as one with many hubs must.
+func countHalvings(t *mr.Task, b *graph.Block, shift uint8, laneEdges int64) {
+	if int64(len(b.Targets)) > lane.Arcs(laneEdges) {
+		t.Count(halvingsCounter, int64(lane.Halvings(b.Degrees(), shift, lane.Arcs(laneEdges))))
+	}
 }
 
 // shorten cuts a list, and frees the rest if that is worth a copy.

@@ -190,6 +190,7 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 	}
 	params.Block.Shape = graph.Shape{N: n, Arcs: arcs, Shift: graph.BlockShift(n, arcs), Weighted: totals.weighed > 0}
 	params.Block.Scale, params.Block.Repeats = totals.weightSum.Scale(graph.MaxTotalWeight/2), l.options.Repeats
+	params.Block.LaneEdges = l.options.LaneEdges
 	blocks, counters, err := gatherEdgesJob.Run(ctx, l.env.Engine(totals.rows), params, records)
 	if err != nil {
 		return nil, err
@@ -197,7 +198,7 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 	records.Release()
 	g := l.newGraph(&params.Block, blocks, counters, ids)
 	g.Stats.Loops -= l.lone
-	return l.reblock(ctx, g)
+	return l.reblock(ctx, g, graph.BlockShift(n, g.Shape.Arcs), counters)
 }
 
 func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotals, error) {

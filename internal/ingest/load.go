@@ -33,6 +33,8 @@ type Options struct {
 	// Estimated says that the caller works out its needs once it has the graph. The
 	// amounts above are then named only if the graph cannot even be read.
 	Estimated bool
+	// LaneEdges is the size of the caller's lanes, or 0 for the default. Blocks are made to fit in one.
+	LaneEdges int64
 	// Purpose, if set, ends the refusal's "the 9 vertices of g.txt", such as "in 8 parts".
 	Purpose string
 

@@ -108,7 +108,7 @@ func (l *loader) loadMETIS(ctx context.Context) (*Graph, error) {
 	params := &placeParams{FirstRows: totals.firstRows, Block: blockParams{
 		Shape:   graph.Shape{N: layout.N, Arcs: totals.arcs, Shift: graph.BlockShift(layout.N, totals.arcs), Weighted: layout.Weight >= 0},
 		Scale:   totals.weightSum.Scale(graph.MaxTotalWeight / 2),
-		Repeats: l.options.Repeats,
+		Repeats: l.options.Repeats, LaneEdges: l.options.LaneEdges,
 	}}
 	blocks, counters, err := placeListsJob.Run(ctx, l.env.Engine(totals.arcs/2), params, records)
 	if err != nil {
@@ -121,7 +121,7 @@ func (l *loader) loadMETIS(ctx context.Context) (*Graph, error) {
 		g.Blocks.Release()
 		return nil, err
 	}
-	return l.reblock(ctx, g)
+	return l.reblock(ctx, g, graph.BlockShift(g.Shape.N, g.Shape.Arcs), counters)
 }
 
 // checkDeclaredSize refuses at once a header with more vertices than the file or the memory can hold.

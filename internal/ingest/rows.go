@@ -122,8 +122,10 @@ var reblockJob = mr.Register(mr.MapReduce[blockParams, *graph.Block, rowRun, *gr
 
 // reblock cuts a graph into the blocks that suit its size without repeated edges, so
 // that repeats in the file do not change the result. After an error g has no blocks.
-func (l *loader) reblock(ctx context.Context, g *Graph) (*Graph, error) {
-	shift := graph.BlockShift(g.Shape.N, g.Shape.Arcs)
+func (l *loader) reblock(ctx context.Context, g *Graph, shift uint8, counters mr.Counters) (*Graph, error) {
+	if halvings := uint8(counters[halvingsCounter]); halvings > 0 {
+		shift = min(shift, g.Shape.Shift-halvings)
+	}
 	if shift == g.Shape.Shift {
 		return g, nil
 	}

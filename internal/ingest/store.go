@@ -22,6 +22,7 @@ type storeParams struct {
 	Store      *hdfsio.Store
 	Unweighted bool
 	MaxWeight  float64
+	LaneEdges  int64
 }
 
 // storeBlock is the input of a task that reads a store.
@@ -57,6 +58,7 @@ var readStoreJob = mr.RegisterMap(mr.MapOnly[storeParams, storeBlock, *graph.Blo
 					return fault.Inputf("%s: the weight %v is above %v, the most that it can be here: give --unweighted to ignore the weights", p.Store.Edges[block.Index].Path, heaviest, p.MaxWeight)
 				}
 			}
+			countHalvings(t, b, p.Store.Shape.Shift, p.LaneEdges)
 			emit(b)
 		}
 		return nil
@@ -98,11 +100,12 @@ func (l *loader) loadStore(ctx context.Context) (*Graph, error) {
 	for i, file := range store.Edges {
 		blocks[i] = storeBlock{i, file}
 	}
-	params := &storeParams{Store: store, Unweighted: l.options.Unweighted, MaxWeight: l.options.MaxWeight}
-	if g.Blocks, _, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(blocks...)); err != nil {
+	params := &storeParams{Store: store, Unweighted: l.options.Unweighted, MaxWeight: l.options.MaxWeight, LaneEdges: l.options.LaneEdges}
+	var counters mr.Counters
+	if g.Blocks, counters, err = readStoreJob.Run(ctx, l.readingEngine(l.name, g.Edges()), params, mr.FromValues(blocks...)); err != nil {
 		return nil, err
 	}
-	return g, nil
+	return l.reblock(ctx, g, g.Shape.Shift, counters)
 }
 
 func (l *loader) storeReading(weighted bool) string {

@@ -25,11 +25,14 @@ const (
 	concurrentLanes = 4
 )
 
-// Plan is a graph's division into lanes of equally many blocks.
+// Plan is a graph's division into lanes.
 type Plan struct {
 	Shape         graph.Shape
 	BlocksPerLane int
-	WindowBytes   int64 // memory for a window's edges and for what is built on them
+	// Starts, if set, has the first block of each lane, in place of BlocksPerLane. The largest then has MostArcs.
+	Starts      []int
+	MostArcs    int64
+	WindowBytes int64 // memory for a window's edges and for what is built on them
 }
 
 // Divide plans lanes of that many edges on average, or of DefaultEdges for 0,
@@ -46,20 +49,33 @@ func Divide(room int64, shape graph.Shape, edges, stateBytes int64) Plan {
 }
 
 // Count returns the number of lanes.
-func (p *Plan) Count() int { return (p.Shape.Blocks() + p.BlocksPerLane - 1) / p.BlocksPerLane }
+func (p *Plan) Count() int {
+	if p.Starts != nil {
+		return len(p.Starts)
+	}
+	return (p.Shape.Blocks() + p.BlocksPerLane - 1) / p.BlocksPerLane
+}
 
 // TaskBytes returns the memory of a task that keeps stateBytes for each vertex of the graph.
 func (p *Plan) TaskBytes(stateBytes int64, footprint Footprint) int64 {
 	lane := p.Shape
-	lane.N, lane.Arcs = lane.N/p.Count(), 2*lane.Arcs/int64(p.Count()) // lanes have equal vertices, not equal edges
+	lane.N, lane.Arcs = lane.N/p.Count(), cmp.Or(p.MostArcs, 2*lane.Arcs/int64(p.Count()))
 	return stateBytes*int64(p.Shape.N) + 2*min(p.WindowBytes, footprint.Of(lane))
 }
 
 // Range returns the vertices [lo, hi) of a lane.
 func (p *Plan) Range(lane int) (lo, hi int) {
-	lo, _ = p.Shape.BlockRange(lane * p.BlocksPerLane)
-	hi, _ = p.Shape.BlockRange((lane + 1) * p.BlocksPerLane)
-	return lo, hi
+	return p.firstVertex(lane), p.firstVertex(lane + 1)
+}
+
+func (p *Plan) firstVertex(lane int) int {
+	block := lane * p.BlocksPerLane
+	if lane >= p.Count() {
+		return p.Shape.N
+	} else if p.Starts != nil {
+		block = p.Starts[lane]
+	}
+	return block << p.Shape.Shift
 }
 
 // Footprint is the memory that a sweep needs beside the blocks of its window.

@@ -99,3 +99,27 @@ func TestWindowsCoverALaneAndAreAsLargeAsFits(t *testing.T) {
 		}
 	})
 }
+
+func TestEvenLanesFitAfterHalving(t *testing.T) {
+	seeded.Check(t, func(r *rapid.T) {
+		degrees := rapid.SliceOfN(rapid.Uint32Range(0, 50), 1, 300).Draw(r, "degrees")
+		slices.Sort(degrees) // the hubs are together
+		shape, laneArcs := graph.Shape{N: len(degrees), Arcs: sum(degrees), Shift: 7}, rapid.Int64Range(100, 2000).Draw(r, "arcs")
+		var halvings uint8
+		for block := range slices.Chunk(degrees, 1<<shape.Shift) {
+			halvings = max(halvings, Halvings(block, shape.Shift, laneArcs))
+		}
+		shape.Shift -= halvings
+		plan, end := Plan{Shape: shape}.Even(degrees, laneArcs), 0
+		for i := range plan.Count() {
+			lo, hi := plan.Range(i)
+			if lo != end || hi <= lo || sum(degrees[lo:hi]) > min(plan.MostArcs, laneArcs*3/2) {
+				r.Fatalf("lane %d has [%d, %d) and %d arcs", i, lo, hi, sum(degrees[lo:hi]))
+			}
+			end = hi
+		}
+		if end != shape.N || int64(plan.Count()) > 2+4*shape.Arcs/laneArcs {
+			r.Fatalf("%d lanes end at %d", plan.Count(), end)
+		}
+	})
+}

@@ -51,7 +51,9 @@ func (c *Command) Paths() []paths.Path {
 // Run partitions the graph and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	c.Settings.WarnIfLoose(env)
-	g, err := c.Graph.Load(ctx, env, c.Placement.Needs(c.Settings.K, c.Repartition.Initial != ""))
+	needs := c.Placement.Needs(c.Settings.K, c.Repartition.Initial != "")
+	needs.LaneEdges = c.Settings.LaneEdges
+	g, err := c.Graph.Load(ctx, env, needs)
 	if err != nil {
 		return nil, err
 	}

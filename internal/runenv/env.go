@@ -35,6 +35,33 @@ func (e *Env) Holding(bytes int64) *Env {
 	return &inner
 }
 
+// Reads tracks the most list entries that a task or a step of the driver has read.
+type Reads struct {
+	// Most is what is raised. Point it elsewhere to count another level.
+	Most *int64
+}
+
+// Note counts a step that has read that many.
+func (r *Reads) Note(entries int64) { *r.Most = max(*r.Most, entries) }
+
+// Counting returns an Env whose jobs are noted in reads.
+func (e *Env) Counting(reads *Reads) *Env {
+	inner := *e
+	inner.Engine = func(edges int64) mr.Engine { return counting{e.Engine(edges), reads} }
+	return &inner
+}
+
+type counting struct {
+	mr.Engine
+	reads *Reads
+}
+
+func (c counting) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.Counters, error) {
+	data, counters, err := c.Engine.Run(ctx, plan)
+	c.reads.Note(counters[mr.MostEntries])
+	return data, counters, err
+}
+
 // Room returns the working memory that is not held.
 func (e *Env) Room() int64 { return e.Memory.Working() - e.Held }
 

@@ -90,9 +90,12 @@ func (j *job) footprints(ctx context.Context) ([]footprint, error) {
 		}
 		return nil
 	})
-	tasks, perTask := make([]footprint, j.maps), j.plan.Job.RecordsPerTask(j.plan.Params)
-	for i, extent := range extents {
-		tasks[i/perTask].add(footprintOf(extent, blocks[numbers[extent.Path]]))
+	tasks := make([]footprint, j.maps)
+	for i, split := range j.plan.Splits() {
+		for _, extent := range extents[:len(split)] {
+			tasks[i].add(footprintOf(extent, blocks[numbers[extent.Path]]))
+		}
+		extents = extents[len(split):]
 	}
 	return tasks, err
 }

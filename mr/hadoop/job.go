@@ -157,7 +157,7 @@ func (j *job) readManifests(phase string, bundles int, counters engine.Counters)
 			return nil, fault.Inputf("%s", result.InputError)
 		}
 		for _, c := range result.Counters {
-			counters[c.Name] += c.Count
+			counters.Add(engine.Counters{c.Name: c.Count})
 		}
 		output = append(output, result.Output...)
 	}

@@ -113,7 +113,9 @@ func (a *attempt) publishCounters(results []taskResult) error {
 	sums := engine.Counters{}
 	for _, result := range results {
 		for _, c := range result.Counters {
-			sums[c.Name] += c.Count
+			if !engine.IsPeak(c.Name) { // Hadoop can only add
+				sums[c.Name] += c.Count
+			}
 		}
 	}
 	names := slices.Sorted(maps.Keys(sums))

@@ -47,9 +47,9 @@ func (a *anchoring) purity() []float64 {
 }
 
 // propagate partitions the coarsest level around its anchors, in the driver.
-func (d *driver) propagate(ctx context.Context, level *jobs.Level, anchors *anchoring) ([]int32, error) {
+func (d *driver) propagate(ctx context.Context, level *jobs.Level, anchors *anchoring, laneEdges int64) ([]int32, error) {
 	d.env.Stage("propagating labels")
-	g, _, err := d.loadCoarsest(level)
+	g, _, err := d.loadCoarsest(ctx, level, laneEdges)
 	if err != nil {
 		return nil, err
 	}

@@ -1,11 +1,16 @@
 package multilevel
 
 import (
+	"context"
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
 )
 
 // The memory of one try on the coarsest level: the level, a flat copy, and its pieces.
@@ -19,67 +24,107 @@ func initialBytes(shape graph.Shape) int64 {
 // a few vertices for each, with a few edges each.
 func CoarsestBytes(k int) int64 { return initialBytes(graph.Shape{N: 8 * k, Arcs: 32 * int64(k)}) }
 
-// loadCoarsest brings a level into the driver: whole, or if it does not fit, with a sample of its edges.
-func (d *driver) loadCoarsest(level *jobs.Level) (g *graph.Graph, sampled bool, err error) {
-	if initialBytes(level.Shape) <= d.env.Room() {
-		g, err = level.Load()
-		return g, false, err
-	}
-	arcs := (d.env.Room() - initialBytesPerVertex*int64(level.Shape.N)) / initialBytesPerArc
-	g, err = sampleEdges(level, max(arcs, 4*int64(level.Shape.N)))
-	return g, true, err
-}
-
-// sampleEdges keeps about that many arcs, by the priority sampling of Duffield,
-// Lund and Thorup: heavy edges stay, and each light one that stays stands for
-// those that go, so every cut keeps its expected weight.
-func sampleEdges(level *jobs.Level, arcs int64) (*graph.Graph, error) {
-	const classShift = 50 // a float's leading bits are its logarithm, in quarters of a doubling
-	counts := make([]int64, 1<<(63-classShift))
-	if err := eachArc(level, func(u, v uint32, weight int64) { counts[math.Float64bits(priority(u, v, weight))>>classShift]++ }); err != nil {
-		return nil, err
-	}
-	lowest, kept := len(counts), int64(0)
-	for lowest > 0 && kept+counts[lowest-1] <= arcs {
-		lowest--
-		kept += counts[lowest]
-	}
-	threshold := math.Float64frombits(uint64(lowest) << classShift)
-	b := &graph.Block{Offsets: make([]uint32, level.Shape.N+1), Targets: make([]uint32, 0, kept), Weights: make([]int64, 0, kept)}
-	err := eachArc(level, func(u, v uint32, weight int64) {
-		if priority(u, v, weight) >= threshold {
-			b.Targets, b.Weights = append(b.Targets, v), append(b.Weights, max(weight, int64(math.Round(threshold))))
-			b.Offsets[u+1]++
+// loadCoarsest brings a level into the driver: whole, or if it has too many edges for
+// the memory or for two lanes, with a sample of them.
+func (d *driver) loadCoarsest(ctx context.Context, level *jobs.Level, laneEdges int64) (g *graph.Graph, sampled bool, err error) {
+	n := int64(level.Shape.N)
+	arcs := min(2*lane.Arcs(laneEdges), max(4*n, (d.env.Room()-initialBytesPerVertex*n)/initialBytesPerArc))
+	if sampled = level.Shape.Arcs > arcs; sampled {
+		if level, err = sampleEdges(ctx, d.env, level, arcs); err != nil {
+			return nil, true, err
 		}
-	})
-	for v := range level.Shape.N {
-		b.Offsets[v+1] += b.Offsets[v]
+		defer level.Blocks.Release()
 	}
-	return graph.FromBlock(b), err
+	d.reads.Note(level.Shape.Arcs)
+	g, err = level.Load()
+	return g, sampled, err
 }
 
-// priority is the same at both ends of an edge.
-func priority(u, v uint32, weight int64) float64 {
-	random := hash.Stream(hash.Mix(uint64(min(u, v)), uint64(max(u, v))))
-	return float64(weight) / (1 - random.Float())
-}
+// classShift leaves of a float its logarithm, in quarters of a doubling.
+const classShift = 50
 
-func eachArc(level *jobs.Level, visit func(u, v uint32, weight int64)) error {
-	for i := range level.Blocks.Len() {
-		b, err := level.Blocks.At(i)
-		if err != nil {
-			return err
+var rateEdgesJob = mr.Register(mr.MapReduce[struct{}, *graph.Block, int64, [2]int64]{
+	Name:        "rate-edges",
+	Description: "count the list entries in each class of priority, for a sample of the edges",
+	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(string, int64)) error {
+		counts := make([]int64, 1<<(63-classShift))
+		for b := range in.All() {
+			eachArc(b, func(_ int, _ uint32, _ int64, priority float64) { counts[math.Float64bits(priority)>>classShift]++ })
 		}
-		for row := range b.Len() {
-			neighbors, weights := b.Row(row)
-			for j, v := range neighbors {
-				weight := int64(1)
-				if weights != nil {
-					weight = weights[j]
-				}
-				visit(b.First+uint32(row), v, weight)
+		for class, count := range counts {
+			if count > 0 {
+				emit(mr.IndexKey(class), count)
 			}
 		}
+		return nil
+	},
+	Reduce: func(_ *mr.Task, _ *struct{}, class string, counts iter.Seq[int64], emit func([2]int64)) error {
+		var sum int64
+		for count := range counts {
+			sum += count
+		}
+		emit([2]int64{int64(mr.KeyIndex(class)), sum})
+		return nil
+	},
+})
+
+type sampleParams struct{ Threshold float64 }
+
+var sampleEdgesJob = mr.RegisterMap(mr.MapOnly[sampleParams, *graph.Block, *graph.Block]{
+	Name:        "sample-edges",
+	Description: "keep the heavy edges, and a sample of the light ones",
+	Params:      []mr.Param{{Name: "threshold", Usage: "the weight from which an edge is always kept", Required: true}},
+	Map: func(_ *mr.Task, p *sampleParams, in mr.Split[*graph.Block], emit func(*graph.Block)) error {
+		for b := range in.All() {
+			sample := &graph.Block{First: b.First, Offsets: make([]uint32, len(b.Offsets)), Weights: []int64{}}
+			eachArc(b, func(row int, v uint32, weight int64, priority float64) {
+				if priority >= p.Threshold {
+					sample.Targets, sample.Weights = append(sample.Targets, v), append(sample.Weights, max(weight, int64(math.Round(p.Threshold))))
+					sample.Offsets[row+1]++
+				}
+			})
+			for row := range b.Len() {
+				sample.Offsets[row+1] += sample.Offsets[row]
+			}
+			emit(sample)
+		}
+		return nil
+	},
+})
+
+// sampleEdges keeps at most that many arcs, by the priority sampling of Duffield,
+// Lund and Thorup: heavy edges stay, and each light one that stays stands for
+// those that go, so every cut keeps its expected weight.
+func sampleEdges(ctx context.Context, env *jobs.Env, level *jobs.Level, arcs int64) (*jobs.Level, error) {
+	classes, err := rateEdgesJob.Collect(ctx, env.Engine(level.Edges()), nil, level.Blocks)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	sample, params := &jobs.Level{Shape: level.Shape, Vertices: level.Vertices}, new(sampleParams)
+	sample.Shape.Arcs, sample.Shape.Weighted = 0, true
+	for _, class := range slices.Backward(classes) {
+		if sample.Shape.Arcs+class[1] > arcs {
+			params.Threshold = math.Float64frombits(uint64(class[0]+1) << classShift)
+			break
+		}
+		sample.Shape.Arcs += class[1]
+	}
+	sample.Blocks, _, err = sampleEdgesJob.Run(ctx, env.Engine(level.Edges()), params, level.Blocks)
+	return sample, err
+}
+
+// eachArc gives each arc a priority, which is the same at both ends of an edge.
+func eachArc(b *graph.Block, visit func(row int, v uint32, weight int64, priority float64)) {
+	for row := range b.Len() {
+		u := b.First + uint32(row)
+		neighbors, weights := b.Row(row)
+		for i, v := range neighbors {
+			weight := int64(1)
+			if weights != nil {
+				weight = weights[i]
+			}
+			random := hash.Stream(hash.Mix(uint64(min(u, v)), uint64(max(u, v))))
+			visit(row, v, weight, float64(weight)/(1-random.Float()))
+		}
+	}
 }

@@ -11,7 +11,11 @@ import (
 func TestASampleOfEdgesKeepsCuts(t *testing.T) {
 	g := graphtest.Random(1, 2000, 30000, 50)
 	const arcs = 10000
-	sample, err := sampleEdges(levelOf(g, graph.Unweighted(g.N)), arcs)
+	level, err := sampleEdges(t.Context(), testEnv(t, 2, 0), levelOf(g, graph.Unweighted(g.N)), arcs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sample, err := level.Load()
 	if err != nil {
 		t.Fatal(err)
 	}

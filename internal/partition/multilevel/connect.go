@@ -9,6 +9,7 @@ import (
 // connect joins up the pieces of each part, in the driver, which must hold the whole input.
 func (d *driver) connect(ctx context.Context, parts []int32) (refine.Strays, error) {
 	d.env.Stage("connecting the parts")
+	d.reads.Note(d.input.Shape.Arcs)
 	g, err := d.input.Load()
 	if err != nil {
 		return refine.Strays{}, err

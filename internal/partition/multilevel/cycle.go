@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/codec"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -45,6 +46,10 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	outer := d.env
 	defer func() { d.env = outer }()
 	d.env = d.env.Holding(g.bytes() + codec.Size(level.Vertices) + codec.Size(level.Penalties))
+	if finer := d.reads.Most; depth > 0 {
+		d.reads.Most = new(int64)
+		defer func() { d.reads.Most = finer }()
+	}
 	record, began := LevelRecord{Shape: level.Shape}, time.Now()
 	renaming, err := d.merge(ctx, level, depth, g)
 	if err != nil {
@@ -57,7 +62,7 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 			return nil, err
 		}
 		record.Coarsening = time.Since(began)
-		d.env = d.env.Holding(codec.Size(renaming))
+		d.env = d.env.Holding(codec.Size(renaming) + level.DegreeBytes())
 		parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
 		coarse.Blocks.Release()
 		if err != nil {
@@ -69,7 +74,7 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	case parts == nil && g.anchors == nil:
 		parts, err = d.initial(ctx, level, options)
 	case parts == nil:
-		if parts, err = d.propagate(ctx, level, g.anchors); err != nil {
+		if parts, err = d.propagate(ctx, level, g.anchors, options.LaneEdges); err != nil {
 			return nil, err
 		}
 		fallthrough
@@ -86,13 +91,25 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 		measures, err = jobs.Measure(ctx, d.env, level, parts, d.Limits.K)
 		record.Cut = measures.Cut
 	}
+	record.MostTaskArcs = *d.reads.Most
 	d.levels = slices.Insert(d.levels, 0, record)
 	return parts, err
 }
 
+// smallLevel is how many vertices a coarse level may have to be one lane whatever
+// its edges, which are then a tenth of a usual lane's at most.
+const smallLevel = 5000
+
+func (d *driver) laneEdges(level *jobs.Level, depth int) int64 {
+	if depth > 0 && level.Shape.N <= smallLevel {
+		return max(d.LaneEdges, lane.DefaultEdges)
+	}
+	return d.LaneEdges
+}
+
 // refineOptions takes a new seed.
 func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions {
-	options := jobs.RefineOptions{Limits: d.limitsAt(level, depth), Effort: &d.method.Coarse, Seed: d.nextSeed(), LaneEdges: d.LaneEdges}
+	options := jobs.RefineOptions{Limits: d.limitsAt(level, depth), Effort: &d.method.Coarse, Seed: d.nextSeed(), LaneEdges: d.laneEdges(level, depth)}
 	if depth == 0 {
 		options.Effort = &d.method.Fine
 	}
@@ -108,9 +125,9 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 	}
 	d.env.Stage(fmt.Sprintf("coarsening level %d", depth))
 	sizes, total := coarsen.Sizes(&level.Vertices)
-	merging := jobs.CoarsenOptions{LaneEdges: d.LaneEdges, Options: coarsen.Options{
+	merging := jobs.CoarsenOptions{LaneEdges: d.laneEdges(level, depth), Options: coarsen.Options{
 		Rules:  coarsen.Rules{N: n, Sizes: sizes, Groups: g.groups, Seed: d.nextSeed()},
-		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8,
+		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8, MostContrast: d.method.MostContrast,
 	}}
 	run := jobs.Cluster
 	if g.anchors != nil {

@@ -17,7 +17,7 @@ import (
 // initial partitions the coarsest level in the driver, several times if it is small, and returns the best.
 func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOptions) ([]int32, error) {
 	d.env.Stage("initial partitioning")
-	g, sampled, err := d.loadCoarsest(level)
+	g, sampled, err := d.loadCoarsest(ctx, level, r.LaneEdges)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -45,7 +46,9 @@ type Result struct {
 // LevelRecord is what happened on one level.
 type LevelRecord struct {
 	graph.Shape
-	Cut int64 // after its refinement, if Options.MeasureLevels is set
+	// MostTaskArcs is the most list entries that one task, or the driver, read in one job or step.
+	MostTaskArcs int64
+	Cut          int64 // after its refinement, if Options.MeasureLevels is set
 	// Coarsening is the time to build the next level from it. Refining, on the
 	// coarsest level, includes the first partition.
 	Coarsening, Refining time.Duration
@@ -73,6 +76,7 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	if options.Connected {
 		result.Strays, err = d.connect(ctx, parts)
 	}
+	result.Levels[0].MostTaskArcs = *d.reads.Most
 	return result, err
 }
 
@@ -83,6 +87,7 @@ type driver struct {
 	input  *jobs.Level
 	mesh   bool
 	method Method
+	reads  *runenv.Reads // of the level at hand
 
 	warning  string        // about the result
 	descents int           // cycles finished
@@ -93,9 +98,11 @@ func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	if options.Anchors != nil {
 		options.Preset = options.Preset.with(EWM)
 	}
+	reads := &runenv.Reads{Most: new(int64)}
+	env = env.Counting(reads)
 	skew, err := degreeSkew(ctx, env, input)
 	mesh := skew < meshSkew
-	return &driver{Options: options, env: env, input: input, mesh: mesh, method: options.Preset.method(mesh)}, err
+	return &driver{Options: options, env: env, input: input, mesh: mesh, reads: reads, method: options.Preset.method(mesh)}, err
 }
 
 // nextSeed returns a new seed on every call.

@@ -17,9 +17,10 @@ const (
 
 // Method is every choice that a run makes for one kind of graph.
 type Method struct {
-	Coarsening Coarsening
-	Sweeps     int     // of the matching or clustering, on each level
-	SizeShare  float64 // the most that a coarse vertex weighs, as a share of the lightest part
+	Coarsening   Coarsening
+	Sweeps       int     // of the matching or clustering, on each level
+	MostContrast float64 // as in coarsen.Options
+	SizeShare    float64 // the most that a coarse vertex weighs, as a share of the lightest part
 	// Coarsening ends at Coarsest vertices, or CoarsestPerPart for each part if that is more.
 	Coarsest, CoarsestPerPart int
 
@@ -98,7 +99,7 @@ func jet(patience, maxSteps int, tolerance float64, temperatures ...float64) ref
 
 func defaultPreset() Preset {
 	social := Method{
-		Coarsening: Cluster, Sweeps: 2, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
+		Coarsening: Cluster, Sweeps: 2, MostContrast: 3, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
 		KL: kl.Options{Starts: 6, Multilevel: true}, MaxTries: 4, TryWork: 1,
 		Coarse: jet(6, 60, 0.002, 0.3), Fine: refine.DefaultEffort,
 		Runs: 1,

@@ -3,7 +3,6 @@ package multilevel
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kerf/kerf/internal/fault"
@@ -23,7 +22,6 @@ func (d *driver) isValid(parts []int32) bool {
 
 func (d *driver) refineWithSwaps(ctx context.Context, parts []int32) ([]int32, error) {
 	options := d.refineOptions(d.input, 0)
-	options.LaneEdges = math.MaxInt64 // one lane sees all of the room in each part
 	options.Effort = new(*options.Effort)
 	options.Effort.Swap = true
 	return jobs.Refine(ctx, d.env, d.input, parts, options)

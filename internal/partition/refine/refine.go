@@ -48,7 +48,13 @@ func Improve(ctx context.Context, problem Problem, parts []int32) Score {
 	if lo, hi := problem.Graph.Range(); hi-lo < problem.Graph.N() {
 		return improveWindow(ctx, problem, parts)
 	}
+	_, after := improve(ctx, problem, parts)
+	return after
+}
+
+func improve(ctx context.Context, problem Problem, parts []int32) (before, after Score) {
 	s := newState(problem, parts)
+	before = s.bestScore
 	s.fillEmptyParts()
 	s.keepIfBest()
 	s.rebalance()
@@ -63,5 +69,5 @@ func Improve(ctx context.Context, problem Problem, parts []int32) Score {
 		s.jetRound(ctx, temperature)
 	}
 	s.writeBest()
-	return s.bestScore
+	return before, s.bestScore
 }
