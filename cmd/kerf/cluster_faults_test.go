@@ -98,7 +98,7 @@ func checkStages(t *testing.T, fsys hdfsio.FS, work string) {
 		{"cluster", "hadoop", checkpoint.Reused, 2},
 		{"contract", "hadoop", "", 2},
 		{"contract", "local", checkpoint.Finished, 1},
-		{"refine", "hadoop", checkpoint.Finished, 2},
+		{"refine-subgraphs", "hadoop", checkpoint.Finished, 2},
 	} {
 		if !slices.ContainsFunc(journal.Stages, func(s checkpoint.Stage) bool {
 			return s.Job == want.job && s.Engine == want.engine && strings.HasPrefix(s.State, want.state) && s.Counters["map tasks"] >= want.maps
