@@ -3,7 +3,6 @@ package chain
 import (
 	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -136,7 +135,7 @@ func runPlan(s *scope, e engine.Engine, plan *engine.Plan) (output *engine.Data,
 		output, counters, err = e.Run(s.ctx, plan)
 		return err
 	})
-	if err != nil && !errors.Is(err, fault.ErrInput) {
+	if err != nil && strings.Contains(err.Error(), "internal error") { // only the text survives a task on a cluster
 		err = fmt.Errorf("check that the params suit the input (kerf job %s lists them): %w", plan.Job.Name, err)
 	}
 	return output, counters, err
