@@ -19,6 +19,9 @@ import (
 	"github.com/kerf/kerf/mr/hadoop"
 )
 
+// Starting a container takes seconds, far longer than any job takes for so few edges.
+const leastContainers, edgesPerContainer = 2, 250_000
+
 // chainEnv is the context's key for the Env that a chain shares with its commands.
 type chainEnv struct{}
 
@@ -146,9 +149,9 @@ func (d *driver) choose(edges int64) mr.Engine {
 	d.ranJobs.Store(true)
 	if d.cluster != nil && edges >= d.runtime.Handoff {
 		d.choseCluster.Store(true)
-		return staged{d, d.staging, hadoopEngine}
+		return staged{d, d.staging, hadoopEngine, max(leastContainers, edges/edgesPerContainer)}
 	}
-	return staged{d, d.local, localEngine}
+	return staged{d, d.local, localEngine, 0}
 }
 
 func (d *driver) close(err error) error {
@@ -174,10 +177,13 @@ type staged struct {
 	driver *driver
 	engine mr.Engine
 	name   string
+	// containers is the most that the job is worth, or 0 for any number.
+	containers int64
 }
 
 func (s staged) Run(ctx context.Context, plan *engine.Plan) (data *engine.Data, counters mr.Counters, err error) {
 	watcher, reused := s.driver.watcher, false
+	plan.MostContainers = s.containers
 	plan.Progress = func(done, total int) { watcher.tasks(plan.Job.Name, done, total) }
 	if work := s.driver.work; work != nil {
 		data, counters, reused, err = work.Run(ctx, s.engine, plan, checkpoint.Stage{Name: watcher.stage(), Engine: s.name})

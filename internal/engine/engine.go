@@ -60,6 +60,8 @@ type Plan struct {
 	// Intact is for a job whose tasks write files. It reports whether those that an
 	// earlier output lists are still in place, so that the job need not run again.
 	Intact func(earlier *Data) bool
+	// MostContainers, unless 0, is how many processes the job is worth starting, if the user leaves that open.
+	MostContainers int64
 	// Progress, if not nil, is told how many tasks are done, by one goroutine at a time.
 	Progress func(done, total int)
 }

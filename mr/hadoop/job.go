@@ -90,6 +90,9 @@ func (j *job) layOut(ctx context.Context) error {
 	if j.size, err = e.options.sizeContainers(capacity, j.taskBytes()); err != nil {
 		return err
 	}
+	if e.options.Containers == 0 && j.plan.MostContainers > 0 {
+		j.size.count = int(min(int64(j.size.count), j.plan.MostContainers))
+	}
 	if j.spec.Input, err = e.onCluster(ctx, j.plan.Input); err != nil {
 		return err
 	}
