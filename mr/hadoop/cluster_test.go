@@ -60,7 +60,7 @@ func (p *probeParams) suffer(t *mr.Task, phase string) error {
 	case p.Mishap == "hang":
 		time.Sleep(time.Hour)
 	case p.Mishap == "compute":
-		for began := time.Now(); time.Since(began) < 15*time.Second; {
+		for began := time.Now(); time.Since(began) < 25*time.Second; {
 			runtime.Gosched()
 		}
 	case p.Mishap == "hold":

@@ -120,7 +120,7 @@ func TestContainersGrowOrTheKillIsExplainedWithChecks(t *testing.T) {
 // A task may take long, as long as it computes.
 func TestOnlyAnIdleTaskTimesOutOnHosts(t *testing.T) {
 	e := start(t, Options{Containers: 1, Settings: map[string]string{
-		"mapreduce.task.timeout": "10000", "mapreduce.task.timeout.check-interval-ms": "500", "mapreduce.task.progress-report.interval": "500", "mapreduce.map.maxattempts": "2",
+		"mapreduce.task.timeout": "20000", "mapreduce.task.timeout.check-interval-ms": "500", "mapreduce.task.progress-report.interval": "500", "mapreduce.map.maxattempts": "2",
 	}})
 	if counters := likeLocal(t, e, probeParams{Mishap: "compute", Phase: mapPhase}, 1, 1, 1); counters[engine.Retries] > 0 {
 		t.Errorf("a busy task was ended: %s", e.warnings)
