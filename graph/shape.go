@@ -11,6 +11,8 @@ const (
 	// MaxTotalWeight bounds the sum of the weights of all arcs, and of all
 	// vertices, so that no sum or difference of them overflows.
 	MaxTotalWeight = 1 << 61
+	// MaxSize is the most that a copy of a vertex may add to the communication volume.
+	MaxSize = 1<<31 - 1
 )
 
 // Shape says how large a graph is and how it is cut into blocks.

@@ -48,7 +48,7 @@ func TestColumnsOfOtherTypesAreRefused(t *testing.T) {
 		if _, err := decodeBlock(content); (err == nil) != c.edges {
 			t.Errorf("%v as edges: error %v", c.types, err)
 		}
-		if _, err := decodeVertices(content, 1, max(0, len(c.types)-1)); (err == nil) != c.vertices {
+		if _, err := decodeVertices(content, 1, max(0, len(c.types)-1), false); (err == nil) != c.vertices {
 			t.Errorf("%v as vertices: error %v", c.types, err)
 		}
 	}
@@ -59,7 +59,7 @@ func TestArrowsOwnPanicsBecomeErrors(t *testing.T) {
 	// The footer starts with the offset of its table, and ends with its length and "ARROW1".
 	end := len(content) - 10
 	binary.LittleEndian.PutUint32(content[end-int(binary.LittleEndian.Uint32(content[end:])):], 1<<30)
-	if _, err := decodeVertices(content, 1, 0); err == nil {
+	if _, err := decodeVertices(content, 1, 0, false); err == nil {
 		t.Error("a damaged footer was accepted")
 	}
 }

@@ -15,7 +15,8 @@ import (
 
 const (
 	manifestName = "kerf-store.json"
-	storeVersion = 1
+	// A store has the newest version only if it has sizes, so that older programs read the others.
+	firstStoreVersion, storeVersion = 1, 2
 )
 
 // storeFileName matches a store's Arrow files. A name has its file's checksum,
@@ -29,6 +30,8 @@ type StoredGraph struct {
 	EdgeUnit float64
 	// VertexUnits is the same for each of a vertex's weights. It is empty if vertices have none.
 	VertexUnits []float64
+	// Sized says that vertices have sizes, which weigh their copies in the communication volume.
+	Sized bool
 }
 
 // Store is an open graph store: a folder with a manifest, and two Arrow files for each block.
@@ -51,6 +54,7 @@ type manifest struct {
 	Weighted    bool      `json:"weighted"`
 	EdgeUnit    float64   `json:"edge_unit"`
 	VertexUnits []float64 `json:"vertex_units,omitempty"`
+	Sized       bool      `json:"sized,omitempty"`
 	EdgeFiles   []Extent  `json:"edge_files"`
 	VertexFiles []Extent  `json:"vertex_files"`
 }
@@ -90,7 +94,7 @@ func OpenStore(fsys FS, dir string) (*Store, error) {
 
 func (e *envelope) open(dir string) (*Store, error) {
 	var compact bytes.Buffer
-	if err := json.Compact(&compact, e.Graph); err != nil || e.Version < 1 || checksum(compact.Bytes()) != e.Checksum {
+	if err := json.Compact(&compact, e.Graph); err != nil || e.Version < firstStoreVersion || checksum(compact.Bytes()) != e.Checksum {
 		return nil, errors.New("its version or its checksum is wrong")
 	}
 	var m manifest
@@ -112,7 +116,7 @@ func (e *envelope) open(dir string) (*Store, error) {
 			files[i].Path = Join(dir, file.Path)
 		}
 	}
-	return &Store{StoredGraph{shape, m.EdgeUnit, m.VertexUnits}, m.EdgeFiles, m.VertexFiles}, nil
+	return &Store{StoredGraph{shape, m.EdgeUnit, m.VertexUnits, m.Sized}, m.EdgeFiles, m.VertexFiles}, nil
 }
 
 // ReadEdges returns the adjacency lists of block i.
@@ -129,11 +133,11 @@ func (s *Store) ReadEdges(fsys FS, i int) (*graph.Block, error) {
 	})
 }
 
-// ReadVertices returns the ids and weights of block i.
+// ReadVertices returns the ids, weights and sizes of block i.
 func (s *Store) ReadVertices(fsys FS, i int) (*VertexBlock, error) {
 	lo, hi := s.Shape.BlockRange(i)
 	return readStoreFile(fsys, s.Vertices[i], func(content []byte) (*VertexBlock, error) {
-		return decodeVertices(content, hi-lo, len(s.VertexUnits))
+		return decodeVertices(content, hi-lo, len(s.VertexUnits), s.Sized)
 	})
 }
 

@@ -60,7 +60,7 @@ func EncodeStoreBlock(g StoredGraph, compression Compression, i int, edges *grap
 		err = write(name("edges", content), content)
 	}
 	if err == nil {
-		content, err = encodeVertices(vertices, len(g.VertexUnits), compression)
+		content, err = encodeVertices(vertices, len(g.VertexUnits), g.Sized, compression)
 	}
 	if err == nil {
 		err = write(name("vertices", content), content)
@@ -96,7 +96,7 @@ func addManifest(fsys FS, draft string, g StoredGraph) (names []string, err erro
 	blocks := g.Shape.Blocks()
 	m := manifest{
 		Vertices: g.Shape.N, Arcs: g.Shape.Arcs, BlockShift: g.Shape.Shift, Weighted: g.Shape.Weighted,
-		EdgeUnit: g.EdgeUnit, VertexUnits: g.VertexUnits, EdgeFiles: make([]Extent, blocks), VertexFiles: make([]Extent, blocks),
+		EdgeUnit: g.EdgeUnit, VertexUnits: g.VertexUnits, Sized: g.Sized, EdgeFiles: make([]Extent, blocks), VertexFiles: make([]Extent, blocks),
 	}
 	entries, err := fsys.List(draft)
 	if err != nil {
@@ -117,7 +117,11 @@ func addManifest(fsys FS, draft string, g StoredGraph) (names []string, err erro
 	if err != nil {
 		return nil, err
 	}
-	content, err := json.MarshalIndent(envelope{storeVersion, checksum(body), body}, "", "  ")
+	version := firstStoreVersion
+	if g.Sized {
+		version = storeVersion
+	}
+	content, err := json.MarshalIndent(envelope{version, checksum(body), body}, "", "  ")
 	if err != nil {
 		return nil, err
 	}

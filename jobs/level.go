@@ -12,6 +12,8 @@ type Level struct {
 	Blocks    mr.Dataset[*graph.Block] // record i is block i of Shape
 	Vertices  graph.Vertices
 	Penalties *graph.MovePenalties // nil unless vertices prefer parts
+	// Sizes has what a copy of each vertex adds to the communication volume, or is nil if that is 1 for all.
+	Sizes []int64
 
 	degrees  degreeCache
 	laneArcs int64 // once it has been divided into several lanes

@@ -15,7 +15,7 @@ type Measures struct {
 	Cut      int64 // weight of the edges between parts
 	CutEdges int64 // their number
 	Total    int64 // weight of all edges
-	Volume   int64 // sum over the vertices of the other parts that hold a neighbour
+	Volume   int64 // sum over the vertices of the other parts that hold a neighbour, times the vertex's size
 }
 
 func (m *Measures) add(other Measures) {
@@ -28,6 +28,7 @@ func (m *Measures) add(other Measures) {
 type measureParams struct {
 	K          int
 	Partitions [][]int32
+	Sizes      []int64 // may be nil
 }
 
 // The output has one record for each partition.
@@ -37,11 +38,12 @@ var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, Measures,
 	Params: []mr.Param{
 		{Name: "k", Usage: "the number of parts", Required: true},
 		{Name: "partitions", Usage: "a list such as [!parts FILE]", Required: true},
+		{Name: "sizes", Usage: "what a copy of each vertex adds to the volume", Default: "!graph sizes"},
 	},
 	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, Measures)) error {
 		for b := range in.All() {
 			for i, parts := range p.Partitions {
-				emit(mr.IndexKey(i), measureBlock(b, parts, p.K))
+				emit(mr.IndexKey(i), measureBlock(b, parts, p.K, p.Sizes))
 			}
 		}
 		return nil
@@ -57,7 +59,7 @@ var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, Measures,
 })
 
 func measureAll(ctx context.Context, env *Env, level *Level, k int, partitions ...[]int32) ([]Measures, error) {
-	return measureJob.Collect(ctx, env.Engine(level.Edges()), &measureParams{K: k, Partitions: partitions}, level.Blocks)
+	return measureJob.Collect(ctx, env.Engine(level.Edges()), &measureParams{K: k, Partitions: partitions, Sizes: level.Sizes}, level.Blocks)
 }
 
 // Measure counts what crosses between the k parts of a level.
@@ -88,13 +90,16 @@ func Best(ctx context.Context, env *Env, level *Level, limits *graph.Limits, par
 const gatherAhead = 4096
 
 // measureBlock returns one block's share. An edge counts at its lower end.
-func measureBlock(b *graph.Block, parts []int32, k int) Measures {
+func measureBlock(b *graph.Block, parts []int32, k int, sizes []int64) Measures {
 	var m Measures
 	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
 	var buffer, ahead []int32   // the parts of the targets to come
 	for row := range b.Len() {
 		v, stamp := b.First+uint32(row), int32(row+1)
-		own := parts[v]
+		own, size := parts[v], int64(1)
+		if sizes != nil {
+			size = sizes[v]
+		}
 		lastRow[own] = stamp
 		neighbors, weights := b.Row(row)
 		if len(ahead) < len(neighbors) {
@@ -106,7 +111,7 @@ func measureBlock(b *graph.Block, parts []int32, k int) Measures {
 		ahead = ahead[len(neighbors):]
 		for i, u := range neighbors {
 			part := theirs[i]
-			m.Volume += one(lastRow[part] != stamp)
+			m.Volume += size * one(lastRow[part] != stamp)
 			lastRow[part] = stamp
 			counted := one(u > v)
 			weight := counted

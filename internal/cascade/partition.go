@@ -66,7 +66,7 @@ func (r *run) costGraph(ctx context.Context, baseline string, frequencies freque
 		base = 1 / max(r.Blend, 1e-30)
 	}
 	shape, blocks, err := r.table.Costs(ctx, r.env, weighing, base)
-	g.Level = jobs.Level{Shape: shape, Blocks: blocks, Vertices: vertices}
+	g.Level = jobs.Level{Shape: shape, Blocks: blocks, Vertices: vertices, Sizes: g.Sizes}
 	return g, err
 }
 

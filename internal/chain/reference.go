@@ -19,6 +19,7 @@ import (
 type graphFields struct {
 	Shape    graph.Shape
 	Vertices graph.Vertices
+	Sizes    []int64
 	EdgeUnit float64
 	Lanes    lane.Plan
 }
@@ -56,7 +57,7 @@ func (c *compiler) compileReference(node *yaml.Node, t reflect.Type, path string
 	return func(s *scope, v reflect.Value) error {
 		g := s.graph
 		lanes := lane.Divide(s.env.Room(), g.Shape, 0, memory.PartitionBytesPerVertex)
-		v.Set(reflect.ValueOf(graphFields{g.Shape, g.Vertices, g.EdgeUnit, lanes}).FieldByIndex(index))
+		v.Set(reflect.ValueOf(graphFields{g.Shape, g.Vertices, g.Sizes, g.EdgeUnit, lanes}).FieldByIndex(index))
 		return nil
 	}, err
 }

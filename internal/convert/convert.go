@@ -116,8 +116,8 @@ func (c *Command) writeMETIS(ctx context.Context, env *jobs.Env, g *ingest.Graph
 }
 
 func (c *Command) writeEdgeList(ctx context.Context, env *jobs.Env, g *ingest.Graph) error {
-	if g.Vertices.Weights != nil {
-		env.Warn("an edge list has no place for the weights of vertices, so they are not kept: a store or a METIS file keeps them")
+	if g.Vertices.Weights != nil || g.Sizes != nil {
+		env.Warn("an edge list has no place for the sizes and weights of vertices, so they are not kept: a store or a METIS file keeps them")
 	}
 	text, err := g.EdgeList(ctx, env, format.SeparatorFor(c.Output))
 	if err != nil {

@@ -37,9 +37,6 @@ func detectMETIS(head []byte, o *Overrides) (*Layout, error) {
 	if l.EdgeWeights && !o.Unweighted {
 		l.Weight = 1
 	}
-	if l.VertexSizes {
-		l.warnf("the vertex sizes are ignored: each vertex counts as 1 in the communication volume")
-	}
 	return l, nil
 }
 
@@ -91,7 +88,7 @@ type ListCounts struct {
 	Counts
 	Arcs                   int64
 	FirstBlank, LastFilled Mark
-	VertexWeights          []Weight // of the rows that are not blank
+	VertexWeights          []Weight // each row's size, if the layout has sizes, and its weights, unless it is blank
 }
 
 // ParseLists reads lines of a METIS file, and emits them in batches of about size vertices and neighbours.
@@ -167,7 +164,7 @@ func (p *listParser) readPlainLine() bool {
 		p.batch.Targets = all
 		return true
 	}
-	for _, weight := range numbers[leading-l.VertexWeights : leading] {
+	for _, weight := range numbers[:leading] {
 		p.counts.VertexWeights = append(p.counts.VertexWeights, Weight(weight))
 	}
 	for i := leading; i < len(numbers); i += step {
@@ -227,6 +224,8 @@ func (p *listParser) addLine(line []byte) error {
 		count++
 	}
 	switch {
+	case count == 0 && l.VertexSizes && l.VertexWeights == 0:
+		p.counts.VertexWeights = append(p.counts.VertexWeights, 1)
 	case count > 0 && count < leading:
 		return errorAt(p.line, "the header's fmt and ncon promise %d numbers before the neighbours, but the line has %d", leading, count)
 	case count > 0 && (count-leading)%l.step() != 0:
@@ -244,9 +243,7 @@ func (p *listParser) addNumber(cell []byte, place int) error {
 		if err != nil {
 			return errorAt(p.line, "the vertex weight %.40q %v", cell, err)
 		}
-		if place >= -l.VertexWeights {
-			p.counts.VertexWeights = append(p.counts.VertexWeights, weight)
-		}
+		p.counts.VertexWeights = append(p.counts.VertexWeights, weight)
 	case place%l.step() == 0:
 		neighbor, ok := wholeNumber(cell)
 		if !ok || neighbor < 1 || neighbor > int64(l.N) {

@@ -52,6 +52,7 @@ type metisTextParams struct {
 	Vertices     graph.Vertices
 	VertexScales []format.Scale // empty if vertices have no weights
 	EdgeScale    format.Scale
+	Sizes        []int64 // may be nil
 }
 
 var metisTextJob = mr.RegisterMap(mr.MapOnly[metisTextParams, *graph.Block, pieces.Piece]{
@@ -62,6 +63,9 @@ var metisTextJob = mr.RegisterMap(mr.MapOnly[metisTextParams, *graph.Block, piec
 		var total, zeros int64
 		eachRow(in, emit, func(text []byte, v uint32, neighbors []uint32, weights []int64) []byte {
 			start := len(text)
+			if p.Sizes != nil {
+				text = append(strconv.AppendInt(text, p.Sizes[v], 10), ' ')
+			}
 			for c, scale := range p.VertexScales {
 				text = append(scale.Append(text, p.Vertices.Weight(v)[c]), ' ')
 			}
@@ -84,12 +88,15 @@ var metisTextJob = mr.RegisterMap(mr.MapOnly[metisTextParams, *graph.Block, piec
 
 // METIS returns an undirected graph as a METIS file, with vertex v as v+1.
 func (g *Graph) METIS(ctx context.Context, env *jobs.Env) (text Text, err error) {
-	code, params := 0, &metisTextParams{Vertices: g.Vertices, EdgeScale: format.ScaleOf(g.EdgeUnit)}
+	code, params := 0, &metisTextParams{Vertices: g.Vertices, EdgeScale: format.ScaleOf(g.EdgeUnit), Sizes: g.Sizes}
 	if g.Shape.Weighted {
 		code++
 	}
 	if g.Vertices.Weights != nil {
 		code, params.VertexScales = code+10, lists.Map(g.VertexUnits, format.ScaleOf)
+	}
+	if g.Sizes != nil {
+		code += 100
 	}
 	if text.head = fmt.Sprintf("%d %d", g.Shape.N, g.Edges()); code > 0 {
 		text.head += fmt.Sprintf(" %03d", code)

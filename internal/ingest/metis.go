@@ -116,6 +116,9 @@ func (l *loader) loadMETIS(ctx context.Context) (*Graph, error) {
 	}
 	records.Release()
 	g := l.newGraph(&params.Block, blocks, counters, Consecutive(1, layout.N))
+	if layout.VertexSizes {
+		totals.vertexWeights = l.takeSizes(g, totals.vertexWeights, layout.VertexWeights)
+	}
 	g.setVertexWeights(totals.vertexWeights, layout.VertexWeights)
 	if err := l.repairLists(ctx, g, params.Block, isSymmetric(counters)); err != nil {
 		g.Blocks.Release()
@@ -134,7 +137,11 @@ func (l *loader) checkDeclaredSize(file *textFile) error {
 		return fault.Inputf("%s: the header says %d vertices, but the file has only %d bytes: it is cut off, or the header is wrong", l.name, n, file.Source.Size)
 	}
 	l.arcs = 2 * file.Layout.Entries
-	return l.require(n, vertexWeightBytes*int64(n)*int64(file.Layout.VertexWeights))
+	numbers := file.Layout.VertexWeights
+	if file.Layout.VertexSizes {
+		numbers++
+	}
+	return l.require(n, vertexWeightBytes*int64(n)*int64(numbers))
 }
 
 // vertexWeightBytes is for a weight as it is parsed and as it is kept, or later for it and its coarser forms.
@@ -191,6 +198,25 @@ func (l *loader) repairLists(ctx context.Context, g *Graph, p blockParams, symme
 		l.warnf("the header says %d edges, but there are %d", declared, g.Edges())
 	}
 	return nil
+}
+
+// takeSizes gives g the size that stands before each vertex's weights, and returns the weights.
+func (l *loader) takeSizes(g *Graph, numbers []format.Weight, constraints int) []format.Weight {
+	g.Sizes = slices.Repeat([]int64{1}, g.Shape.N) // for vertices without a line, too
+	weights, unfit := numbers[:0], -1
+	for v := range min(g.Shape.N, len(numbers)/(1+constraints)) {
+		row := numbers[v*(1+constraints):][:1+constraints]
+		if row[0] > graph.MaxSize && unfit < 0 { // as a fraction is, by its tag
+			unfit = v
+		}
+		g.Sizes[v] = int64(row[0])
+		weights = append(weights, row[1:]...) // in place, over the rows that are done
+	}
+	if unfit >= 0 {
+		l.warnf("the vertex sizes are ignored, since that of vertex %d is not a whole number up to %d: each vertex counts as 1 in the communication volume", unfit+1, graph.MaxSize)
+		g.Sizes = nil
+	}
+	return weights
 }
 
 // setVertexWeights scales each constraint on its own.

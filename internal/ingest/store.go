@@ -119,6 +119,9 @@ func (l *loader) storeReading(weighted bool) string {
 // refuses, it reads all the ids, to name a budget that is enough for them.
 func (l *loader) requireForStore(ctx context.Context, store *hdfsio.Store, idBytes int64) error {
 	n, weights := store.Shape.N, vertexWeightBytes*int64(store.Shape.N)*int64(len(store.VertexUnits))
+	if store.Sized {
+		weights += 8 * int64(n)
+	}
 	if l.require(n, weights+idBytes) == nil {
 		return nil
 	}
@@ -141,6 +144,9 @@ func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph
 	if constraints := len(store.VertexUnits); constraints > 0 {
 		g.VertexUnits, g.Vertices.Constraints, g.Vertices.Weights = store.VertexUnits, constraints, make([]int64, 0, constraints*g.Shape.N)
 	}
+	if store.Sized {
+		g.Sizes = make([]int64, 0, g.Shape.N)
+	}
 	for i := 0; i < g.Shape.Blocks() && ctx.Err() == nil; i++ {
 		b, err := store.ReadVertices(l.env.FS, i)
 		if err != nil {
@@ -151,7 +157,7 @@ func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph
 				return fmt.Errorf("%s is %w: its ids are out of order", store.Vertices[i].Path, hdfsio.ErrDamaged)
 			}
 		}
-		g.Vertices.Weights = append(g.Vertices.Weights, b.Weights...)
+		g.Vertices.Weights, g.Sizes = append(g.Vertices.Weights, b.Weights...), append(g.Sizes, b.Sizes...)
 		if err := l.requireForStore(ctx, store, g.IDs.Bytes()); err != nil {
 			return err
 		}
@@ -165,12 +171,16 @@ type writeStoreParams struct {
 	Compression   hdfsio.Compression
 	IDs           IDs
 	VertexWeights []int64
+	Sizes         []int64
 }
 
 func (p *writeStoreParams) vertices(block int) *hdfsio.VertexBlock {
 	lo, hi := p.Graph.Shape.BlockRange(block)
 	constraints := len(p.Graph.VertexUnits)
 	vertices := &hdfsio.VertexBlock{Offsets: make([]int32, hi-lo+1), Weights: p.VertexWeights[lo*constraints : hi*constraints]}
+	if p.Graph.Sized {
+		vertices.Sizes = p.Sizes[lo:hi]
+	}
 	for row := range hi - lo {
 		vertices.IDs = p.IDs.Append(vertices.IDs, uint32(lo+row))
 		vertices.Offsets[row+1] = int32(len(vertices.IDs))
@@ -205,7 +215,7 @@ var writeStoreJob = mr.RegisterMap(mr.MapOnly[writeStoreParams, *graph.Block, pa
 
 // WriteStore writes an undirected graph as a store that Load reads back the same.
 func (g *Graph) WriteStore(ctx context.Context, env *jobs.Env, dir string, compression hdfsio.Compression) error {
-	params := &writeStoreParams{Graph: hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: g.EdgeUnit}, Compression: compression, IDs: g.IDs, VertexWeights: g.Vertices.Weights}
+	params := &writeStoreParams{Graph: hdfsio.StoredGraph{Shape: g.Shape, EdgeUnit: g.EdgeUnit, Sized: g.Sizes != nil}, Compression: compression, IDs: g.IDs, VertexWeights: g.Vertices.Weights, Sizes: g.Sizes}
 	if g.Vertices.Weights != nil {
 		params.Graph.VertexUnits = g.VertexUnits
 	}

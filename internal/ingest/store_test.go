@@ -28,6 +28,32 @@ func TestVersion1StoreOpens(t *testing.T) {
 	sampleFile{refusal: "above 1", options: Options{MaxWeight: 1}}.check(t, sampleStore, 0)
 }
 
+func TestVersion2StoreOpens(t *testing.T) {
+	const store = "testdata/store-v2"
+	sampleFile{want: "1=3 1-2:7 2=5 3=0 3"}.check(t, store, 0)
+	g, err := Load(t.Context(), newEnv(t, 1, 0), store, Options{})
+	if err != nil || !slices.Equal(g.Sizes, []int64{9, 0, 4}) {
+		t.Errorf("the sizes are lost; error %v", err)
+	}
+}
+
+func TestMETISSizesAreRead(t *testing.T) {
+	for text, want := range map[string][]int64{
+		"3 1 100\n4 3\n\n6 1\n\n":         {4, 1, 6},
+		"3 1 100\n4 2\n% note\n5.0 1\n":   {4, 5, 1},
+		"2 1 111 2\n9 3 4 2 7\n8 5 0 1 7": {9, 8},
+		"2 1 100\n0.5 2\n1 1\n":           nil,
+		"2 1 100\n2147483648 2\n1 1\n":    nil,
+		"2 1 010\n4 2\n5 1\n":             nil,
+	} {
+		g, err := Load(t.Context(), newEnv(t, 1, 0), writeFile(t, t.TempDir(), "g.graph", text), Options{splitBytes: 4})
+		must(t, err)
+		if !slices.Equal(g.Sizes, want) {
+			t.Errorf("%q has the sizes %v, not %v", text, g.Sizes, want)
+		}
+	}
+}
+
 func copyOfSample(t *testing.T) string {
 	dir := filepath.Join(t.TempDir(), "store")
 	must(t, os.CopyFS(dir, os.DirFS(sampleStore)))
@@ -88,7 +114,7 @@ func TestDamageNamesTheFile(t *testing.T) {
 
 func TestNewerStoreIsRefused(t *testing.T) {
 	dir := copyOfSample(t)
-	writeFile(t, dir, "kerf-store.json", `{"version": 2, "crc32c": "another kind"}`)
+	writeFile(t, dir, "kerf-store.json", `{"version": 3, "crc32c": "another kind"}`)
 	sampleFile{refusal: "use a newer kerf"}.check(t, dir, 0)
 }
 
