@@ -144,3 +144,38 @@ func (g Graph) WriteMETIS(t testing.TB) string {
 	}
 	return path
 }
+
+// Volume counts, for each vertex, the other parts that hold a neighbour, times its size unless those are nil.
+func Volume(g Graph, parts []int32, sizes []int64) (volume int64) {
+	copied := map[[2]uint32]bool{}
+	for _, e := range g.Edges {
+		if parts[e.U] != parts[e.V] {
+			copied[[2]uint32{e.U, uint32(parts[e.V])}], copied[[2]uint32{e.V, uint32(parts[e.U])}] = true, true
+		}
+	}
+	if sizes == nil {
+		return int64(len(copied))
+	}
+	for pair := range copied {
+		volume += sizes[pair[0]]
+	}
+	return volume
+}
+
+// Pieces counts the connected pieces of all parts.
+func Pieces(g Graph, parts []int32) int {
+	pieces, joined := g.N, map[uint32]uint32{}
+	root := func(v uint32) uint32 {
+		for next, found := joined[v]; found; next, found = joined[v] {
+			v = next
+		}
+		return v
+	}
+	for _, e := range g.Edges {
+		if u, v := root(e.U), root(e.V); u != v && parts[u] == parts[v] {
+			joined[max(u, v)] = min(u, v)
+			pieces--
+		}
+	}
+	return pieces
+}
