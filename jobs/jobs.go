@@ -6,6 +6,7 @@
 //     [Level] that merge, and renames them.
 //   - [Contract] builds the coarser level.
 //   - [Uncoarsen] takes a partition of that back to the finer one, and improves it.
+//   - [RefineVolume] lowers the communication volume of a finished partition.
 //   - [Measure] counts what a partition cuts.
 //   - [CountCascades] finds how often re-shares use each edge.
 //

@@ -11,6 +11,8 @@ import (
 // PartitionOptions are the options of Partition.
 type PartitionOptions struct {
 	PartitionSettings
+	// Objective is what is minimised: "cut", or "volume" for Quality.CommunicationVolume. Empty means "cut".
+	Objective   string
 	Placement   Placement
 	Repartition Repartition
 	// Output, if set, is the file that gets each vertex's id and part.
@@ -49,11 +51,11 @@ type LevelSummary struct {
 }
 
 // Partition divides a graph's vertices into balanced parts with little weight
-// of edges between them. No part is empty.
+// of edges between them, or with little communication volume. No part is empty.
 func Partition(ctx context.Context, in Input, options PartitionOptions) (*PartitionResult, error) {
 	began := time.Now()
 	found, err := drive(ctx, options.Runtime, &partition.Command{
-		Graph: ingest.Input(in), Settings: partition.Settings(options.PartitionSettings),
+		Graph: ingest.Input(in), Settings: partition.Settings(options.PartitionSettings), Objective: options.Objective,
 		Placement: partition.Placement(options.Placement), Repartition: partition.Repartition(options.Repartition),
 		Output: options.Output, To: options.To, Report: options.Report,
 	})

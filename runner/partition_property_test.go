@@ -184,10 +184,11 @@ func drawPlantedCase(t *testing.T, r *rapid.T) *plantedCase {
 	return c
 }
 
-// partitionOutcome is a run's result, its recomputed cut, the jobs that it took, and whether it warned.
+// partitionOutcome is a run's result, its recomputed cut and volume, the jobs that it took, and whether it warned.
 type partitionOutcome struct {
 	parts  []int32
 	cut    float64
+	volume int64
 	jobs   int
 	warned bool
 }
@@ -202,6 +203,10 @@ func (c plantedCase) try(t *testing.T, r *rapid.T) (o partitionOutcome, err erro
 	o.parts, o.cut = result.Parts, float64(graphtest.Cut(c.g, result.Parts))
 	if !c.isValid(o.parts) || o.cut != result.Cut {
 		r.Fatalf("loads %v and a cut of %v, reported as %v, with %+v", c.loads(o.parts), o.cut, result.Cut, c.options)
+	}
+	o.volume = graphtest.Volume(c.g, o.parts, nil)
+	if strays := result.StrayPieces; o.volume != result.CommunicationVolume || strays != nil && *strays != graphtest.Pieces(c.g, o.parts)-c.options.K {
+		r.Fatalf("the volume of %d or the stray pieces are reported wrongly, with %+v", o.volume, c.options)
 	}
 	return o, nil
 }
@@ -234,6 +239,24 @@ func TestAnyOptionsFindPlantedParts(t *testing.T) {
 			r.Fatalf("the cut is %v, where the planted one is %v and hashing's %v, with %+v", got.cut, planted, hashed, c.options)
 		}
 	})
+}
+
+func TestTheVolumeObjectiveBeatsTheCutAtIt(t *testing.T) {
+	var byCut, byVolume int64
+	seeded.Check(t, func(r *rapid.T) {
+		c := drawPlantedCase(t, r)
+		c.options.Placement.Connected = rapid.IntRange(0, 5).Draw(r, "connected") == 0
+		cut := c.run(t, r)
+		c.options.Objective = "volume"
+		volume := c.run(t, r)
+		if volume.volume > cut.volume || c.options.Placement.Connected && graphtest.Pieces(c.g, volume.parts) > graphtest.Pieces(c.g, cut.parts) {
+			r.Fatalf("the volume goes from %d to %d, or pieces are added, with %+v", cut.volume, volume.volume, c.options)
+		}
+		byCut, byVolume = byCut+cut.volume, byVolume+volume.volume
+	})
+	if byVolume > byCut*97/100 {
+		t.Errorf("the volumes sum to %d, and those of the cut to %d", byVolume, byCut)
+	}
 }
 
 func TestATighterLimitCostsGradually(t *testing.T) {
@@ -286,6 +309,7 @@ func TestAWarmStartNeverEndsWorse(t *testing.T) {
 	seeded.Check(t, func(r *rapid.T) {
 		c := drawPlantedCase(t, r)
 		c.options.Repartition = runner.Repartition{Initial: columnFile(t, "part", c.planted, nil), MoveCost: rapid.SampledFrom([]float64{0, 1, 1000}).Draw(r, "move cost")}
+		c.options.Objective = rapid.SampledFrom([]string{"cut", "volume"}).Draw(r, "objective")
 		got, total, moved := c.run(t, r), 0.0, 0.0
 		for _, e := range c.g.Edges {
 			total += float64(e.Weight)
@@ -294,6 +318,12 @@ func TestAWarmStartNeverEndsWorse(t *testing.T) {
 			if part != c.planted[v] {
 				moved++
 			}
+		}
+		if c.options.Objective == "volume" {
+			if start := graphtest.Volume(c.g, c.planted, nil); float64(got.volume)+moved*c.options.Repartition.MoveCost > float64(start) {
+				r.Fatalf("the volume goes from %d to %d with %v moves, with %+v", start, got.volume, moved, c.options)
+			}
+			return
 		}
 		// The price of a move is rounded by up to 1%.
 		cost := got.cut + 0.98*moved*min(total, c.options.Repartition.MoveCost*total/float64(len(c.g.Edges)))

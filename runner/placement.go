@@ -49,7 +49,8 @@ const DefaultMoveCost = 1.0
 type Repartition struct {
 	// Initial is a table of ids and parts. It may lack new vertices and list ones that are gone.
 	Initial string
-	// MoveCost is what moving a vertex costs, in cut edges of mean weight.
+	// MoveCost is what moving a vertex costs, in cut edges of mean weight,
+	// or for the objective "volume" in copies of mean size.
 	// At zero moves are free; most callers want DefaultMoveCost.
 	MoveCost float64
 	// Moves, if set, is the file that gets each moved vertex's id, old part and new part.

@@ -15,6 +15,7 @@ type Quality struct {
 	// PartSizes counts the vertices of each part.
 	PartSizes []int `json:"part_sizes"`
 	// CommunicationVolume sums, over the vertices, the other parts that hold a neighbour.
+	// Each counts as the vertex's size, if a METIS file gave sizes.
 	CommunicationVolume int64 `json:"communication_volume"`
 	// BalanceNames says what each Balance is of, such as "vertices", "edges" or a column of weights.
 	BalanceNames []string `json:"balance_names"`

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition/multilevel"
@@ -23,6 +24,7 @@ import (
 type Command struct {
 	Graph              ingest.Input
 	Settings           Settings
+	Objective          string
 	Placement          Placement
 	Repartition        Repartition
 	Output, To, Report string
@@ -39,7 +41,20 @@ type Result struct {
 
 // Validate checks what can be checked before the graph is read.
 func (c *Command) Validate() error {
-	return cmp.Or(c.Settings.Validate(), c.Placement.Validate(c.Settings.K), c.Repartition.Validate(), output.CheckFormat(c.To, output.PartsFormats))
+	return cmp.Or(c.Settings.Validate(), c.validateObjective(), c.Placement.Validate(c.Settings.K), c.Repartition.Validate(), output.CheckFormat(c.To, output.PartsFormats))
+}
+
+// What Command.Objective can name. The empty name is the cut.
+const (
+	cutObjective    = "cut"
+	volumeObjective = "volume"
+)
+
+func (c *Command) validateObjective() error {
+	if !slices.Contains([]string{"", cutObjective, volumeObjective}, c.Objective) {
+		return fault.Inputf("there is no objective %q: use cut or volume", c.Objective)
+	}
+	return nil
 }
 
 // Paths lists what the command reads and writes.
@@ -58,7 +73,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	env = env.Holding(g.IDs.Bytes())
+	env = env.Holding(g.IDs.Bytes() + 8*int64(len(g.Sizes)))
 	limits, err := c.Placement.Apply(ctx, env, g, c.Settings)
 	if err != nil {
 		return nil, err
@@ -73,6 +88,9 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	}
 	options.Connected, options.MeasureLevels = c.Placement.Connected, c.Report != ""
 	found, err := deployed.Partition(ctx, env, &g.Level, options)
+	if err == nil && c.Objective == volumeObjective {
+		err = deployed.LowerVolume(ctx, env, &g.Level, options, found)
+	}
 	if err != nil {
 		return nil, err
 	}

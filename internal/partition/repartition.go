@@ -93,6 +93,15 @@ func (d *Deployment) Partition(ctx context.Context, env *jobs.Env, level *jobs.L
 	return multilevel.Partition(ctx, env, penalised, options)
 }
 
+// LowerVolume goes on from the result of Partition, to minimise the communication volume.
+func (d *Deployment) LowerVolume(ctx context.Context, env *jobs.Env, level *jobs.Level, options multilevel.Options, found *multilevel.Result) error {
+	var deployed multilevel.Deployed
+	if d != nil {
+		deployed = multilevel.Deployed{Parts: d.Preferred(options.Limits.K), MoveCost: d.MoveCost}
+	}
+	return multilevel.LowerVolume(ctx, env, level, options, deployed, found)
+}
+
 // Summary compares a partition with the deployed one.
 func (d *Deployment) Summary(parts []int32) *MoveSummary {
 	if d == nil {

@@ -4,6 +4,7 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/partition/kl"
 	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/internal/partition/volume"
 )
 
 // Coarsening is a way to choose the vertices that merge.
@@ -48,6 +49,8 @@ type Preset struct {
 	Social, Mesh Method
 	// Also, if set, is a cheaper preset that runs too, so that this one is never worse.
 	Also *Preset
+	// Volume is the effort of LowerVolume, or nil for the default.
+	Volume *volume.Effort
 }
 
 func (p *Preset) method(mesh bool) Method {
@@ -117,12 +120,12 @@ func fastPreset() Preset {
 	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
 	mesh := m
 	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0.5), jet(3, 20, 0.005, 0.25)
-	return Preset{Social: m, Mesh: mesh}
+	return Preset{Social: m, Mesh: mesh, Volume: &volume.Effort{Cycles: 1, Sweeps: 6, Tolerance: 0.03}}
 }
 
 func strongPreset() Preset {
 	p := defaultPreset()
-	p.Also = new(defaultPreset())
+	p.Also, p.Volume = new(defaultPreset()), &volume.Effort{Cycles: 6, Sweeps: 24, Tolerance: 0.001}
 	for _, m := range []*Method{&p.Social, &p.Mesh} {
 		m.KL.Starts, m.MaxTries, m.TryWork = 9, 8, 3
 		m.Runs, m.Cycles = 3, 2

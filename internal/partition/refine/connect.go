@@ -44,6 +44,19 @@ func Connect(ctx context.Context, problem Problem, parts []int32) Strays {
 	return best
 }
 
+// CountStrays counts the strays of a partition of a whole graph.
+func CountStrays(problem Problem, parts []int32) Strays {
+	b := newBalance(problem.Vertices, problem.Limits, parts)
+	pieces, inMain := findStrays(problem, parts)
+	strays := Strays{Count: len(pieces)}
+	for _, piece := range pieces {
+		if _, borders := bestHost(problem, b, parts, inMain, piece, false); !borders {
+			strays.Apart++
+		}
+	}
+	return strays
+}
+
 // rehouseStrays moves each stray to the part whose main piece it is most tied
 // to, if that keeps the limits or force is set. It returns the strays that remain.
 func rehouseStrays(problem Problem, parts []int32, force bool) Strays {

@@ -1,0 +1,48 @@
+package jobs_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/graphtest"
+	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
+)
+
+func TestLanesLowerTheVolumeAsOneDoes(t *testing.T) {
+	const n, k = 1200, 8
+	g := graphtest.Random(1, n, 4*n, 9)
+	level, start := jobs.NewLevel(g.Block(), graph.Unweighted(n), 7), make([]int32, n)
+	for v := range start {
+		start[v], level.Sizes = int32(v/10%k), append(level.Sizes, int64(v%3))
+	}
+	limits := graph.NewLimits([]int64{n}, k, 0.03, nil)
+	fall := func(laneEdges int64) int64 {
+		var results [][]int32
+		for _, options := range []mr.LocalOptions{{Workers: 1}, {Workers: 3, Memory: 1 << 10, SpillDir: t.TempDir()}} {
+			engine := mr.NewLocal(options)
+			defer engine.Close()
+			env := jobs.NewEnv(engine, options.Workers, 64<<20)
+			parts, err := jobs.RefineVolume(t.Context(), env, level, start, jobs.VolumeOptions{Limits: limits, LaneEdges: laneEdges})
+			if err != nil || !refine.Rate(&level.Vertices, &limits, parts, 0).Valid() {
+				t.Fatalf("lanes of %d edges break the limits; error %v", laneEdges, err)
+			}
+			if measures, err := jobs.Measure(t.Context(), env, level, parts, k); err != nil || measures.Volume != graphtest.Volume(g, parts, level.Sizes) {
+				t.Errorf("the volume %d is not that of a recount; error %v", measures.Volume, err)
+			}
+			results = append(results, parts)
+		}
+		if !slices.Equal(results[0], results[1]) {
+			t.Errorf("in lanes of %d edges, the workers or spilling change the result", laneEdges)
+		}
+		return graphtest.Volume(g, start, level.Sizes) - graphtest.Volume(g, results[0], level.Sizes)
+	}
+	one := fall(0)
+	for _, laneEdges := range []int64{level.Edges()/3 + 1, 1} {
+		if several := fall(laneEdges); one <= 0 || several < one*2/3 {
+			t.Errorf("lanes of %d edges save %d, and one lane %d", laneEdges, several, one)
+		}
+	}
+}
