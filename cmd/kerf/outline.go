@@ -73,6 +73,7 @@ var (
 	reading = []phase{
 		{"reading", []string{"parse-edges", "distinct-ids", "gather-edges"}, "an edge list or Matrix Market; distinct-ids unless the ids are small numbers"},
 		{"reading", []string{"parse-metis", "place-lists"}, "a METIS file"},
+		{"reading", []string{"parse-sparse", "place-lists"}, "a SciPy matrix"},
 		{"reading", []string{"read-store"}, "a store"},
 		{"reading", []string{"symmetrise", "reblock"}, "each only if the graph needs it"},
 	}

@@ -74,6 +74,7 @@ var outlinedRuns = []string{
 	"convert g.kerf -o copy.txt",
 	"convert repeats.txt -o repeats.kerf",
 	"convert one-way.graph -o one-way.txt",
+	"convert cmd/kerf/testdata/path.npz -o path.txt",
 	"partition g.txt -k 2 -o parts.tsv --balance vertices,edges --coarsen cluster --report page.html",
 	"partition g.txt -k 100 -o lanes.tsv --lane-edges 2000",
 	"partition g.txt -k 2 -o paper.tsv --preset paper",
@@ -105,7 +106,7 @@ var evaluatedRuns = []string{
 }
 
 func TestOutlinesMatchRealRuns(t *testing.T) {
-	t.Chdir(t.TempDir())
+	t.Chdir(folderWith(t, "cmd/kerf/testdata/path.npz"))
 	writePlaces(t, "users.tsv", 2500, strconv.Itoa)
 	writePlaces(t, "classes.tsv", 3, strconv.Itoa)
 	writeLines(t, "anchors.tsv", 50, func(i int) string { return fmt.Sprint(i, "\t", i+100) })

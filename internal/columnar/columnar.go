@@ -1,4 +1,4 @@
-// Package columnar reads and writes flat tables as Parquet and Arrow IPC files.
+// Package columnar reads and writes flat tables as Parquet and Arrow IPC files, and reads NumPy's.
 //
 // Arrow's Go library and parquet-go decode them. Both allocate whatever a damaged
 // file asks for, which ends a Go program, so a size is checked here against the
@@ -28,6 +28,7 @@ type File struct {
 
 	name   string // of the format
 	source Source
+	arrays []*Array // of a NumPy file: the Fields, and then its single values
 	// groups returns the row groups or record batches that start in a range of bytes.
 	groups func(in *input, columns []int, lo, hi int64) func() *group
 	// batches is the same for all columns of an Arrow file.
@@ -40,7 +41,7 @@ type group struct {
 	columns []func() vector
 }
 
-// Open reads a table's schema. It returns nil for a file that is neither Parquet nor Arrow.
+// Open reads a table's schema. It returns nil for a file that is not Parquet, Arrow or NumPy.
 func Open(source Source) (f *File, err error) {
 	in := &input{Source: source}
 	f = &File{source: source}
@@ -53,6 +54,12 @@ func Open(source Source) (f *File, err error) {
 	case bytes.HasPrefix(head, []byte(arrowMagic+"\x00")), bytes.HasPrefix(head, []byte(continuation)):
 		f.name = "Arrow"
 		f.openArrow(in, head[0] == continuation[0])
+	case bytes.HasPrefix(head, []byte(numpyMagic)):
+		f.name = "NumPy"
+		f.openNPY(in)
+	case bytes.HasPrefix(head, []byte(zipMagic)) && isNPZ(in):
+		f.name = "NumPy"
+		f.openNPZ(in)
 	case bytes.HasPrefix(head, []byte("FEA1\x00")):
 		return nil, fault.Inputf("it is a Feather file of version 1: write it as version 2")
 	default:
@@ -61,7 +68,7 @@ func Open(source Source) (f *File, err error) {
 	return f, nil
 }
 
-// Format returns "Parquet" or "Arrow".
+// Format returns "Parquet", "Arrow" or "NumPy".
 func (f *File) Format() string { return f.name }
 
 // Rows reads some columns, a row at a time. Its methods number them as they were asked for.

@@ -78,6 +78,14 @@ func (in *input) Read(content []byte) (int, error) {
 	return n, nil
 }
 
+func (in *input) ReadAt(content []byte, offset int64) (n int, err error) {
+	in.moveTo(offset)
+	if n, _ = in.Read(content[:min(int64(len(content)), in.Size-offset)]); n < len(content) {
+		err = io.EOF
+	}
+	return n, err
+}
+
 func (in *input) ReadByte() (byte, error) {
 	in.at++
 	c, err := in.buffered.ReadByte()

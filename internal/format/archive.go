@@ -169,5 +169,5 @@ func (u *unpacker) readTar(text io.Reader) error {
 
 // NeedsItsEnd reports whether these are the first bytes of a table or archive that cannot be read without its end.
 func NeedsItsEnd(head []byte) bool {
-	return magic("PAR1", "ARROW1", "\xff\xff\xff\xff")(head, nil) || isZip(head)
+	return magic("PAR1", "ARROW1", "\x93NUMPY", "\xff\xff\xff\xff")(head, nil) || isZip(head)
 }

@@ -60,8 +60,11 @@ func (e *evidence) dataColumns(file *columnar.File) (index, data []int) {
 // DetectColumns chooses the columns of a Parquet or Arrow edge table, as a header would.
 // If the file continues another, previous is that one's layout.
 func DetectColumns(file *columnar.File, origin Origin, o *Overrides, previous *Layout) (*Layout, error) {
+	if isSparseMatrix(file) {
+		return detectSparse(file, o)
+	}
 	if o.Format != "" && o.Format != EdgeList {
-		return nil, fault.Inputf("it is a Parquet or Arrow table of edges: leave out --format")
+		return nil, fault.Inputf("it is a Parquet, Arrow or NumPy table of edges: leave out --format")
 	}
 	e := sampleColumns(file, origin, o)
 	l := &Layout{Format: EdgeList, Container: file.Format(), Header: e.header, Decimal: cmp.Or(decimalNames[o.Decimal], '.')}
@@ -91,7 +94,10 @@ func DetectColumns(file *columnar.File, origin Origin, o *Overrides, previous *L
 	if o.Unweighted {
 		l.Weight = -1
 	}
-	return l, cmp.Or(e.doubtGraph(edges, previous), l.checkKinds(file.Fields))
+	if err := cmp.Or(e.doubtGraph(edges, previous), l.checkKinds(file.Fields)); err != nil {
+		return l, err
+	}
+	return l, l.declareVertices(file)
 }
 
 func holdsNumbers(field columnar.Field) bool {
@@ -134,6 +140,9 @@ func (l *Layout) checkKinds(fields []columnar.Field) error {
 // ParseEdgeColumns is ParseEdges for the row groups that start from byte lo and before byte hi.
 // It counts rows as lines.
 func ParseEdgeColumns(file *columnar.File, lo, hi int64, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
+	if layout.N > 0 && lo == 0 {
+		return parseNumberedEdges(file, layout, size, emit)
+	}
 	return parseEdgeColumns(file, lo, hi, math.MaxInt64, layout, size, emit)
 }
 

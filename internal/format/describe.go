@@ -16,7 +16,7 @@ func separatorWord(separator byte) string {
 
 // Describe says in a line how the file is read, such as: edge list (gzip), separated by tabs, ids in columns 1 and 2, no weights.
 func (l *Layout) Describe(weighted bool) string {
-	form := map[string]string{EdgeList: "edge list", Adjacency: "adjacency lists", METIS: "METIS", MatrixMarket: "Matrix Market"}[l.Format]
+	form := map[string]string{EdgeList: "edge list", Adjacency: "adjacency lists", METIS: "METIS", MatrixMarket: "Matrix Market", CSR: "CSR matrix", CSC: "CSC matrix"}[l.Format]
 	if l.Container != "" {
 		form += " (" + l.Container + ")"
 	}

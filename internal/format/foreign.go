@@ -28,7 +28,7 @@ var binaryFormats = []struct{ magic, kind, cure string }{
 	{"SEQ\x06", "a Hadoop SequenceFile", "if its keys and values are the ids, hadoop fs -text prints it as an edge list"},
 	{"ORC", "an ORC file", rewrite},
 	{"Obj\x01", "an Avro file", rewrite},
-	{"\x93NUMPY", "a NumPy array", "write it with numpy.savetxt, one edge a row"},
+	{"\x93NUMPY", "a NumPy array", asItIs},
 	{"SQLite format 3\x00", "an SQLite database", exportAsCSV},
 }
 

@@ -95,7 +95,7 @@ type Layout struct {
 	ListSeparator byte // between neighbours that share a cell, or 0
 	Bracketed     bool // brackets and quotes around them are dropped
 
-	// METIS and Matrix Market files declare their size.
+	// METIS and Matrix Market files declare their size, and .npz files may.
 	N         int
 	Entries   int64
 	Symmetric bool // each entry of a matrix stands for its mirror image too
@@ -110,7 +110,7 @@ type Layout struct {
 }
 
 // InParts reports whether a graph in this form may be in several files.
-func (l *Layout) InParts() bool { return l.Format == EdgeList || l.Format == Adjacency }
+func (l *Layout) InParts() bool { return l.N == 0 && (l.Format == EdgeList || l.Format == Adjacency) }
 
 // Detect finds the layout of a graph from its file's name and the head of its
 // text. If the file continues another, previous is that one's layout.

@@ -68,6 +68,9 @@ func Preview(text *Text, layout *Layout) (edges []Edge, whole bool, err error) {
 
 // PreviewColumns parses up to count rows of a Parquet or Arrow table.
 func PreviewColumns(file *columnar.File, layout *Layout, count int) (edges []Edge, err error) {
+	if layout.IsSparse() {
+		return previewSparse(file, layout, count)
+	}
 	_, err = parseEdgeColumns(file, 0, math.MaxInt64, int64(count), layout, count, func(batch *Edges) { edges = batch.appendTo(edges) })
 	if inRow, ok := errors.AsType[*LineError](err); ok {
 		inRow.InColumns = true

@@ -31,8 +31,10 @@ var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
 		o := new(outcome)
 		var numbers numberSet
 		add := func(edges *format.Edges) {
-			numbers.addSmall(edges.From)
-			numbers.addSmall(edges.To)
+			if s.File.Layout.N == 0 {
+				numbers.addSmall(edges.From)
+				numbers.addSmall(edges.To)
+			}
 			o.Names += int64(edges.Names.Len())
 			o.Records++
 			emit(parsed{Edges: edges})
@@ -157,7 +159,7 @@ func (l *loader) warnOfNonNumericIDs(ids *IDs) {
 
 // loadEdges reads an edge list or a Matrix Market file.
 func (l *loader) loadEdges(ctx context.Context) (*Graph, error) {
-	if l.files[0].Layout.Format == format.MatrixMarket {
+	if layout := l.files[0].Layout; layout.Format == format.MatrixMarket || layout.N > 0 {
 		if err := l.checkDeclaredSize(&l.files[0]); err != nil {
 			return nil, err
 		}
@@ -226,6 +228,8 @@ func (l *loader) number(ctx context.Context, records mr.Dataset[parsed], totals 
 		return numbering{}, fault.Inputf("%s: the header says %d entries, but there are %d: the file is cut off, or the header is wrong", l.name, layout.Entries, totals.rows)
 	case layout.Format == format.MatrixMarket:
 		return numbering{Count: layout.N, First: 1}, nil
+	case layout.N > 0:
+		return numbering{Count: layout.N}, nil
 	case totals.rows == 0:
 		return numbering{}, l.emptyError()
 	}

@@ -95,6 +95,9 @@ func (ids *IDs) twin() string {
 // FromOne reports whether the ids are 1 to n, as in a METIS file.
 func (ids *IDs) FromOne() bool { return ids.First == 1 && ids.Numbers == nil && ids.Texts.Len() == 0 }
 
+// FromZero reports whether the ids are 0 to n-1, as in a matrix.
+func (ids *IDs) FromZero() bool { return ids.First == 0 && ids.Numbers == nil && ids.Texts.Len() == 0 }
+
 // Bytes returns the memory that the ids take.
 func (ids *IDs) Bytes() int64 {
 	return int64(4*len(ids.Numbers) + len(ids.Texts.Text) + 8*ids.Texts.Len())

@@ -77,9 +77,12 @@ func Load(ctx context.Context, env *jobs.Env, path string, options Options) (g *
 		if err := l.detect(ctx, sources); err != nil {
 			return err
 		}
-		if l.files[0].Layout.Format == format.METIS {
+		switch l.files[0].Layout.Format {
+		case format.METIS:
 			g, err = l.loadMETIS(ctx)
-		} else {
+		case format.CSR, format.CSC:
+			g, err = l.loadSparse(ctx)
+		default:
 			g, err = l.loadEdges(ctx)
 		}
 		if err == nil {

@@ -59,6 +59,9 @@ func Table(ctx context.Context, env *jobs.Env, path, to string, columns []column
 
 // Parts writes each vertex's id and part. If to is empty, the name chooses the format.
 func Parts(ctx context.Context, env *jobs.Env, path, to string, g *ingest.Graph, parts []int32) error {
+	if to == "" && strings.HasSuffix(path, ".npy") {
+		return writePartArray(ctx, env, path, g, parts)
+	}
 	if cmp.Or(to, format.ResultByName(path)) == format.METIS {
 		return writePartFile(ctx, env, path, g, parts)
 	}
@@ -72,6 +75,13 @@ func Parts(ctx context.Context, env *jobs.Env, path, to string, g *ingest.Graph,
 		}
 		return err
 	})
+}
+
+func writePartArray(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, parts []int32) error {
+	if !g.IDs.FromZero() && !g.IDs.FromOne() {
+		env.Warn("a .npy file has no ids: its parts are in order of id, as kerf convert --ids lists them")
+	}
+	return File(ctx, env, path, func(w *bufio.Writer) error { return columnar.WriteNPY(w, parts) })
 }
 
 func writePartFile(ctx context.Context, env *jobs.Env, path string, g *ingest.Graph, parts []int32) error {
