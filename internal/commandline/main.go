@@ -44,8 +44,9 @@ func usageError(c *cli.Context, err error, _ bool) error {
 func Main(newApp func() *cli.App) {
 	hadoop.ServeTask()
 	app := newApp()
-	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	ctx, _ := signal.NotifyContext(context.Background(), stopSignals()...)
+	// A second Ctrl-C ends the program at once. SIGTERM does not, since a parent may send that on the first.
+	context.AfterFunc(ctx, func() { signal.Reset(os.Interrupt) })
 	// A write to a closed pipe then fails, where it would end the program before it has removed its files.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	err := runApp(ctx, app, os.Args)
