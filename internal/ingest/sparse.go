@@ -59,7 +59,7 @@ func (l *loader) loadSparse(ctx context.Context) (*Graph, error) {
 	params := &placeParams{FirstRows: []int64{0}, Block: blockParams{
 		Shape:   graph.Shape{N: layout.N, Arcs: l.arcs, Shift: graph.BlockShift(layout.N, l.arcs), Weighted: layout.Weight >= 0},
 		Scale:   last.Outcome.Counts.WeightSum.Scale(graph.MaxTotalWeight / 2),
-		Repeats: l.options.Repeats,
+		Repeats: l.options.Repeats, LaneEdges: l.options.LaneEdges,
 	}}
 	blocks, counters, err := placeListsJob.Run(ctx, l.env.Engine(l.arcs/2), params, records)
 	if err != nil {
@@ -81,5 +81,5 @@ func (l *loader) loadSparse(ctx context.Context) (*Graph, error) {
 			return nil, err
 		}
 	}
-	return l.reblock(ctx, g)
+	return l.reblock(ctx, g, graph.BlockShift(g.Shape.N, g.Shape.Arcs), counters)
 }
