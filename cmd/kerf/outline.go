@@ -71,7 +71,7 @@ var outlines = map[string][]phase{
 
 var (
 	reading = []phase{
-		{"reading", []string{"parse-edges", "distinct-ids", "gather-edges"}, "an edge list or Matrix Market; distinct-ids unless the ids are small numbers"},
+		{"reading", []string{"parse-edges", "distinct-ids", "sort-ids", "gather-edges"}, "an edge list or Matrix Market; the middle two only for ids that are not small numbers"},
 		{"reading", []string{"parse-metis", "place-lists"}, "a METIS file"},
 		{"reading", []string{"parse-sparse", "place-lists"}, "a SciPy matrix"},
 		{"reading", []string{"read-store"}, "a store"},

@@ -73,6 +73,7 @@ var outlinedRuns = []string{
 	"convert g.graph -o g.kerf",
 	"convert g.kerf -o copy.txt",
 	"convert repeats.txt -o repeats.kerf",
+	"convert names.txt -o names.kerf",
 	"convert one-way.graph -o one-way.txt",
 	"convert cmd/kerf/testdata/path.npz -o path.txt",
 	"partition g.txt -k 2 -o parts.tsv --balance vertices,edges --coarsen cluster --report page.html",
@@ -112,6 +113,7 @@ func TestOutlinesMatchRealRuns(t *testing.T) {
 	writeLines(t, "anchors.tsv", 50, func(i int) string { return fmt.Sprint(i, "\t", i+100) })
 	writeLines(t, "one-way.graph", 3, func(i int) string { return []string{"2 1", "2", ""}[i] })
 	writeLines(t, "repeats.txt", 300_000, func(i int) string { return fmt.Sprint("v", i%5000, " v", (i+1)%5000) })
+	writeLines(t, "names.txt", 40_000, func(i int) string { return fmt.Sprint("v", i, " ", 1<<40+i) })
 	writeLines(t, "log.csv", 6000, func(i int) string {
 		if i == 0 {
 			return "user,item,time"

@@ -149,7 +149,7 @@ func (r *Rows) Append(out []byte, column int) []byte {
 }
 
 // Whole returns a cell if it is an integer from 0 up. It is quicker than Append.
-func (r *Rows) Whole(column int) (whole int64, ok bool) {
+func (r *Rows) Whole(column int) (whole uint64, ok bool) {
 	c := &r.cursors[column]
 	if c.field.Kind != Integer {
 		return 0, false
@@ -158,6 +158,6 @@ func (r *Rows) Whole(column int) (whole int64, ok bool) {
 	if value == nil {
 		return 0, false
 	}
-	whole = c.field.integer(value)
-	return whole, whole >= 0
+	bits := c.field.integer(value)
+	return uint64(bits), bits >= 0 || c.field.unsigned
 }

@@ -151,7 +151,7 @@ func parseEdgeColumns(file *columnar.File, lo, hi, mostRows int64, layout *Layou
 	if layout.Weight >= 0 {
 		columns = append(columns, layout.Weight)
 	}
-	p, rows := edgeParser{layout: layout, size: size}, file.Rows(columns, lo, hi)
+	p, rows := edgeParser{layout: layout, size: size, ends: newEndTable(size)}, file.Rows(columns, lo, hi)
 	p.collect(emit, func() bool {
 		more := p.counts.Lines < mostRows && rows.Next()
 		if more {
@@ -180,8 +180,12 @@ func (p *edgeParser) collect(emit func(*Edges), add func() bool) {
 func (p *edgeParser) addColumns(rows *columnar.Rows, columns []int) error {
 	var values [3]uint64
 	for i, at := range columns {
-		if whole, ok := rows.Whole(i); ok && whole < SmallIDs && (i < 2 || !p.layout.tooHeavy(Weight(whole))) {
-			values[i] = uint64(whole)
+		switch whole, ok := rows.Whole(i); {
+		case ok && i < 2:
+			values[i] = uint64(p.ends.number(whole))
+			continue
+		case ok && whole < SmallIDs && !p.layout.tooHeavy(Weight(whole)):
+			values[i] = whole
 			continue
 		}
 		if p.scratch = rows.Append(p.scratch[:0], i); len(p.scratch) == 0 {
@@ -208,7 +212,7 @@ func (p *edgeParser) addColumns(rows *columnar.Rows, columns []int) error {
 // ListEdges is ParseEdges for pairs of ids, and unless weights is nil, a weight for each.
 // It counts edges as lines.
 func ListEdges(ends [][2]string, weights []float64, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
-	p := edgeParser{layout: layout, size: size}
+	p := edgeParser{layout: layout, size: size, ends: newEndTable(size)}
 	p.collect(emit, func() bool {
 		at := int(p.counts.Lines)
 		if at < len(ends) {

@@ -8,12 +8,11 @@ import (
 	"slices"
 )
 
-// Edges is a batch of an edge list's rows. An end below SmallIDs is the id
-// itself, and any other is SmallIDs plus an index into Names. In a matrix, every end is the id.
+// Edges is a batch of an edge list's rows. SmallIDs says what an end is.
 type Edges struct {
 	From, To []uint32
 	Weights  []Weight // nil if no row has one; else 1 where a row has none
-	Names    Names
+	Names    Names    // may have repeats
 }
 
 // Counts is what a parser saw.
@@ -40,7 +39,7 @@ type RowCounts struct {
 
 // ParseEdges reads rows of an edge list, adjacency lists or a matrix, and emits their edges in batches of up to size.
 func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (RowCounts, error) {
-	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, lowest: 0, span: SmallIDs}
+	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, ends: newEndTable(size), lowest: 0, span: SmallIDs}
 	if layout.Format == MatrixMarket {
 		p.lowest, p.span = 1, uint32(layout.N)
 	}
@@ -48,7 +47,10 @@ func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (Ro
 	plain := layout.Format != Adjacency && layout.From == 0 && layout.To == 1 && (layout.Weight == 2 || layout.Weight < 0)
 	for p.more() {
 		if plain {
-			p.readPlainRows()
+			p.readNumberRows()
+		}
+		if plain && !p.tuples && layout.Format != MatrixMarket {
+			p.readNameRows()
 		}
 		if p.pos < p.end && len(p.from) < size && p.read() {
 			if layout.Format == Adjacency {
@@ -78,20 +80,17 @@ type edgeParser struct {
 
 	from, to []uint32
 	weights  []Weight // of the rows up to the last that has a weight
-	names    Dictionary
+	ends     endTable
 }
 
 func (p *edgeParser) flush() *Edges {
-	batch := &Edges{From: slices.Clone(p.from), To: slices.Clone(p.to)}
-	batch.Names = Names{Text: slices.Clone(p.names.Text), Ends: slices.Clone(p.names.Ends)}
+	batch := &Edges{From: slices.Clone(p.from), To: slices.Clone(p.to), Names: p.ends.flush()}
 	if len(p.weights) > 0 {
 		p.padWeights(len(p.from))
 		batch.Weights = slices.Clone(p.weights)
 	}
 	p.counts.Rows += int64(len(p.from))
 	p.from, p.to, p.weights = p.from[:0], p.to[:0], p.weights[:0]
-	p.names.Text, p.names.Ends = p.names.Text[:0], p.names.Ends[:0]
-	clear(p.names.Slots)
 	return batch
 }
 
@@ -107,44 +106,6 @@ func (p *edgeParser) setWeight(row int, w Weight) {
 	p.weights = append(p.weights, w)
 	p.counts.Weighed++
 	p.counts.WeightSum.Add(w)
-}
-
-// readPlainRows reads rows of two short whole numbers and perhaps a plain weight, up to the first of another form.
-func (p *edgeParser) readPlainRows() {
-	text, pos, from, to := p.buffer, p.pos, p.from, p.to
-	separator, lowest, span := p.separator, p.lowest, p.span
-	for pos < p.end && len(from) < p.size {
-		u, digits := leadingDigits(text, pos)
-		at := pos + digits
-		if digits == 0 || text[at] != separator || text[pos] == '0' && digits > 1 || u-lowest >= span {
-			break
-		}
-		v, digits := leadingDigits(text, at+1)
-		if digits == 0 || text[at+1] == '0' && digits > 1 || v-lowest >= span {
-			break
-		}
-		at += 1 + digits
-		var weight Weight
-		if digits = 0; text[at] == separator {
-			weight, digits = leadingWeight(text, at+1, p.layout.Decimal)
-			at += 1 + digits
-		}
-		if text[at] == '\r' {
-			at++
-		}
-		if text[at] != '\n' {
-			break
-		}
-		if digits > 0 && p.layout.Weight >= 0 {
-			if p.layout.tooHeavy(weight) {
-				break
-			}
-			p.setWeight(len(from), weight)
-		}
-		from, to, pos = append(from, u), append(to, v), at+1
-	}
-	p.line += int64(len(from) - len(p.from))
-	p.pos, p.from, p.to = pos, from, to
 }
 
 func (l *Layout) tooHeavy(w Weight) bool { return l.MaxWeight > 0 && w.Float() > l.MaxWeight }
@@ -195,14 +156,14 @@ func (p *edgeParser) vertex(id []byte) (uint32, bool) {
 	if p.layout.WholeIDs && isWholeFloat(string(id)) {
 		id = id[:len(id)-len(".0")]
 	}
-	if number, plain := PlainNumber(id); plain && number < SmallIDs {
-		return uint32(number), true
+	if number, ok := NumericID(id); ok {
+		return p.ends.number(number), true
 	}
 	// A leading apostrophe is GuardTail's only in a file with the header that kerf writes.
 	if header := p.layout.Header; id[0] == '\'' && len(header) > 1 && header[0] == "source" && header[1] == "target" {
 		id = Unguard(id, p.separator)
 	}
-	return SmallIDs + p.names.Add(id), true
+	return p.ends.name(id), true
 }
 
 // weightAttribute finds the weight among the attributes that NetworkX writes.

@@ -3,6 +3,8 @@ package format
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 )
@@ -17,17 +19,63 @@ type Names struct {
 func (n *Names) Len() int { return len(n.Ends) }
 
 // At returns name i, which must not be changed.
-func (n *Names) At(i int) []byte {
+func (n *Names) At(i int) []byte { return n.Text[n.start(i):n.Ends[i]] }
+
+func (n *Names) start(i int) int64 {
 	if i == 0 {
-		return n.Text[:n.Ends[0]]
+		return 0
 	}
-	return n.Text[n.Ends[i-1]:n.Ends[i]]
+	return n.Ends[i-1]
 }
 
 // Append adds a copy of name.
 func (n *Names) Append(name []byte) {
 	n.Text = append(n.Text, name...)
 	n.Ends = append(n.Ends, int64(len(n.Text)))
+}
+
+// AppendRange adds copies of other's names from lo up to hi.
+func (n *Names) AppendRange(other *Names, lo, hi int) {
+	shift := int64(len(n.Text)) - other.start(lo)
+	n.Text, n.Ends = append(n.Text, other.Text[other.start(lo):other.start(hi)]...), slices.Grow(n.Ends, hi-lo)
+	for _, end := range other.Ends[lo:hi] {
+		n.Ends = append(n.Ends, end+shift)
+	}
+}
+
+// Sorted returns a copy in the order of CompareNames.
+func (n *Names) Sorted() Names {
+	keys := make([]uint64, n.Len())
+	for i := range keys {
+		keys[i] = uint64(len(n.At(i)))<<32 | uint64(i)
+	}
+	n.sortKeys(keys, 0)
+	sorted := Names{Text: make([]byte, 0, len(n.Text)), Ends: make([]int64, 0, n.Len())}
+	for _, key := range keys {
+		sorted.Append(n.At(int(uint32(key))))
+	}
+	return sorted
+}
+
+// sortKeys sorts keys that have a name's index in their low half. It breaks ties in the
+// high half by the four bytes from depth on, since numbers compare quicker than text.
+func (n *Names) sortKeys(keys []uint64, depth int) {
+	const fewKeys, deepest = 4, 128
+	slices.Sort(keys)
+	for count := 0; len(keys) > 0; keys = keys[count:] {
+		for count = 1; count < len(keys) && keys[count]>>32 == keys[0]>>32; {
+			count++
+		}
+		tied := keys[:count]
+		if count <= fewKeys || depth > min(deepest, len(n.At(int(uint32(tied[0]))))-4) {
+			slices.SortFunc(tied, func(a, b uint64) int { return bytes.Compare(n.At(int(uint32(a))), n.At(int(uint32(b)))) })
+			continue
+		}
+		for i, key := range tied {
+			tied[i] = uint64(binary.BigEndian.Uint32(n.At(int(uint32(key)))[depth:]))<<32 | uint64(uint32(key))
+		}
+		n.sortKeys(tied, depth+4)
+	}
 }
 
 // CompareNames orders names by length and then by bytes, which puts 9 before 10
@@ -93,23 +141,4 @@ func (d *Dictionary) rehash() {
 		}
 		d.Slots[at] = uint32(i + 1)
 	}
-}
-
-// SmallIDs bounds the ids that are kept as numbers. A bitmap of them has 16 MiB at most.
-const SmallIDs = 1 << 27
-
-// PlainNumber returns the value of an id that is a number of up to ten digits,
-// written as strconv writes it.
-func PlainNumber[Text string | []byte](id Text) (value int, ok bool) {
-	if len(id) == 0 || len(id) > 10 || id[0] == '0' && len(id) > 1 {
-		return 0, false
-	}
-	for i := range len(id) {
-		digit := id[i] - '0'
-		if digit > 9 {
-			return 0, false
-		}
-		value = value*10 + int(digit)
-	}
-	return value, true
 }

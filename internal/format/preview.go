@@ -15,16 +15,19 @@ type Edge struct {
 	Weight   *float64
 }
 
-func (e *Edges) id(end uint32) string {
-	if end < SmallIDs || e.Names.Len() == 0 { // a matrix has only numbers
-		return strconv.Itoa(int(end))
-	}
-	return string(e.Names.At(int(end - SmallIDs)))
-}
-
 func (e *Edges) appendTo(edges []Edge) []Edge {
+	large := e.LargeIDs()
+	id := func(end uint32) string {
+		switch {
+		case end >= LargeEnds:
+			return strconv.FormatUint(large[end-LargeEnds], 10)
+		case end < SmallIDs || e.Names.Len() == 0: // a matrix has only numbers
+			return strconv.Itoa(int(end))
+		}
+		return string(e.Names.At(int(end - SmallIDs)))
+	}
 	for i := range e.From {
-		edges = append(edges, newEdge(e.id(e.From[i]), e.id(e.To[i]), e.Weights, i))
+		edges = append(edges, newEdge(id(e.From[i]), id(e.To[i]), e.Weights, i))
 	}
 	return edges
 }

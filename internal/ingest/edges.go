@@ -35,7 +35,7 @@ var parseEdgesJob = mr.RegisterMap(mr.MapOnly[parseParams, split, parsed]{
 				numbers.addSmall(edges.From)
 				numbers.addSmall(edges.To)
 			}
-			o.Names += int64(edges.Names.Len())
+			o.Names += int64(edges.Listed())
 			o.Records++
 			emit(parsed{Edges: edges})
 		}
@@ -97,15 +97,15 @@ var gatherEdgesJob = mr.Register(mr.MapReduce[gatherParams, parsed, arcs.Batch, 
 
 // edgeTotals sums up the splits of an edge list.
 type edgeTotals struct {
-	rows, weighed, headers, names int64
-	weightSum                     format.WeightSum
-	numbers                       numberSet
-	legacy, doubtful              string // warnings of the first such lines
+	rows, weighed, headers, listed int64
+	weightSum                      format.WeightSum
+	numbers                        numberSet
+	legacy, doubtful               string // warnings of the first such lines
 }
 
 func (t *edgeTotals) add(s *split, o *outcome, lines int64) error {
 	c := &o.Counts
-	t.rows, t.weighed, t.headers, t.names = t.rows+c.Rows, t.weighed+c.Weighed, t.headers+c.Headers, t.names+o.Names
+	t.rows, t.weighed, t.headers, t.listed = t.rows+c.Rows, t.weighed+c.Weighed, t.headers+c.Headers, t.listed+o.Names
 	t.weightSum.Merge(c.WeightSum)
 	t.numbers.addPacked(o.Numbers)
 	if t.legacy == "" && c.LegacyLine > 0 {
@@ -133,7 +133,7 @@ func (l *loader) warnOfRows(t *edgeTotals) {
 
 // review gives the warnings that need all of an edge list's rows and ids.
 func (l *loader) review(rows int64, ids *IDs) {
-	totals := format.Totals{Rows: rows, Vertices: ids.Numbered + ids.Texts.Len(), Twin: ids.twin()}
+	totals := format.Totals{Rows: rows, Vertices: ids.count(), Twin: ids.twin()}
 	_, totals.HiveNull = ids.Lookup(`\N`)
 	for _, warning := range l.files[0].Layout.Review(&l.options.Overrides, totals) {
 		l.warnf("%s", warning)
@@ -146,7 +146,7 @@ func (l *loader) review(rows int64, ids *IDs) {
 // warnOfNonNumericIDs warns if a few ids among numbers are not numbers. A
 // spreadsheet has often made those, such as NaN or 1,024.
 func (l *loader) warnOfNonNumericIDs(ids *IDs) {
-	if ids.Texts.Len() > ids.Numbered/3 {
+	if ids.Texts.Len() > ids.Numbers.Count/3 {
 		return
 	}
 	for i := range ids.Texts.Len() {
@@ -178,11 +178,11 @@ func (l *loader) gatherEdges(ctx context.Context, records mr.Dataset[parsed], to
 	l.arcs = 2 * totals.rows
 	totals.weightSum.Add(format.Weight(totals.rows - totals.weighed)) // 1 for each row without a weight
 	params := &gatherParams{Mirror: !l.options.Directed || l.files[0].Layout.Symmetric}
-	if params.Numbering, err = l.number(ctx, records, totals); err != nil {
+	var ids IDs
+	if ids, params.Numbering, err = l.number(ctx, records, totals); err != nil {
 		return nil, err
 	}
-	ids := params.Numbering.ids()
-	n, arcs := ids.Numbered+ids.Texts.Len(), totals.rows
+	n, arcs := ids.count(), totals.rows
 	l.review(totals.rows, &ids)
 	if err := l.require(n, ids.Bytes()); err != nil {
 		return nil, err
@@ -221,21 +221,20 @@ func (l *loader) parseEdges(ctx context.Context) (mr.Dataset[parsed], *edgeTotal
 	return records, totals, err
 }
 
-func (l *loader) number(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (numbering, error) {
+func (l *loader) number(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (ids IDs, _ numbering, err error) {
 	layout := l.files[0].Layout
 	switch {
 	case layout.Format == format.MatrixMarket && totals.rows != layout.Entries:
-		return numbering{}, fault.Inputf("%s: the header says %d entries, but there are %d: the file is cut off, or the header is wrong", l.name, layout.Entries, totals.rows)
+		return ids, numbering{}, fault.Inputf("%s: the header says %d entries, but there are %d: the file is cut off, or the header is wrong", l.name, layout.Entries, totals.rows)
 	case layout.Format == format.MatrixMarket:
-		return numbering{Count: layout.N, First: 1}, nil
+		return Consecutive(1, layout.N), numbering{Count: layout.N, First: 1}, nil
 	case layout.N > 0:
-		return numbering{Count: layout.N}, nil
+		return Consecutive(0, layout.N), numbering{Count: layout.N}, nil
 	case totals.rows == 0:
-		return numbering{}, l.emptyError()
+		return ids, numbering{}, l.emptyError()
 	}
-	names, err := l.distinctNames(ctx, records, totals)
-	if err != nil {
-		return numbering{}, err
+	if ids, err = l.collectIDs(ctx, records, totals); err != nil {
+		return ids, numbering{}, err
 	}
-	return newNumbering(totals.numbers, names), nil
+	return ids, newNumbering(totals.numbers, &ids), nil
 }

@@ -173,8 +173,9 @@ func (g *Graph) EdgeList(ctx context.Context, env *jobs.Env, separator byte) (te
 func (ids *IDs) AppendCell(line []byte, v uint32, separator byte) []byte {
 	start := len(line)
 	line = format.GuardTail(ids.Append(line, v), start, separator)
+	_, isNumber := ids.place(v)
 	switch id := line[start:]; {
-	case int(v) < ids.Numbered:
+	case isNumber:
 		return line
 	case id[0] == '#' || id[0] == '%' || bytes.ContainsAny(id, ` ,;|"`):
 		return format.ForceQuoteTail(line, start)

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"bytes"
-	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -12,48 +11,81 @@ import (
 	"github.com/kerf/kerf/internal/format"
 )
 
-// IDs maps vertices to the ids that the input gave them, and back. Small plain
-// numbers come first, rising, and then the other ids in the order of
+// IDs maps vertices to the ids that the input gave them, and back. Numbers below
+// format.SmallIDs come first, rising, and then the other ids in the order of
 // format.CompareNames. So the numbering depends only on the set of ids.
 // The fields are exported so that a job can have them as parameters.
 type IDs struct {
-	Numbered int      // how many vertices have a number as id
-	First    int      // the first of those numbers, if they are consecutive
-	Numbers  []uint32 // nil if they are
-	Texts    format.Names
+	Numbers numberList
+	Texts   format.Names
+	// Resumes says how the two lists alternate. It is empty if all numbers come first.
+	Resumes []resume
 }
 
+// resume is a vertex whose id is a number and follows a text. It counts the ids of each kind before it.
+type resume struct{ Numbers, Texts uint32 }
+
 // Consecutive returns the ids first, first+1, ... of n vertices. They take no memory.
-func Consecutive(first, n int) IDs { return IDs{Numbered: n, First: first} }
+func Consecutive(first, n int) IDs { return IDs{Numbers: numberList{Count: n, First: uint64(first)}} }
+
+func (ids *IDs) count() int { return ids.Numbers.Count + ids.Texts.Len() }
+
+// stretch finds the first resume that is past some id. It counts the numbers before
+// that resume, and the texts before the one that precedes it.
+func (ids *IDs) stretch(isPast func(resume) bool) (numbers, texts int) {
+	at := sort.Search(len(ids.Resumes), func(i int) bool { return isPast(ids.Resumes[i]) })
+	if numbers = ids.Numbers.Count; at < len(ids.Resumes) {
+		numbers = int(ids.Resumes[at].Numbers)
+	}
+	if at > 0 {
+		texts = int(ids.Resumes[at-1].Texts)
+	}
+	return numbers, texts
+}
+
+func (ids *IDs) textVertex(index int) uint32 {
+	numbers, _ := ids.stretch(func(r resume) bool { return int(r.Texts) > index })
+	return uint32(numbers + index)
+}
+
+func (ids *IDs) lookupNumber(number uint64) (v uint32, ok bool) {
+	index, ok := ids.Numbers.find(number)
+	_, texts := ids.stretch(func(r resume) bool { return int(r.Numbers) > index })
+	return uint32(texts + index), ok
+}
+
+// place returns the list that has the id of v, and its index there.
+func (ids *IDs) place(v uint32) (index int, isNumber bool) {
+	numbers, texts := ids.Numbers.Count, 0
+	if len(ids.Resumes) > 0 {
+		numbers, texts = ids.stretch(func(r resume) bool { return r.Numbers+r.Texts > v })
+	}
+	if int(v)-texts < numbers {
+		return int(v) - texts, true
+	}
+	return int(v) - numbers, false
+}
 
 // Name returns the id of v.
 func (ids *IDs) Name(v uint32) string { return string(ids.Append(nil, v)) }
 
 // Append adds the id of v to out.
 func (ids *IDs) Append(out []byte, v uint32) []byte {
-	switch {
-	case int(v) >= ids.Numbered:
-		return append(out, ids.Texts.At(int(v)-ids.Numbered)...)
-	case ids.Numbers == nil:
-		return strconv.AppendInt(out, int64(ids.First)+int64(v), 10)
+	index, isNumber := ids.place(v)
+	if isNumber {
+		return strconv.AppendUint(out, ids.Numbers.at(index), 10)
 	}
-	return strconv.AppendInt(out, int64(ids.Numbers[v]), 10)
+	return append(out, ids.Texts.At(index)...)
 }
 
 // Lookup returns the vertex with that id.
 func (ids *IDs) Lookup(name string) (v uint32, ok bool) {
-	if number, plain := format.PlainNumber(name); plain {
-		if ids.Numbers == nil && ids.First <= number && number < ids.First+ids.Numbered {
-			return uint32(number - ids.First), true
-		}
-		if number < format.SmallIDs {
-			at, found := slices.BinarySearch(ids.Numbers, uint32(number))
-			return uint32(at), found
-		}
-	}
 	wanted := []byte(name)
-	at, found := sort.Find(ids.Texts.Len(), func(i int) int { return format.CompareNames(wanted, ids.Texts.At(i)) })
-	return uint32(ids.Numbered + at), found
+	if number, ok := format.NumericID(wanted); ok {
+		return ids.lookupNumber(number)
+	}
+	index, found := sort.Find(ids.Texts.Len(), func(i int) int { return format.CompareNames(wanted, ids.Texts.At(i)) })
+	return ids.textVertex(index), found
 }
 
 // LookupCell returns the vertex that a table's cell names, as typed or as kerf writes it to CSV.
@@ -93,36 +125,48 @@ func (ids *IDs) twin() string {
 }
 
 // FromOne reports whether the ids are 1 to n, as in a METIS file.
-func (ids *IDs) FromOne() bool { return ids.First == 1 && ids.Numbers == nil && ids.Texts.Len() == 0 }
+func (ids *IDs) FromOne() bool { return ids.runFrom(1) }
 
 // FromZero reports whether the ids are 0 to n-1, as in a matrix.
-func (ids *IDs) FromZero() bool { return ids.First == 0 && ids.Numbers == nil && ids.Texts.Len() == 0 }
+func (ids *IDs) FromZero() bool { return ids.runFrom(0) }
+
+func (ids *IDs) runFrom(first uint64) bool {
+	return ids.Numbers.First == first && ids.Numbers.consecutive() && ids.Texts.Len() == 0
+}
 
 // Bytes returns the memory that the ids take.
 func (ids *IDs) Bytes() int64 {
-	return int64(4*len(ids.Numbers) + len(ids.Texts.Text) + 8*ids.Texts.Len())
+	return ids.Numbers.bytes() + int64(len(ids.Texts.Text)+8*ids.Texts.Len()+8*len(ids.Resumes))
 }
 
-// add gives the next vertex an id, and reports whether that keeps the order.
-func (ids *IDs) add(id []byte) bool {
-	number, plain := format.PlainNumber(id)
-	small, named := plain && number < format.SmallIDs, ids.Texts.Len()
-	switch {
-	case small && named == 0 && ids.Numbered == 0:
-		ids.First = number
-	case plain && named == 0 && ids.Numbered > 0 && ids.Numbers == nil && number == ids.First+ids.Numbered:
-	case small:
-		for v := len(ids.Numbers); v < ids.Numbered; v++ { // the run of consecutive ids ends here
-			ids.Numbers = append(ids.Numbers, uint32(ids.First+v))
-		}
-		if named > 0 || number <= int(ids.Numbers[ids.Numbered-1]) {
-			return false
-		}
-		ids.First, ids.Numbers = 0, append(ids.Numbers, uint32(number))
-	default:
-		ids.Texts.Append(id)
-		return named == 0 || format.CompareNames(ids.Texts.At(named-1), id) < 0
-	}
-	ids.Numbered++
-	return true
+// idsBuilder makes IDs from the id of each vertex in turn.
+type idsBuilder struct {
+	ids      IDs // without its Numbers
+	numbers  numberPacker
+	lastText bool
 }
+
+// add reports whether the id is above the earlier ones of its kind, as it must be.
+func (b *idsBuilder) add(id []byte) bool {
+	texts := b.ids.Texts.Len()
+	number, isNumber := format.NumericID(id)
+	if isNumber && b.lastText {
+		b.ids.Resumes = append(b.ids.Resumes, resume{uint32(b.numbers.Count), uint32(texts)})
+	}
+	if b.lastText = !isNumber; isNumber {
+		return b.numbers.add(number)
+	}
+	b.ids.Texts.Append(id)
+	return texts == 0 || format.CompareNames(b.ids.Texts.At(texts-1), id) < 0
+}
+
+func (b *idsBuilder) bytes() int64 { return b.ids.Bytes() + b.numbers.bytes() }
+
+func (b *idsBuilder) finish() IDs {
+	b.ids.Numbers = b.numbers.finish()
+	return b.ids
+}
+
+// growingBytes bounds the memory of a builder of count ids, from the bytes of their
+// pieces. Its lists are copied as they grow, and pieces without gaps may have gaps between them.
+func growingBytes(count int, pieces int64) int64 { return 2*pieces + int64(count/2) }

@@ -101,19 +101,16 @@ func (l *loader) preview(ctx context.Context, file textFile) (edges []format.Edg
 }
 
 func idsOf(edges []format.Edge) *IDs {
-	var small numberSet
-	var names format.Dictionary
+	var distinct format.Dictionary
 	for _, e := range edges {
-		for _, id := range []string{e.From, e.To} {
-			if number, plain := format.PlainNumber(id); plain && number < format.SmallIDs {
-				small.addSmall([]uint32{uint32(number)})
-			} else {
-				names.Add([]byte(id))
-			}
-		}
+		distinct.Add([]byte(e.From))
+		distinct.Add([]byte(e.To))
 	}
-	numbering := newNumbering(small, sortNames(names.Names))
-	return new(numbering.ids())
+	var b idsBuilder
+	for i, sorted := 0, distinct.Sorted(); i < sorted.Len(); i++ {
+		b.add(sorted.At(i))
+	}
+	return new(b.finish())
 }
 
 // inspectStore reads the first block of edges, and the blocks of ids that a few of them need.

@@ -27,7 +27,7 @@ func LoadList(ctx context.Context, env *jobs.Env, name string, ends [][2]string,
 	counts, err := format.ListEdges(ends, weights, layout, cmp.Or(options.batchSize, 1<<16), func(edges *format.Edges) {
 		totals.numbers.addSmall(edges.From)
 		totals.numbers.addSmall(edges.To)
-		totals.names += int64(edges.Names.Len())
+		totals.listed += int64(edges.Listed())
 		records = append(records, parsed{Edges: edges})
 	})
 	if inRows := new(format.LineError); errors.As(err, &inRows) {

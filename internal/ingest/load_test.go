@@ -27,7 +27,7 @@ import (
 
 func TestEdgeListEqualsPlainCount(t *testing.T) {
 	dir, env := t.TempDir(), newEnv(t, 3, 0)
-	id := rapid.SampledFrom([]string{"0", "1", "2", "10", "63", "64", "70000", "007", "134217728", "x", "Zoë", "user9", "user10"})
+	id := rapid.SampledFrom([]string{"0", "1", "2", "10", "63", "64", "70000", "007", "134217728", "4294967296", "429496729a", "18446744073709551615", "x", "Zoë", "user9", "user10"})
 	seeded.Check(t, func(r *rapid.T) {
 		text, want, stats := "from to weight\n", map[[2]string]int64{}, Stats{}
 		for range rapid.IntRange(1, 40).Draw(r, "rows") {

@@ -137,7 +137,7 @@ func numberLabels(labels format.Dictionary, n int) []int32 {
 		numbers[i], plain = int32(number), plain && ok && number < n
 	}
 	if !plain {
-		sorted := sortNames(labels.Names)
+		sorted := labels.Sorted()
 		for rank := range numbers {
 			numbers[labels.Number(sorted.At(rank))] = int32(rank)
 		}

@@ -125,19 +125,19 @@ func (l *loader) requireForStore(ctx context.Context, store *hdfsio.Store, idByt
 	if l.require(n, weights+idBytes) == nil {
 		return nil
 	}
-	names, size := 0, 0
+	var pieces int64
 	for i := 0; i < store.Shape.Blocks() && ctx.Err() == nil; i++ {
 		b, err := store.ReadVertices(l.env.FS, i)
 		if err != nil {
 			return err
 		}
-		var ids IDs
+		var ids idsBuilder
 		for row, end := range b.Offsets[1:] {
 			ids.add(b.IDs[b.Offsets[row]:end])
 		}
-		names, size = names+ids.Texts.Len(), size+len(ids.Texts.Text)
+		pieces += ids.bytes()
 	}
-	return cmp.Or(ctx.Err(), l.require(n, weights+max(idBytes, 4*int64(n-names)+2*nameBytes(names, size))))
+	return cmp.Or(ctx.Err(), l.require(n, weights+max(idBytes, growingBytes(n, pieces))))
 }
 
 func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph) error {
@@ -147,22 +147,24 @@ func (l *loader) readVertices(ctx context.Context, store *hdfsio.Store, g *Graph
 	if store.Sized {
 		g.Sizes = make([]int64, 0, g.Shape.N)
 	}
+	var ids idsBuilder
 	for i := 0; i < g.Shape.Blocks() && ctx.Err() == nil; i++ {
 		b, err := store.ReadVertices(l.env.FS, i)
 		if err != nil {
 			return err
 		}
 		for row, end := range b.Offsets[1:] {
-			if !g.IDs.add(b.IDs[b.Offsets[row]:end]) {
+			if !ids.add(b.IDs[b.Offsets[row]:end]) {
 				return fmt.Errorf("%s is %w: its ids are out of order", store.Vertices[i].Path, hdfsio.ErrDamaged)
 			}
 		}
 		g.Vertices.Weights, g.Sizes = append(g.Vertices.Weights, b.Weights...), append(g.Sizes, b.Sizes...)
-		if err := l.requireForStore(ctx, store, g.IDs.Bytes()); err != nil {
+		if err := l.requireForStore(ctx, store, ids.bytes()); err != nil {
 			return err
 		}
 	}
-	return ctx.Err()
+	g.IDs = ids.finish()
+	return cmp.Or(ctx.Err(), l.requireForStore(ctx, store, g.IDs.Bytes()))
 }
 
 type writeStoreParams struct {
