@@ -62,10 +62,12 @@ var outlines = map[string][]phase{
 	"communities": slices.Concat(reading, []phase{
 		{"summing the arcs", []string{"strengths", "symmetrise"}, "with --directed"},
 		{"weighing", []string{"strengths"}, "once"},
+		{"dividing", []string{"vertex-degrees"}, "for each level of several lanes"},
 		{"finding tight groups", []string{"play", "census"}, "for each start, unless the preset is paper"},
 		{"playing and merging", []string{"play", "census"}, "for each round, unless the preset is paper or the rules stay tight"},
 		{"uniting fragments", []string{"contract", "strengths", "play", "census"}, "for each level, after those rounds, which repeat if any unite"},
 		{"settling", []string{"play", "census"}, "for each start; with several lanes, every play is a few jobs"},
+		{"settling", []string{"settle"}, "with several lanes, before that census, until nobody moves"},
 	}, writing),
 }
 

@@ -93,6 +93,7 @@ var outlinedRuns = []string{
 	"assign g.txt --users users.tsv --classes classes.tsv -o assigned.tsv --decentralized",
 	"communities g.txt -o cover.tsv --report page.html",
 	"communities g.txt -o cover.tsv --directed",
+	"communities g.txt -o cover.tsv --preset paper --lane-edges 2000",
 	"split g.txt parts.tsv -o servers",
 }
 

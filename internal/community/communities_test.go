@@ -15,9 +15,11 @@ import (
 	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/generate/synthetic"
 	"github.com/kerf/kerf/internal/graphtest"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/metrics"
+	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/internal/seeded"
 	"github.com/kerf/kerf/internal/sets"
 	"github.com/kerf/kerf/jobs"
@@ -365,6 +367,25 @@ func TestLargeSparseCommunitiesAreFoundBesideSmallOnes(t *testing.T) {
 	}
 }
 
+func TestNoTaskReadsMoreThanTwoLanes(t *testing.T) {
+	const laneEdges = 1000
+	small, _ := planted(sparse)
+	large, _ := blocks(1500, 1500, 1500, 1500)
+	for name, g := range map[string]graphtest.Graph{"small": small, "large": large} {
+		engine := mr.NewLocal(mr.LocalOptions{Workers: 2, Memory: 1 << 30})
+		t.Cleanup(func() { _ = engine.Close() })
+		reads := runenv.Reads{Most: new(int64)}
+		env, level := jobs.NewEnv(engine, 2, 1<<30).Counting(&reads), jobs.NewLevel(g.Block(), graph.Unweighted(g.N), 7)
+		result, err := findEquilibrium(t.Context(), env, level, searchOptions{Preset: preset{Fitted: true, Rounds: []int{4}}, Seed: 1, LaneEdges: laneEdges})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if edges := *reads.Most / 2; edges < laneEdges/2 || edges > 2*laneEdges || result.Mergers == 0 {
+			t.Errorf("%s communities: a task read %d of %d edges, with %d mergers", name, edges, len(g.Edges), result.Mergers)
+		}
+	}
+}
+
 func TestWorkersAndSpillsDoNotChangeTheResult(t *testing.T) {
 	g, _ := planted(sparse)
 	for _, options := range []searchOptions{{Seed: 1}, {Seed: 1, LaneEdges: 4000}} {
@@ -382,7 +403,7 @@ func TestALaneThatDoesNotFitIsSettledToo(t *testing.T) {
 		g := graphtest.Draw(r, 20, 60)
 		engine := mr.NewLocal(mr.LocalOptions{Workers: 2, Memory: 1 << 30})
 		s := &search{env: jobs.NewEnv(engine, 2, 1<<30), level: jobs.NewLevel(g.Block(), graph.Unweighted(g.N), 2)}
-		lanes := s.lanes(math.MaxInt64)
+		lanes := lane.Divide(s.env.Room(), s.level.Shape, 0, vertexStateBytes)
 		lanes.WindowBytes = rapid.Int64Range(1, 500).Draw(r, "window bytes")
 		a := &attempt{profile: &s.start, rules: rapid.SampledFrom([]game.Rules{paperRules, looseRules, tightRules}).Draw(r, "rules")}
 		for _, err := range []error{s.weigh(t.Context()), s.playLanes(t.Context(), a, lanes, 0), engine.Close()} {

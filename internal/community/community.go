@@ -61,11 +61,12 @@ func (c *Command) Paths() []paths.Path {
 
 // Run finds the communities and writes them.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	vertexBytes := int64(vertexStateBytes)
+	vertexBytes, laneEdges := int64(vertexStateBytes), c.LaneEdges
 	if c.Directed {
 		vertexBytes += directedBytes
+		laneEdges -= laneEdges / 2 // a block will get its vertices' incoming arcs too
 	}
-	g, err := c.Graph.Load(ctx, env, ingest.Options{Directed: c.Directed, BytesPerVertex: vertexBytes})
+	g, err := c.Graph.Load(ctx, env, ingest.Options{Directed: c.Directed, BytesPerVertex: vertexBytes, LaneEdges: laneEdges})
 	if err != nil {
 		return nil, err
 	}

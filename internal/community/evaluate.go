@@ -120,7 +120,7 @@ func rate(ctx context.Context, env *jobs.Env, level *jobs.Level, profile *game.P
 	for _, strength := range strengths {
 		players.Total += strength
 	}
-	census, err := takeCensus(ctx, env, level, game.CensusParams{Players: players, Profile: profile})
+	census, err := takeCensus(ctx, env, level, game.CensusParams{Players: players, Profile: profile}, 0)
 	if err != nil {
 		return 0, 0, err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/community/game"
 	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -85,6 +86,7 @@ var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
 		mr.Param{Name: "sweeps", Usage: "the turns that each vertex gets; at 0, until none moves"},
 	),
 	RecordsPerTask: func(p *playParams) int { return p.Lanes.BlocksPerLane },
+	Splits:         func(p *playParams) []int { return p.Lanes.Starts },
 	MapMemory:      func(p *playParams) int64 { return p.Lanes.TaskBytes(laneStateBytes, lane.Footprint{}) },
 	Map: func(t *mr.Task, p *playParams, in mr.Split[*graph.Block], emit func(playedLane)) (err error) {
 		lo, hi := p.Lanes.Range(t.Index())
@@ -104,20 +106,25 @@ var playJob = mr.RegisterMap(mr.MapOnly[playParams, *graph.Block, playedLane]{
 
 const coveredCounter = "covered weight"
 
+// tieBatch lets mr count the ties that a reducer reads.
+type tieBatch struct{ Ties game.Ties }
+
+func (b tieBatch) Entries() int { return len(b.Ties.Tails) }
+
 // The output has one record for each group of labels.
-var censusJob = mr.Register(mr.MapReduce[game.CensusParams, *graph.Block, game.Ties, game.Census]{
+var censusJob = mr.Register(mr.MapReduce[game.CensusParams, *graph.Block, tieBatch, game.Census]{
 	Name:        "census",
 	Description: "sum the edges within and between communities",
 	Params: []mr.Param{
 		{Name: "players", Usage: "each vertex's strength, and their total", Required: true},
 		{Name: "profile", Usage: "each vertex's communities", Required: true},
 	},
-	Map: func(t *mr.Task, s *game.CensusParams, in mr.Split[*graph.Block], emit func(string, game.Ties)) error {
+	Map: func(t *mr.Task, s *game.CensusParams, in mr.Split[*graph.Block], emit func(string, tieBatch)) error {
 		for b := range in.All() {
 			groups, covered := s.Count(b)
 			for group, ties := range groups {
 				if len(ties.Tails) > 0 || t.Index() == 0 { // every group must be reduced
-					emit(mr.IndexKey(group), ties)
+					emit(mr.IndexKey(group), tieBatch{ties})
 				}
 			}
 			t.Count(coveredCounter, covered)
@@ -126,15 +133,22 @@ var censusJob = mr.Register(mr.MapReduce[game.CensusParams, *graph.Block, game.T
 	},
 	Reducers:  (*game.CensusParams).Groups,
 	Partition: mr.ByIndex[game.CensusParams],
-	Reduce: func(_ *mr.Task, s *game.CensusParams, key string, batches iter.Seq[game.Ties], emit func(game.Census)) error {
-		census, err := s.Sum(mr.KeyIndex(key), slices.Collect(batches))
+	Reduce: func(_ *mr.Task, s *game.CensusParams, key string, batches iter.Seq[tieBatch], emit func(game.Census)) error {
+		census, err := s.Sum(mr.KeyIndex(key), lists.Map(slices.Collect(batches), func(b tieBatch) game.Ties { return b.Ties }))
 		emit(census)
 		return err
 	},
 })
 
-func takeCensus(ctx context.Context, env *jobs.Env, level *jobs.Level, params game.CensusParams) (*game.Census, error) {
+func takeCensus(ctx context.Context, env *jobs.Env, level *jobs.Level, params game.CensusParams, laneEdges int64) (*game.Census, error) {
 	params.Shift = uint8(bits.Len(uint(params.Profile.Count / level.Shape.Blocks())))
+	if laneArcs := lane.Arcs(laneEdges); level.Shape.Arcs > laneArcs {
+		degrees, err := level.Degrees(ctx, env)
+		if err != nil {
+			return nil, err
+		}
+		evenGroups(&params, degrees, laneArcs)
+	}
 	output, counters, err := censusJob.Run(ctx, env.Engine(level.Edges()), &params, level.Blocks)
 	if err != nil {
 		return nil, err
@@ -146,4 +160,26 @@ func takeCensus(ctx context.Context, env *jobs.Env, level *jobs.Level, params ga
 		census.Append(group)
 	}
 	return census, err
+}
+
+// evenGroups makes the groups of a census so small that their members' edges fit
+// in a lane, and marks those that a single large community still crowds.
+func evenGroups(params *game.CensusParams, degrees []uint32, laneArcs int64) {
+	sent := make([]uint32, params.Profile.Count)
+	for v, degree := range degrees {
+		for _, label := range params.Profile.Labels.At(v) {
+			sent[label] += min(degree, ^sent[label])
+		}
+	}
+	var halvings uint8
+	for group := range slices.Chunk(sent, 1<<params.Shift) {
+		halvings = max(halvings, lane.Halvings(group, params.Shift, laneArcs))
+	}
+	params.Shift -= halvings
+	params.Crowded = make([]bool, params.Groups())
+	for label, arcs := range sent {
+		if int64(arcs) > laneArcs/2 {
+			params.Crowded[label>>params.Shift] = true
+		}
+	}
 }

@@ -190,14 +190,7 @@ func (s *search) finish(ctx context.Context, a *attempt) error {
 		}
 	}
 	s.env.Stage("playing to an equilibrium")
-	// Lanes that move at once might undo each other for ever, so a single task
-	// finishes the game, after the lanes have made most of the moves.
-	if lanes := s.lanes(s.LaneEdges); lanes.Count() > 1 {
-		if err := s.play(ctx, a, sweepsPerRound); err != nil {
-			return err
-		}
-	}
-	if err := s.playLanes(ctx, a, s.lanes(math.MaxInt64), 0); err != nil {
+	if err := s.settle(ctx, a); err != nil {
 		return err
 	}
 	return s.count(ctx, a, false)
@@ -206,8 +199,11 @@ func (s *search) finish(ctx context.Context, a *attempt) error {
 // sweepsPerJob is how long lanes play before they see each other's moves.
 const sweepsPerJob = 2
 
-func (s *search) play(ctx context.Context, a *attempt, sweeps int) (err error) {
-	lanes := s.lanes(s.LaneEdges)
+func (s *search) play(ctx context.Context, a *attempt, sweeps int) error {
+	lanes, err := s.lanes(ctx)
+	if err != nil {
+		return err
+	}
 	if lanes.Count() == 1 {
 		return s.playLanes(ctx, a, lanes, sweeps)
 	}
@@ -238,7 +234,7 @@ func (s *search) count(ctx context.Context, a *attempt, candidates bool) (err er
 	if candidates {
 		params.Volumes, params.Surpluses = a.profile.Volumes(&s.players), a.profile.Surpluses(&s.players)
 	}
-	a.census, err = takeCensus(ctx, s.env, s.level, params)
+	a.census, err = takeCensus(ctx, s.env, s.level, params, s.LaneEdges)
 	return err
 }
 
@@ -258,6 +254,6 @@ func (s *search) inWeight(rules game.Rules) game.Rules {
 	return game.Rules{Density: rules.Density * s.meanEdge, Loss: rules.Loss * s.meanEdge, Spread: rules.Spread}
 }
 
-func (s *search) lanes(edges int64) lane.Plan {
-	return lane.Divide(s.env.Room(), s.level.Shape, edges, vertexStateBytes)
+func (s *search) lanes(ctx context.Context) (lane.Plan, error) {
+	return s.level.Lanes(ctx, s.env, s.LaneEdges, vertexStateBytes)
 }

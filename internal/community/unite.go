@@ -6,6 +6,8 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/community/game"
+	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -75,7 +77,7 @@ func (s *search) buildHierarchy(ctx context.Context, a attempt) (*game.Hierarchy
 	defer release()
 	for {
 		clusters, count := a.profile.Clusters(s.players.Known)
-		level, err := jobs.Join(ctx, s.env, graph.Unweighted(count), jobs.Source{Level: coarse.level, Names: clusters, Scale: 1})
+		level, err := coarse.contract(ctx, clusters, count)
 		if err != nil {
 			return nil, err
 		}
@@ -108,4 +110,46 @@ func (s *search) buildHierarchy(ctx context.Context, a attempt) (*game.Hierarchy
 			return hierarchy, err
 		}
 	}
+}
+
+// contract returns the level of the clusters. One reducer reads all edges that leave a
+// cluster, so those that would overflow a lane are first contracted in pieces.
+func (s *search) contract(ctx context.Context, clusters []uint32, count int) (*jobs.Level, error) {
+	join := func(level *jobs.Level, names []uint32, count int) (*jobs.Level, error) {
+		// Join evens its reducers only for a level that has been divided.
+		if _, err := level.Lanes(ctx, s.env, s.LaneEdges, vertexStateBytes); err != nil {
+			return nil, err
+		}
+		return jobs.Join(ctx, s.env, graph.Unweighted(count), jobs.Source{Level: level, Names: names, Scale: 1})
+	}
+	laneArcs := lane.Arcs(s.LaneEdges)
+	if s.level.Shape.Arcs <= laneArcs {
+		return join(s.level, clusters, count)
+	}
+	degrees, err := s.level.Degrees(ctx, s.env)
+	if err != nil {
+		return nil, err
+	}
+	pieces, clusterOf := splitClusters(clusters, count, degrees, laneArcs)
+	level, err := join(s.level, pieces, len(clusterOf))
+	if err != nil || len(clusterOf) == count {
+		return level, err
+	}
+	defer level.Blocks.Release()
+	return join(level, clusterOf, count)
+}
+
+// splitClusters returns each vertex's piece, of at most that many arcs, and each piece's cluster.
+func splitClusters(clusters []uint32, count int, degrees []uint32, most int64) (pieces, clusterOf []uint32) {
+	pieces, clusterOf = make([]uint32, len(clusters)), lists.Identity[uint32](count)
+	last, arcs := lists.Identity[uint32](count), make([]int64, count) // each cluster's last piece, and its size
+	for v, cluster := range clusters {
+		if arcs[cluster] > 0 && arcs[cluster]+int64(degrees[v]) > most {
+			last[cluster], arcs[cluster] = uint32(len(clusterOf)), 0
+			clusterOf = append(clusterOf, cluster)
+		}
+		pieces[v] = last[cluster]
+		arcs[cluster] += int64(degrees[v])
+	}
+	return pieces, clusterOf
 }

@@ -23,6 +23,8 @@ type CensusParams struct {
 	Rules     Rules
 	// Shift makes each group of 1<<Shift labels the share of one reducer.
 	Shift uint8
+	// Crowded, unless nil, marks the groups whose ties are added up before they are sent.
+	Crowded []bool
 }
 
 // Groups returns the number of groups of labels.
@@ -71,7 +73,29 @@ func (s *CensusParams) Count(b *graph.Block) (groups []Ties, covered int64) {
 			s.tie(groups, own, own, -int64(min(s.Rules.loss(strength, len(own))+0.5, float64(strength))))
 		}
 	}
+	for group, crowded := range s.Crowded {
+		if crowded {
+			groups[group] = summed(groups[group])
+		}
+	}
 	return groups, covered
+}
+
+// summed adds up the edges between each two communities. Common members stay apart, since Sum counts them.
+func summed(ties Ties) (sums Ties) {
+	places := map[[2]uint32]int{}
+	for i, weight := range ties.Weights {
+		pair := [2]uint32{ties.Tails[i], ties.Heads[i]}
+		if at, seen := places[pair]; seen && weight >= 0 {
+			sums.Weights[at] += weight
+			continue
+		}
+		if weight >= 0 {
+			places[pair] = len(sums.Tails)
+		}
+		sums.Add(pair[0], pair[1], weight)
+	}
+	return sums
 }
 
 // readAhead gives the labels of each target in turn. It fetches many at a time,

@@ -100,7 +100,7 @@ func TestAResponseIsTheBestOfAllMoves(t *testing.T) {
 				}
 			}
 			neighbors, weights := edges.Edges(v)
-			m := g.responders[0].respond(g, v, neighbors, weights)
+			m, _ := g.responders[0].respond(g, v, neighbors, weights, 0)
 			if got := p.gain(v, m.drop, m.add); math.Abs(got-best) > rounding {
 				t.Fatalf("vertex %d gains %v by %+v, but could gain %v", v, got, m, best)
 			}

@@ -3,6 +3,7 @@ package game
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -134,11 +135,15 @@ func (g *Game) sweep(ctx context.Context, window *graph.Graph) (moved int64) {
 				g.run = append(g.run, uint32(v))
 			}
 		}
-		hash.Shuffle(&random, g.run)
-		size := 1 + len(g.run)/batchesPerRun
-		for start := 0; start < len(g.run); start += size {
-			moved += g.playBatch(window, g.run[start:min(start+size, len(g.run))])
-		}
+		moved += g.playRun(window, &random)
+	}
+	return moved
+}
+
+func (g *Game) playRun(window *graph.Graph, random *hash.Stream) (moved int64) {
+	hash.Shuffle(random, g.run)
+	for batch := range slices.Chunk(g.run, 1+len(g.run)/batchesPerRun) {
+		moved += g.playBatch(window, batch)
 	}
 	return moved
 }
@@ -156,7 +161,7 @@ func (g *Game) playBatch(window *graph.Graph, batch []uint32) (moved int64) {
 	parallel.For(len(g.responders), len(batch), 1+arcsPerRange*len(batch)/arcs, func(worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			neighbors, weights := window.Edges(batch[i])
-			g.moves[i] = g.responders[worker].respond(g, batch[i], neighbors, weights)
+			g.moves[i], _ = g.responders[worker].respond(g, batch[i], neighbors, weights, 0)
 		}
 	})
 	for i, v := range batch {

@@ -167,12 +167,12 @@ func (r *responder) weigh(g *Game, owned uint32, weights []int64) {
 	}
 }
 
-// respond returns the move that gains v most, or stay if none gains.
-func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int64) move {
+// respond returns the move that gains v most and its gain, or stay if none gains more than least.
+func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int64, least float64) (move, float64) {
 	own := g.labels.of(v)
 	r.begin(g, own, neighbors)
 	r.weigh(g, uint32(len(own)), weights)
-	best, bestGain := stay, 0.0
+	best, bestGain := stay, least
 	consider := func(m move) {
 		if gain := g.gain(v, m); gain > bestGain {
 			best, bestGain = m, gain
@@ -201,7 +201,7 @@ func (r *responder) respond(g *Game, v uint32, neighbors []uint32, weights []int
 			}
 		}
 	}
-	return best
+	return best, bestGain
 }
 
 // bestTarget returns the best community to join. Rescues aside, it is also the best
