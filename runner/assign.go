@@ -16,8 +16,9 @@ type AssignOptions struct {
 	// between classes counts, so a pair who follow each other count twice.
 	Directed bool
 	AssignQuery
-	// Decentralized plays the game as jobs, so that no process holds all the
-	// edges. It takes no other Method, no capacities and no groups.
+	// Decentralized runs the Method "game", which is then the default, or "local" as jobs,
+	// so that no process holds all the edges. It takes no groups. Without it, Assign
+	// turns to jobs, with a warning, if the edges do not fit in memory.
 	Decentralized bool
 	// Output, if set, is the file that gets each user's id and class.
 	Output string
@@ -86,6 +87,8 @@ type EvaluateAssignmentOptions struct {
 	UserFile string
 	Directed bool
 	AssignModel
+	// Decentralized measures with jobs even if the edges fit in memory. It takes no groups.
+	Decentralized bool
 	// Report, if set, is the file that gets an HTML page about the result.
 	Report  string
 	Runtime Runtime
@@ -95,5 +98,8 @@ type EvaluateAssignmentOptions struct {
 // who takes part, but may break capacities and split groups.
 func EvaluateAssignment(ctx context.Context, in Input, options EvaluateAssignmentOptions) (*AssignResult, error) {
 	source := assign.Source{Graph: ingest.Input(in), Directed: options.Directed, UserFile: options.UserFile}
-	return driveAssign(ctx, options.Runtime, &assign.Evaluate{Source: source, Assignment: options.Assignment, Model: options.model(), Report: options.Report})
+	return driveAssign(ctx, options.Runtime, &assign.Evaluate{
+		Source: source, Assignment: options.Assignment, Model: options.model(),
+		Decentralized: options.Decentralized, Report: options.Report,
+	})
 }

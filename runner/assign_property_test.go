@@ -273,31 +273,39 @@ func TestAssignProperties(t *testing.T) {
 			t.Fatalf("%s gives %v with one worker, and %v with five", first.Method, first.classes, again.classes)
 		}
 		r.checkEvaluation(again)
-		r.checkDecentralized()
+		r.checkDecentralized(start)
 	})
 }
 
 // checkEvaluation takes the last answer.
 func (r *assignRun) checkEvaluation(last assignAnswer) {
 	o := r.options
-	got, err := runner.EvaluateAssignment(r.t.Context(), r.in, runner.EvaluateAssignmentOptions{Assignment: o.Output, UserFile: o.UserFile, Directed: o.Directed, AssignModel: o.AssignModel})
-	if err != nil {
-		r.t.Fatal(err)
-	}
-	if !got.Valid || got.Objective != last.Objective || got.WouldMove != last.WouldMove || got.PairwiseStable != last.PairwiseStable {
-		r.t.Fatalf("%s reports %+v, but the evaluation %+v", last.Method, last.AssignResult, got)
+	for _, inJobs := range []bool{false, slices.Max(r.groups) == 0} {
+		got, err := runner.EvaluateAssignment(r.t.Context(), r.in, runner.EvaluateAssignmentOptions{
+			Assignment: o.Output, UserFile: o.UserFile, Directed: o.Directed, AssignModel: o.AssignModel, Decentralized: inJobs,
+		})
+		if err != nil {
+			r.t.Fatal(err)
+		}
+		if !got.Valid || got.Objective != last.Objective || got.FriendshipsKept != last.FriendshipsKept || got.WouldMove != last.WouldMove || got.PairwiseStable != last.PairwiseStable {
+			r.t.Fatalf("%s reports %+v, but the evaluation %+v; in jobs: %v", last.Method, last.AssignResult, got, inJobs)
+		}
 	}
 }
 
-// checkDecentralized wants an equilibrium, or a refusal that is true.
-func (r *assignRun) checkDecentralized() {
-	if slices.Max(r.min) == 0 && slices.Min(r.max) >= len(r.users) && slices.Max(r.groups) == 0 {
-		r.checkEvaluation(r.ask("game", nil, func(o *runner.AssignOptions) { o.Decentralized = true }))
+// checkDecentralized holds the jobs to what the methods promise in memory, or wants a refusal of groups.
+func (r *assignRun) checkDecentralized(start []int) {
+	inJobs := func(o *runner.AssignOptions) { o.Decentralized = true }
+	if slices.Max(r.groups) == 0 {
+		r.checkEvaluation(r.ask("game", nil, inJobs))
+		r.checkEvaluation(r.ask("local", nil, inJobs))
+		r.notAbove("its start", r.ask("local", start, inJobs), start)
+		r.ask("game", start, inJobs)
 		return
 	}
 	options := r.options
-	options.Decentralized = true
+	inJobs(&options)
 	if _, err := runner.Assign(r.t.Context(), r.in, options); !errors.Is(err, runner.ErrInput) {
-		r.t.Fatalf("the decentralized game takes capacities or groups: %v", err)
+		r.t.Fatalf("the jobs take groups: %v", err)
 	}
 }

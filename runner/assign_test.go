@@ -117,3 +117,39 @@ func TestAssignNamesEnoughMemory(t *testing.T) {
 		t.Fatalf("with that memory: %v", err)
 	}
 }
+
+func TestAssignTurnsToJobsIfTheEdgesDoNotFit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long under the race detector")
+	}
+	const users, friends = 4000, 300 // with their weights, more than the least memory leaves
+	dir, rows, edges := t.TempDir(), []byte("id,x,y\n"), []byte(nil)
+	for v := range users {
+		rows = fmt.Appendf(rows, "%d,%d,0\n", v, v)
+		for step := 1; step <= friends; step++ {
+			edges = fmt.Appendf(edges, "%d %d %d\n", v, (v+step)%users, 1+step%3)
+		}
+	}
+	var warnings []string
+	runtime := runner.Runtime{Memory: 64 << 20, Warn: func(warning string) { warnings = append(warnings, warning) }}
+	in, options := runner.Input{Path: filepath.Join(dir, "g.txt")}, runner.AssignOptions{UserFile: filepath.Join(dir, "users.csv"), Output: filepath.Join(dir, "out.tsv"), Runtime: runtime}
+	options.Alpha, options.Classes = runner.DefaultAlpha, []runner.Class{{ID: "a", Max: users / 3}, {ID: "b", Location: runner.Location{users, 0}}}
+	if err := errors.Join(os.WriteFile(options.UserFile, rows, 0o600), os.WriteFile(in.Path, edges, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	result, err := runner.Assign(t.Context(), in, options)
+	if err != nil || !result.Valid || result.Method != "local" {
+		t.Fatalf("the result is %+v, with error %v", result, err)
+	}
+	measured, err := runner.EvaluateAssignment(t.Context(), in, runner.EvaluateAssignmentOptions{Assignment: options.Output, UserFile: options.UserFile, AssignModel: options.AssignModel, Runtime: runtime})
+	if err != nil || measured.Objective != result.Objective {
+		t.Fatalf("the evaluation is %+v, with error %v", measured, err)
+	}
+	if strings.Count(fmt.Sprint(warnings), "as jobs instead") != 2 {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	options.Method = "best"
+	if _, err := runner.Assign(t.Context(), in, options); !errors.Is(err, runner.ErrInput) {
+		t.Errorf("the method best gives %v", err)
+	}
+}

@@ -25,7 +25,6 @@ func assignCommand() *cli.Command {
 			reportFlag(),
 			&cli.StringFlag{Name: "method", Usage: "`NAME`: best for the lowest cost, local for a quicker search, game so that no user would rather move", DefaultText: "by --preset, or best"},
 			&cli.StringFlag{Name: "initial", Usage: "start from the earlier result in `FILE`", TakesFile: true},
-			&cli.BoolFlag{Name: "decentralized", Usage: "play the game as jobs over the graph's blocks", DisableDefaultText: true},
 			presetFlag(), seedFlag(),
 		}, assignModelFlags(), inputFlags(), runtimeFlags()),
 		Action: runAssign,

@@ -27,6 +27,7 @@ func assignModelFlags() []cli.Flag {
 		&cli.StringFlag{Name: "normalize", Category: category, Value: "pessimistic", Usage: "`HOW` costs are scaled to the edges: pessimistic, optimistic or none"},
 		&cli.BoolFlag{Name: "directed", Category: category, Usage: "each row of the graph is an arc, so a pair listed both ways counts twice", DisableDefaultText: true},
 		&cli.StringFlag{Name: "area", Category: category, Usage: "only the users in `AREA`: LAT,LON,KM or SOUTH,WEST,NORTH,EAST, or the same in x and y"},
+		&cli.BoolFlag{Name: "decentralized", Category: category, Usage: "read the edges only in jobs, even if they fit in memory", DisableDefaultText: true},
 	}
 }
 

@@ -30,6 +30,7 @@ func evaluateAssignment(c *cli.Context) error {
 	}
 	result, err := withRuntime(c, func(runtime runner.Runtime) (*runner.AssignResult, error) {
 		options := runner.EvaluateAssignmentOptions{Assignment: c.Args().Get(1), UserFile: c.String("users"), Directed: c.Bool("directed"), AssignModel: model, Report: pageOf(c), Runtime: runtime}
+		options.Decentralized = c.Bool("decentralized")
 		return runner.EvaluateAssignment(c.Context, inputFrom(c, c.Args().First()), options)
 	})
 	if err != nil {

@@ -43,7 +43,10 @@ var outlines = map[string][]phase{
 	"split":    slices.Concat(reading, []phase{{"splitting", []string{"write-split"}, "once"}}),
 	"assign": slices.Concat(reading, []phase{
 		{"assigning", nil, "once"},
-		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized: one job that distributes the users, then rounds until nobody moves"},
+		{"assigning", []string{"assign-deal", "assign-round"}, "instead, with --decentralized or if the edges do not fit: one job that distributes the users, then rounds until nobody moves"},
+		{"assigning", []string{"assign-ties"}, "instead of those, with capacities: for each batch of users that is seated, and each round of moves and swaps"},
+		{"assigning", []string{"assign-offers", "assign-candidates"}, "then up to 20 times, until no move or swap is left"},
+		{"measuring", []string{"assign-ties", "assign-offers", "assign-candidates"}, "after jobs; the game needs at most the first"},
 	}, writing),
 	"cascade": slices.Concat(reading, []phase{
 		{"preparing", []string{"block-sizes", "chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
@@ -94,6 +97,7 @@ var (
 	measuring  = []phase{{"measuring", []string{"measure", "part-loads"}, "once"}}
 	evaluating = slices.Concat(reading, weighing, measuring, []phase{
 		{"measuring", []string{"strengths", "census"}, "instead, for communities"},
+		{"measuring", []string{"assign-ties", "assign-offers", "assign-candidates"}, "instead, for an assignment, with --decentralized or if the edges do not fit"},
 		{"preparing", []string{"block-sizes", "chances", "inflow"}, "instead, with --messages; the last only if the options need it"},
 		{"sampling", []string{"count-cascades", "score-arcs"}, "with --messages; the cascades are found as in kerf cascade"},
 		{"replaying", []string{"logged-forests", "add-hits", "score-arcs"}, "instead of sampling, with --log"},

@@ -91,6 +91,7 @@ var outlinedRuns = []string{
 	"cascade g.txt --undirected -k 2 -o spread.tsv --initial parts.tsv --initial-frequencies used.tsv",
 	"assign g.txt --users users.tsv --classes classes.tsv -o assigned.tsv --directed --report page.html",
 	"assign g.txt --users users.tsv --classes classes.tsv -o assigned.tsv --decentralized",
+	"assign g.txt --users users.tsv --classes capped.tsv -o seated.tsv --decentralized",
 	"communities g.txt -o cover.tsv --report page.html",
 	"communities g.txt -o cover.tsv --directed",
 	"communities g.txt -o cover.tsv --preset paper --lane-edges 2000",
@@ -104,6 +105,7 @@ var evaluatedRuns = []string{
 	"g.txt parts.tsv --messages --undirected --log log.csv",
 	"g.txt g.txt placed --anchors anchors.tsv",
 	"g.txt assigned.tsv --users users.tsv --classes classes.tsv --directed",
+	"g.txt seated.tsv --users users.tsv --classes capped.tsv --decentralized",
 	"g.txt cover.tsv",
 }
 
@@ -111,6 +113,7 @@ func TestOutlinesMatchRealRuns(t *testing.T) {
 	t.Chdir(folderWith(t, "cmd/kerf/testdata/path.npz"))
 	writePlaces(t, "users.tsv", 2500, strconv.Itoa)
 	writePlaces(t, "classes.tsv", 3, strconv.Itoa)
+	writeLines(t, "capped.tsv", 3, func(i int) string { return []string{"id\tx\ty\tmax", "a\t0\t0\t1300", "b\t9\t9\t1300"}[i] })
 	writeLines(t, "anchors.tsv", 50, func(i int) string { return fmt.Sprint(i, "\t", i+100) })
 	writeLines(t, "one-way.graph", 3, func(i int) string { return []string{"2 1", "2", ""}[i] })
 	writeLines(t, "repeats.txt", 300_000, func(i int) string { return fmt.Sprint("v", i%5000, " v", (i+1)%5000) })

@@ -26,8 +26,8 @@ type Command struct {
 // Validate checks what can be checked before the graph is read.
 func (c *Command) Validate() error {
 	err := cmp.Or(c.Request.Validate(), output.CheckFormat(c.To, output.TableFormats))
-	if err == nil && c.Decentralized && cmp.Or(c.askedMethod(), solver.Game) != solver.Game {
-		return fault.Inputf("--decentralized plays only the game: give --method game or --preset paper")
+	if err == nil && c.Decentralized && c.askedMethod() == solver.Best {
+		return fault.Inputf("the method best does not run as jobs: with --decentralized, give --method local or game")
 	}
 	return err
 }
@@ -40,11 +40,7 @@ func (c *Command) Paths() []paths.Path {
 
 // Run assigns the users and writes the results.
 func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
-	solve := c.solveInMemory
-	if c.Decentralized {
-		solve = c.playDecentralized
-	}
-	result, err := solve(ctx, env)
+	result, err := c.solve(ctx, env)
 	if err == nil && c.Output != "" {
 		env.Stage("writing")
 		err = result.write(ctx, env, c.Output, c.To)
@@ -55,39 +51,45 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	return result, result.report(ctx, env, c.Report, c.Graph)
 }
 
-func (c *Command) solveInMemory(ctx context.Context, env *jobs.Env) (*Result, error) {
-	q, net, err := c.loadQuery(ctx, env, &c.Model, c.method())
-	if err != nil {
-		return nil, err
+// choices returns the ways to answer the command, the best first.
+func (c *Command) choices() []work {
+	switch asked := c.askedMethod(); {
+	case c.Decentralized:
+		return []work{{cmp.Or(asked, solver.Game), true}}
+	case asked == "":
+		return []work{{solver.Best, false}, {solver.Local, false}, {solver.Local, true}}
+	case asked == solver.Best:
+		return []work{{asked, false}}
+	default:
+		return []work{{asked, false}, {asked, true}}
 	}
-	return q.answer(ctx, env, net, &c.Request)
 }
 
-func (c *Command) playDecentralized(ctx context.Context, env *jobs.Env) (*Result, error) {
-	g, people, err := c.load(ctx, env, c.CostFile)
+func (c *Command) solve(ctx context.Context, env *jobs.Env) (*Result, error) {
+	q, g, err := c.loadQuery(ctx, env, &c.Model, c.choices()...)
 	if err != nil {
 		return nil, err
 	}
 	defer g.Blocks.Release()
-	q, err := people.newQuery(ctx, env, &c.Model, work{decentralized: true})
-	if err != nil {
-		return nil, err
+	if !q.work.decentralized {
+		net, err := q.network(g)
+		if err != nil {
+			return nil, err
+		}
+		return q.answer(ctx, env, net, &c.Request)
 	}
 	earlier, err := q.earlier(ctx, env, &c.Request)
 	if err != nil {
 		return nil, err
 	}
-	nobody := slices.Repeat([]int32{solver.None}, q.users.Len())
-	players := &playerTable{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
-	for i, start := range solver.OrClosest(earlier, q.survey.Closest) {
-		v := q.participants.user(i)
-		players.Closest[v], players.Start[v] = q.survey.Closest[i], start
+	solve := q.solveFree
+	if q.size().Capped {
+		solve = q.solveCapped
 	}
-	outcome, err := playInJobs(ctx, env, &g.Level, players, func(weight int64) solver.Scale { return q.scale(weight, weight) }, c.Seed)
+	result, rounds, err := solve(ctx, env.Holding(q.held), &g.Level, earlier, c.Seed)
 	if err != nil {
 		return nil, err
 	}
-	result := q.result(ofParticipants(&q.participants, outcome.Classes), nil, outcome.Cut, outcome.Cut, solver.Stability{})
-	result.Method, result.Rounds = string(solver.Game), outcome.Rounds
+	result.Method, result.Rounds = string(q.work.method), rounds
 	return result, nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/internal/assign/solver"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/jobs"
 )
@@ -59,19 +60,17 @@ func (c *Ask) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	return q.answer(ctx, env, c.Assigner.net, &c.Request)
 }
 
-// loadQuery reads all that one query needs.
-func (s *Source) loadQuery(ctx context.Context, env *jobs.Env, model *Model, method solver.Method) (*query, *solver.Network, error) {
+// loadQuery reads all that one query needs. The caller releases the graph's Blocks.
+func (s *Source) loadQuery(ctx context.Context, env *jobs.Env, model *Model, choices ...work) (*query, *ingest.Graph, error) {
 	g, people, err := s.load(ctx, env, model.CostFile)
 	if err != nil {
 		return nil, nil, err
 	}
-	defer g.Blocks.Release()
-	q, err := people.newQuery(ctx, env, model, work{method: method})
+	q, err := people.newQuery(ctx, env, model, choices...)
 	if err != nil {
-		return nil, nil, err
+		g.Blocks.Release()
 	}
-	net, err := people.network(g)
-	return q, net, err
+	return q, g, err
 }
 
 func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, request *Request) (*Result, error) {
@@ -81,7 +80,7 @@ func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, 
 		return nil, err
 	}
 	env.Stage("assigning")
-	found, err := solver.Solve(ctx, problem, request.method(), earlier, request.Seed, q.resources)
+	found, err := solver.Solve(ctx, problem, q.work.method, earlier, request.Seed, q.resources)
 	for again := 1; err == nil && request.Preset == "strong" && again < strongSearches; again++ {
 		rounds := found.Rounds
 		found, err = solver.Solve(ctx, problem, solver.Best, found.Classes, hash.Mix(request.Seed, uint64(again)), q.resources)
@@ -92,10 +91,10 @@ func (q *query) answer(ctx context.Context, env *jobs.Env, net *solver.Network, 
 	}
 	env.Stage("measuring")
 	var stability solver.Stability // the game ends only when it finds no move and no swap
-	if request.method() != solver.Game {
+	if q.work.method != solver.Game {
 		stability = solver.Audit(problem, found.Classes, found.Closed, q.resources)
 	}
 	result := q.resultOn(problem.Network, found.Classes, found.Closed, stability)
-	result.Method, result.Rounds = string(request.method()), found.Rounds
+	result.Method, result.Rounds = string(q.work.method), found.Rounds
 	return result, nil
 }

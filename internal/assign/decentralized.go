@@ -57,6 +57,27 @@ var roundJob = mr.RegisterMap(mr.MapOnly[solver.Round, *solver.PlayerBlock, solv
 	},
 })
 
+// solveFree runs a method without capacities as jobs. Local is the game in which a user pays all of each cut edge.
+func (q *query) solveFree(ctx context.Context, env *jobs.Env, level *jobs.Level, earlier []int32, seed uint64) (*Result, int, error) {
+	nobody := slices.Repeat([]int32{solver.None}, q.users.Len())
+	players := &playerTable{Costs: q.allCosts, Closest: nobody, Start: slices.Clone(nobody)}
+	for i, start := range solver.OrClosest(earlier, q.survey.Closest) {
+		v := q.participants.user(i)
+		players.Closest[v], players.Start[v] = q.survey.Closest[i], start
+	}
+	outcome, err := playInJobs(ctx, env, level, players, func(weight int64) solver.Scale { return q.scale(weight, weight).For(q.work.method) }, seed)
+	if err != nil {
+		return nil, 0, err
+	}
+	classes := ofParticipants(&q.participants, outcome.Classes)
+	if q.work.method == solver.Game {
+		return q.result(classes, nil, outcome.Cut, outcome.Cut, solver.Stability{}), outcome.Rounds, nil
+	}
+	env.Stage("measuring")
+	result, err := q.measureInJobs(ctx, env, level, classes)
+	return result, outcome.Rounds, err
+}
+
 // gameOutcome is an equilibrium of the game.
 type gameOutcome struct {
 	Classes []int32

@@ -63,8 +63,9 @@ func (s *Source) load(ctx context.Context, env *jobs.Env, costFile string) (*ing
 	return g, population{users, summary, g.Shape, g.EdgeUnit}, err
 }
 
-// network brings the edges into memory.
+// network takes the edges from the graph into memory.
 func (p population) network(g *ingest.Graph) (*solver.Network, error) {
+	defer g.Blocks.Release()
 	blocks, err := g.Blocks.Collect()
 	if err != nil {
 		return nil, err
@@ -82,11 +83,13 @@ type query struct {
 	survey       *cost.Survey
 	constant     float64 // set by scale
 	weight       int64   // of the edges between participants; set by scale
+	work         work
+	held         int64 // the memory for that work
 	resources    solver.Resources
 }
 
-// newQuery reads the tables, if the budget allows the work.
-func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model, w work) (q *query, err error) {
+// newQuery reads the tables, if the budget allows any of the choices of work.
+func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model, choices ...work) (q *query, err error) {
 	env.Stage("measuring the costs")
 	q = &query{population: p, Model: model, participants: participants{users: p.users}}
 	if q.participants.classes, err = model.readClasses(ctx, env, p.users); err != nil {
@@ -97,7 +100,7 @@ func (p population) newQuery(ctx context.Context, env *jobs.Env, model *Model, w
 			return nil, err
 		}
 	}
-	if q.resources, err = q.plan(env, w); err != nil {
+	if err = q.plan(env, choices); err != nil {
 		return nil, err
 	}
 	if q.allCosts, err = model.readCosts(ctx, env, p.users, q.participants.classes); err != nil {

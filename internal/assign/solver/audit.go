@@ -25,12 +25,17 @@ func Audit(p *Problem, classes []int32, closed []bool, resources Resources) (s S
 		s.WouldSwap = s.WouldMove > 0
 		return s
 	}
+	s.WouldSwap = t.anySwap()
+	return s
+}
+
+// anySwap reports whether two nodes would swap. It changes the table.
+func (t *costTable) anySwap() bool {
 	f := newSwapFinder(t, true)
 	f.onlySwaps = true
-	for unsure := true; unsure && !s.WouldSwap; {
-		var swaps int
-		swaps, unsure = f.round()
-		s.WouldSwap = swaps > 0
+	for {
+		if swaps, unsure := f.round(); swaps > 0 || !unsure {
+			return swaps > 0
+		}
 	}
-	return s
 }

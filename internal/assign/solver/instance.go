@@ -18,6 +18,7 @@ type instance struct {
 	members        buckets // of each node, if there are groups
 	closest        []int32 // each user's class
 	min, max       []int64
+	fixed          *FixedTies // nil unless the nodes are some of the users, without groups
 	// out is the last column if users may be left out, and else None. It costs more
 	// than any class, so that the classes fill first, and its edges cost nothing.
 	out     int32
@@ -115,6 +116,8 @@ func (in *instance) base(v uint32, p int32) (sum int64) {
 	switch {
 	case p == in.out:
 		return in.size(v) * in.outCost
+	case in.fixed != nil:
+		return in.scale.Cost(in.costs.At(int(v), int(p))) + in.fixed.cut(v, p)
 	case in.node == nil:
 		return in.scale.Cost(in.costs.At(int(v), int(p)))
 	}
@@ -136,6 +139,9 @@ func (in *instance) baseRow(v uint32, row []int64, raw []float64) {
 		for p, cost := range raw {
 			row[p] += in.scale.Cost(cost)
 		}
+	}
+	if in.fixed != nil {
+		in.fixed.addCuts(v, row[:in.classes])
 	}
 	if in.out != None {
 		row[in.out] = in.base(v, in.out)

@@ -24,17 +24,21 @@ func (s *search) relabel(ctx context.Context, found outcome) outcome {
 	if ctx.Err() != nil {
 		return found
 	}
-	r := newRelabeller(s.instance, found.class)
+	return better(found, s.outcomeOf(newRelabeller(s.instance, found.class).apply(ctx, found.class)))
+}
+
+// apply returns the classes after all exchanges and mergers that gain.
+func (r *relabeller) apply(ctx context.Context, class []int32) []int32 {
 	for gained := true; gained && ctx.Err() == nil; {
 		gained = r.exchange() || r.merge()
 	}
-	class := slices.Clone(found.class)
+	class = slices.Clone(class)
 	for v, p := range class {
 		if p != None {
 			class[v] = int32(r.label[r.joined[p]])
 		}
 	}
-	return better(found, s.outcomeOf(class))
+	return class
 }
 
 func newRelabeller(in *instance, class []int32) *relabeller {

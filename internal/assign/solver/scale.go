@@ -37,6 +37,14 @@ func (s Scale) Cost(cost float64) int64 { return int64(cost * s.PerCost) }
 // Half returns a player's share of a cut edge, in units.
 func (s Scale) Half(weight int64) int64 { return weight * s.Multiple >> (s.Shift & 63) }
 
+// For returns the scale whose Half is what a method's user pays for a cut edge.
+func (s Scale) For(method Method) Scale {
+	if method == Game {
+		return s
+	}
+	return s.whole()
+}
+
 // whole returns the scale whose Half is all of an edge: the global objective.
 func (s Scale) whole() Scale {
 	if s.Shift > 0 {

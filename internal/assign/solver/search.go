@@ -29,7 +29,7 @@ func newSearch(p *Problem, selfish bool, seed uint64, resources Resources) *sear
 	return s
 }
 
-// descend is Game or Local. It keeps the open classes of the earlier assignment if they seat as many as any.
+// descend is Game or Local.
 func (s *search) descend(ctx context.Context, earlier []int32) outcome {
 	if !s.constrained() {
 		return s.settle(ctx, s.orClosest(earlier))
@@ -38,7 +38,7 @@ func (s *search) descend(ctx context.Context, earlier []int32) outcome {
 	switch {
 	case !s.mustClose():
 		found = s.fill(ctx, nil, earlier, math.MaxInt)
-	case earlier != nil && s.seats(s.closedIn(earlier), s.users) >= s.seats(s.firstClosed(), s.users):
+	case s.keepsClasses(earlier):
 		found = s.fill(ctx, s.closedIn(earlier), earlier, math.MaxInt)
 	default: // the players do not choose which classes open, so the whole objective does
 		found = s.settle(ctx, newSearch(s.problem, false, s.seed, s.Resources).chooseClasses(ctx).class)
@@ -48,6 +48,11 @@ func (s *search) descend(ctx context.Context, earlier []int32) outcome {
 		found = better(s.settle(ctx, earlier), found)
 	}
 	return found
+}
+
+// keepsClasses reports whether there is an earlier assignment, and its open classes seat as many as any.
+func (s *search) keepsClasses(earlier []int32) bool {
+	return earlier != nil && s.seats(s.closedIn(earlier), s.users) >= s.seats(s.firstClosed(), s.users)
 }
 
 // orClosest is OrClosest for nodes.

@@ -48,6 +48,17 @@ func (s Size) Bytes(method Method) int64 {
 	return held + step
 }
 
+// RemoteBytes is Bytes for a method that runs as jobs. Subproblems have at most half of the
+// users, and their ties and edges take the place of the other half.
+func (s Size) RemoteBytes(method Method) int64 {
+	s.Arcs = 0
+	held := s.Bytes(method)
+	if s.Capped || method != Game && s.Classes <= MaxAuditedClasses {
+		held += 16 * s.Classes * s.Classes // the best offers, and those of one block
+	}
+	return held
+}
+
 // coarseBytes is the memory of an annealer's coarse levels, without their costs. Together
 // they are taken to be three times the finest, as in a graph that clusters badly.
 func coarseBytes(nodes, links int64) int64 { return 3 * (28*nodes + 8*links) }
