@@ -118,6 +118,7 @@ func Cluster(ctx context.Context, env *Env, level *Level, options CoarsenOptions
 		if params.Earlier, err = runCoarsening(ctx, env, clusterJob, level, early); err != nil {
 			return nil, err
 		}
+		params.Sweeps = 1 // a lane learns little from its own moves
 		params.Rules.Seed = hash.Mix(params.Rules.Seed, 2)
 		if params.Earlier.N > clusters-clusters/20 {
 			break

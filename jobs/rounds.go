@@ -10,11 +10,14 @@ import (
 )
 
 const (
-	mostRounds = 12
-	// After the first round, which takes every vertex, the second takes those that
-	// have secondShare of the edges, and each later one laterShare of the one before.
-	secondShare, laterShare = 0.6, 0.88
-	// firmnessNoise gives a firm vertex a turn now and then.
+	mostRounds = 13
+	// The first round is for finding the firmness, and the second takes every candidate.
+	// The third takes those that have thirdShare of the edges, and each later one laterShare of the one before.
+	thirdShare, laterShare = 0.6, 0.88
+	// A vertex from tooFirm up is a candidate only in one round of firmTurns. That is
+	// one with about 12 edges more into its own part than into any other, and none elsewhere.
+	tooFirm, firmTurns = 245, 16
+	// firmnessNoise varies who is chosen from round to round.
 	firmnessNoise = 40
 	// A reducer holds each entry as it came and in its subgraph, and a vertex takes as much as vertexEntries do.
 	subgraphBytesPerEntry, vertexEntries = 2*12 + refine.BytesPerArc, 4
@@ -44,6 +47,7 @@ type rounds struct {
 	// subgraphEntries is the most that one reducer gets.
 	subgraphEntries int64
 	firmness        []uint8 // nil before the first round
+	round           int     // from 1
 
 	best      []int32
 	bestScore refine.Score
@@ -53,42 +57,49 @@ type rounds struct {
 // met. Subgraphs can undo each other's gains, so the last round has only one.
 func (r *rounds) refine(ctx context.Context) ([]int32, error) {
 	effort, shape := r.params.Effort, r.level.Shape
-	subgraphs := 1.1 * float64(shape.Arcs+vertexEntries*int64(shape.N)) / float64(r.subgraphEntries)
-	for round := 1; round < min(mostRounds, max(4, effort.MaxSteps)); round++ {
+	entries := 1.1 * float64(shape.Arcs+vertexEntries*int64(shape.N))
+	for round := 1; round < min(mostRounds, max(5, effort.MaxSteps)); round++ {
 		earlier := r.bestScore
-		if err := r.run(ctx, int(min(math.MaxUint16, math.Ceil(subgraphs)))); err != nil {
+		gain, isExact, err := r.run(ctx, int64(entries))
+		if err != nil {
 			return nil, err
 		}
-		earlier.Cut -= int64(effort.Tolerance / 2 * float64(earlier.Cut))
-		if round > 1 && r.bestScore.Valid() && (len(effort.Temperatures) == 0 || !r.bestScore.Beats(earlier)) {
+		enough := int64(effort.Tolerance / 2 * float64(r.bestScore.Cut))
+		earlier.Cut -= enough
+		stalled := round > 1 && max(gain, -gain) <= enough || round > 2 && !r.bestScore.Beats(earlier)
+		if r.bestScore.Valid() && (stalled || len(effort.Temperatures) == 0) {
+			if isExact {
+				return r.best, nil
+			}
 			break
 		}
-		if round == 1 {
-			subgraphs *= secondShare
-		} else {
-			subgraphs *= laterShare
+		if round == 2 {
+			entries *= thirdShare
+		} else if round > 2 {
+			entries *= laterShare
 		}
 	}
-	err := r.run(ctx, 1)
+	_, _, err := r.run(ctx, 0)
 	return r.best, err
 }
 
-// run refines that many subgraphs. The cut that it learns is that of the partition
-// that it was given, and with a single subgraph, that of the result too.
-func (r *rounds) run(ctx context.Context, count int) error {
-	r.params.Seed = hash.Mix(r.params.Seed, 1)
-	results, _, err := subgraphsJob.Run(ctx, r.env.Engine(r.level.Edges()), &subgraphParams{r.params, r.choose(count), count}, r.level.Blocks)
+// run refines subgraphs of about that many entries in all, and at least one. It learns the cut of the
+// partition that it was given. The gain is what the subgraphs report, and is exact if there is only one.
+func (r *rounds) run(ctx context.Context, entries int64) (gain int64, isExact bool, err error) {
+	r.params.Seed, r.round = hash.Mix(r.params.Seed, 1), r.round+1
+	subgraphs, count := r.choose(entries)
+	results, _, err := subgraphsJob.Run(ctx, r.env.Engine(r.level.Edges()), &subgraphParams{r.params, subgraphs, count}, r.level.Blocks)
 	if err != nil {
-		return err
+		return 0, false, err
 	}
 	defer results.Release()
 	before, after := r.params.Parts, slices.Clone(r.params.Parts)
 	r.firmness = make([]uint8, len(before))
-	var cutArcs, gain int64
+	var cutArcs int64
 	for i := range results.Len() {
 		result, err := results.At(i)
 		if err != nil {
-			return err
+			return 0, false, err
 		}
 		if cutArcs, gain = cutArcs+result.CutArcs, gain+result.Gain; len(result.Vertices) == 0 {
 			copy(r.firmness[result.First:], result.Firmness)
@@ -102,7 +113,7 @@ func (r *rounds) run(ctx context.Context, count int) error {
 		r.keepIfBest(after, cut-gain)
 	}
 	r.params.Parts = after
-	return nil
+	return gain, count == 1, nil
 }
 
 func (r *rounds) keepIfBest(parts []int32, cut int64) {
@@ -111,21 +122,44 @@ func (r *rounds) keepIfBest(parts []int32, cut int64) {
 	}
 }
 
+// noCandidate is the rank of a vertex that is to stay where it is.
+const noCandidate = 256 + firmnessNoise
+
 func (r *rounds) rank(v int) int {
-	if r.firmness == nil {
-		return 0
+	firmness, random := uint8(tooFirm), hash.Mix(r.params.Seed, uint64(v))
+	if r.firmness != nil {
+		firmness = r.firmness[v]
 	}
-	return int(r.firmness[v]) + int(hash.Mix(r.params.Seed, uint64(v))%firmnessNoise)
+	// A partition that still breaks the limits may need any vertex moved.
+	skipped := firmness >= tooFirm && random>>32%firmTurns != 0 && (r.round < 4 || r.bestScore.Valid())
+	if skipped || r.level.Vertices.IsFixed(uint32(v)) {
+		return noCandidate
+	}
+	return int(firmness) + int(uint32(random)%firmnessNoise)
 }
 
-// choose deals the least firm vertices to that many subgraphs, which it numbers from 1.
-func (r *rounds) choose(count int) []uint16 {
+// choose deals the least firm vertices, up to about that many entries, to subgraphs that it numbers from 1.
+func (r *rounds) choose(entries int64) (subgraphs []uint16, count int) {
 	const tries = 4 // for a subgraph with room
-	lastRank, lastShare := r.threshold(int64(count) * (r.subgraphEntries - r.subgraphEntries/20))
+	var byRank [noCandidate + 1]int64
+	var candidates int64
+	for v, degree := range r.degrees {
+		byRank[r.rank(v)] += int64(degree) + vertexEntries
+	}
+	for _, ranked := range byRank[:noCandidate] {
+		candidates += ranked
+	}
+	each := r.subgraphEntries - r.subgraphEntries/20
+	count = int(min(math.MaxUint16, 1+min(entries, candidates)/each))
+	lastRank, room := 0, int64(count)*each
+	for ; lastRank < noCandidate-1 && byRank[lastRank] < room; lastRank++ {
+		room -= byRank[lastRank]
+	}
+	lastShare := float64(room) / float64(max(1, byRank[lastRank]))
 	subgraphs, held := make([]uint16, len(r.degrees)), make([]int64, count)
 	for v, degree := range r.degrees {
 		random := hash.Stream(hash.Mix(r.params.Seed+1, uint64(v)))
-		if rank := r.rank(v); rank > lastRank || rank == lastRank && random.Float() > lastShare || r.level.Vertices.IsFixed(uint32(v)) {
+		if rank := r.rank(v); rank > lastRank || rank == lastRank && random.Float() > lastShare {
 			continue
 		}
 		if r.clusters != nil {
@@ -138,19 +172,5 @@ func (r *rounds) choose(count int) []uint16 {
 			}
 		}
 	}
-	return subgraphs
-}
-
-// threshold returns the rank up to which vertices have that many entries, and what share of that rank fits.
-func (r *rounds) threshold(room int64) (rank int, share float64) {
-	var entries [256 + firmnessNoise]int64
-	for v, degree := range r.degrees {
-		if !r.level.Vertices.IsFixed(uint32(v)) {
-			entries[r.rank(v)] += int64(degree) + vertexEntries
-		}
-	}
-	for ; rank < len(entries)-1 && entries[rank] < room; rank++ {
-		room -= entries[rank]
-	}
-	return rank, float64(room) / float64(max(1, entries[rank]))
+	return subgraphs, count
 }

@@ -91,7 +91,7 @@ var (
 		{"sampling", []string{"rate-edges", "sample-edges"}, "if the driver cannot hold the coarsest level"},
 		{"initial partitioning", nil, "of the coarsest level"},
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
-		{"refining", []string{"refine-subgraphs"}, "instead, up to 12 times, on a level of several lanes"},
+		{"refining", []string{"refine-subgraphs"}, "instead, up to 13 times, on a level of several lanes"},
 		{"comparing", []string{"measure"}, "if the preset or the options give several partitions"},
 	}
 	measuring  = []phase{{"measuring", []string{"measure", "part-loads"}, "once"}}
