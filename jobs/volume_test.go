@@ -23,7 +23,7 @@ func TestLanesLowerTheVolumeAsOneDoes(t *testing.T) {
 		var results [][]int32
 		for _, options := range []mr.LocalOptions{{Workers: 1}, {Workers: 3, Memory: 1 << 10, SpillDir: t.TempDir()}} {
 			engine := mr.NewLocal(options)
-			defer engine.Close()
+			t.Cleanup(func() { _ = engine.Close() })
 			env := jobs.NewEnv(engine, options.Workers, 64<<20)
 			parts, err := jobs.RefineVolume(t.Context(), env, level, start, jobs.VolumeOptions{Limits: limits, LaneEdges: laneEdges})
 			if err != nil || !refine.Rate(&level.Vertices, &limits, parts, 0).Valid() {
