@@ -3,6 +3,7 @@ package mr
 import (
 	"iter"
 	"reflect"
+	"slices"
 
 	"github.com/kerf/kerf/internal/engine"
 )
@@ -36,6 +37,15 @@ func Concat[T any](sources ...Dataset[T]) Dataset[T] {
 		}
 	}
 	return joined
+}
+
+// Slice returns the records lo to hi-1. Like Concat, it does not own them.
+func (d Dataset[T]) Slice(lo, hi int) Dataset[T] {
+	some := FromValues[T]()
+	if lo != hi {
+		some.data.Records = slices.Clone(d.data.Records[lo:hi])
+	}
+	return some
 }
 
 // Len returns the number of records.
