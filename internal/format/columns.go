@@ -250,13 +250,13 @@ func ReadColumns(file *columnar.File, size int64, spec TableSpec, use func(*Tabl
 	if err != nil {
 		return err
 	}
-	return t.ReadColumns(file, size, use)
+	return t.ReadColumns(file, 0, size, use)
 }
 
-// ReadColumns calls use for each row of the file that NewColumnTable was given.
-func (t *Table) ReadColumns(file *columnar.File, size int64, use func(*Table) error) (err error) {
+// ReadColumns calls use for each row of the file that NewColumnTable was given, in the row groups that start in a range of its bytes.
+func (t *Table) ReadColumns(file *columnar.File, from, to int64, use func(*Table) error) (err error) {
 	read := slices.DeleteFunc(slices.Clone(t.places), func(at int) bool { return at < 0 })
-	rows := file.Rows(read, 0, size)
+	rows := file.Rows(read, from, to)
 	t.cells = make([][]byte, len(read))
 	for ; err == nil && rows.Next(); t.start.Lines++ {
 		for i := range t.cells {

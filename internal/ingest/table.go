@@ -47,7 +47,7 @@ func (r *tableReader) read(ctx context.Context, s input.File) error {
 			return err
 		}
 		defer r.warn(s, table)
-		return table.ReadColumns(columns, s.Size, r.add)
+		return table.ReadColumns(columns, 0, s.Size, r.add)
 	}
 	return input.Read(ctx, r.env.FS, s.Path, 0, func(file io.Reader) error {
 		text, err := format.Open(file, "")
