@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
@@ -59,28 +60,62 @@ func takeSparse(group int, column []uint32) frequency.SparseHits {
 	return n
 }
 
-// stream samples runs on a graph that no task can hold, as many batches at a time as fit.
-func (s *sampler) stream(ctx context.Context, runs []spread.Run) error {
-	const mostWaves = 256
-	n := s.table.Shape.N
-	together := int(min(mostWaves, max(1, s.env.Room()/2/(spread.WaveBytesPerVertex*int64(n)))))
-	p := new(stepParams)
-	for _, r := range runs {
-		for b := range r.Batches {
-			p.Waves, p.Groups = append(p.Waves, spread.NewWave(s.Model, n, b)), append(p.Groups, r.Group)
-			if len(p.Waves) < together {
-				continue
-			}
-			if err := s.runWaves(ctx, p); err != nil {
-				return err
-			}
-		}
+// mostLiveArcs is how many a world of that many vertices may have. It does not follow the memory, so that the samples do not.
+func mostLiveArcs(n int) int64 { return min(4*int64(n), math.MaxInt32) }
+
+// prepareToStream lists the arcs at their heads, and chooses between worlds and waves. With well over one
+// live arc for each vertex, cascades are broad, and a wave's 64 at once are far cheaper than a search of each.
+func (s *sampler) prepareToStream(ctx context.Context) error {
+	if err := s.table.Reverse(ctx, s.env); err != nil {
+		return err
 	}
-	return s.runWaves(ctx, p)
+	scores, err := s.table.Score(ctx, s.env, []frequency.Weighing{{Probability: 1}})
+	if err != nil {
+		return err
+	}
+	if s.liveArcs = int64(scores[0][0]); s.liveArcs > min(int64(s.table.Shape.N)*5/4, math.MaxInt32) {
+		s.inflows, err = s.table.Inflows(ctx, s.env)
+	}
+	return err
 }
 
-// runWaves runs a job for each step until no wave is left.
-func (s *sampler) runWaves(ctx context.Context, p *stepParams) error {
+// stream is sampleTo on a graph that no task can hold.
+func (s *sampler) stream(ctx context.Context, total int64) error {
+	if s.inflows != nil {
+		return s.stepRuns(ctx, s.runsTo(total, 1))
+	}
+	if s.sharing == 0 && total > s.step() { // the first batches show how large cascades are
+		if err := s.searchRuns(ctx, s.runsTo(s.step(), 1)); err != nil {
+			return err
+		}
+	}
+	return s.searchRuns(ctx, s.runsTo(total, 1))
+}
+
+// stepRuns samples runs as waves, as many at a time as fit.
+func (s *sampler) stepRuns(ctx context.Context, runs []spread.Run) error {
+	n := s.table.Shape.N
+	room := min(s.env.Room()/2, s.env.Room()-spread.WorldBytes(n, mostLiveArcs(n)))
+	together := int(min(mostWorlds, max(1, room/(spread.WaveBytesPerVertex*int64(n)))))
+	var waves []spread.Worlds
+	for _, r := range runs {
+		for _, w := range r.Worlds(1) {
+			w.Wave = spread.NewWave(s.Model, n, w.Run.Batch(0))
+			if waves = append(waves, w); len(waves) < together {
+				continue
+			}
+			if err := s.runWaves(ctx, waves); err != nil {
+				return err
+			}
+			waves = nil
+		}
+	}
+	return s.runWaves(ctx, waves)
+}
+
+// runWaves runs a job for each step while the waves are broad. They mostly reach
+// all but a fringe of the graph in a few steps. Worlds of that fringe fit in a task, which does the rest.
+func (s *sampler) runWaves(ctx context.Context, waves []spread.Worlds) error {
 	const stepsPerSum = 32
 	table := s.table
 	var steps []mr.Dataset[frequency.Record]
@@ -91,32 +126,52 @@ func (s *sampler) runWaves(ctx context.Context, p *stepParams) error {
 		steps = nil
 	}
 	defer release()
-	for len(p.Waves) > 0 {
-		s.visits += int64(len(p.Waves)) * table.Shape.Arcs
+	var narrow []spread.Worlds
+	var fringeArcs int64
+	for taken := 1; len(waves) > 0; taken++ {
+		s.visits += int64(len(waves)) * table.Shape.Arcs
+		p := new(stepParams)
+		for _, w := range waves {
+			p.Waves, p.Groups = append(p.Waves, w.Wave), append(p.Groups, w.Run.Group)
+		}
 		step, _, err := stepJob.Run(ctx, table.Engine(s.env), p, table.Blocks)
 		if err != nil {
 			return err
 		}
 		steps = append(steps, step)
-		if err := s.absorb(p, step); err != nil {
+		if err := s.absorb(p.Waves, step); err != nil {
 			return err
 		}
-		if len(p.Waves) == 0 || len(steps) == stepsPerSum {
+		// A large fringe costs more than a few steps, so the limit rises with those.
+		fringeArcs = min(int64(table.Shape.N)*int64(taken/3-1), mostLiveArcs(table.Shape.N))
+		waves = slices.DeleteFunc(waves, func(w spread.Worlds) bool {
+			if w.Used = w.Wave.Alive(); w.Used != 0 && fringeArcs > 0 && w.Wave.HasAtMost(fringeArcs, w.Used, s.inflows) {
+				w.Seed = w.Wave.Seed
+				narrow = append(narrow, w)
+				return true
+			}
+			return w.Used == 0
+		})
+		if len(waves) == 0 || len(steps) == stepsPerSum {
 			if err := s.add(ctx, countParams{RecordsPerTask: min(len(steps), 4)}, steps...); err != nil {
 				return err
 			}
 			release()
 		}
 	}
-	return nil
+	if narrow == nil {
+		return nil
+	}
+	s.visits += int64(len(narrow)) * 2 * table.Shape.Arcs
+	_, err := s.search(ctx, narrow, fringeArcs)
+	return err
 }
 
-// absorb gives the waves their new frontiers, and drops those that have none.
-func (s *sampler) absorb(p *stepParams, step mr.Dataset[frequency.Record]) error {
-	for _, wave := range p.Waves {
+// absorb gives the waves their new frontiers.
+func (s *sampler) absorb(waves []*spread.Wave, step mr.Dataset[frequency.Record]) error {
+	for _, wave := range waves {
 		wave.Advance()
 	}
-	alive := make([]bool, len(p.Waves))
 	for block := range s.table.Shape.Blocks() {
 		r, err := step.At(2 * block)
 		if err != nil {
@@ -124,13 +179,7 @@ func (s *sampler) absorb(p *stepParams, step mr.Dataset[frequency.Record]) error
 		}
 		first, _ := s.table.Shape.BlockRange(block)
 		for i, fresh := range r.Fresh {
-			p.Waves[i].Absorb(first, fresh)
-			alive[i] = alive[i] || len(fresh) > 0
-		}
-	}
-	for i := len(alive) - 1; i >= 0; i-- {
-		if !alive[i] {
-			p.Waves, p.Groups = slices.Delete(p.Waves, i, i+1), slices.Delete(p.Groups, i, i+1)
+			waves[i].Absorb(first, fresh)
 		}
 	}
 	return nil

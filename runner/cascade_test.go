@@ -6,7 +6,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -106,27 +105,33 @@ func TestCascadeKeepsUpWithItsBaselinesOnCommunities(t *testing.T) {
 	}
 }
 
-func TestCascadeNamesEnoughMemoryForTheWholeLog(t *testing.T) {
+// Each item goes from user 0 to user 1, and its two rows are half of the log apart.
+func TestCascadeReadsALargeLogInSplits(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes long under the race detector")
 	}
+	const rows = 700_000
 	dir, log := t.TempDir(), []byte("user,item,time\n")
-	for row := range 700_000 {
-		log = fmt.Appendf(log, "%d,%d,%d\n", row%4, row/200, 1_700_000_000+row)
+	for row := range rows {
+		log = fmt.Appendf(log, "%d,%d,%d\n", row/(rows/2), row%(rows/2), 1_700_000_000+row)
 	}
 	in, options := runner.Input{Path: filepath.Join(dir, "ring.txt")}, cascadeOptions()
 	options.K, options.Workload, options.Runtime.Memory = 2, runner.Workload{Log: filepath.Join(dir, "log.csv")}, 64<<20
-	if err := errors.Join(os.WriteFile(in.Path, []byte("0 1\n1 2\n2 3\n3 0\n"), 0o600), os.WriteFile(options.Workload.Log, log, 0o600)); err != nil {
-		t.Fatal(err)
+	var warnings string
+	options.Runtime.Warn = func(message string) { warnings += message }
+	run := func(lastRows string) (*runner.CascadeResult, error) {
+		if err := errors.Join(os.WriteFile(in.Path, []byte("0 1\n1 2\n2 3\n3 0\n"), 0o600), os.WriteFile(options.Workload.Log, append(log, lastRows...), 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		return runner.Cascade(t.Context(), in, options)
 	}
-	_, err := runner.Cascade(t.Context(), in, options)
-	advice := regexp.MustCompile(`700000 rows.*--memory (\d+)MiB`).FindStringSubmatch(fmt.Sprint(err))
-	if advice == nil {
-		t.Fatalf("the error is %v", err)
+	result, err := run("zed,\"" + strings.Repeat("a cell that spans splits\n", 50_000) + "\",1\n")
+	if err != nil || result.Workload.Cascades != rows/2 || math.Abs(result.Transfers-1) > 1e-9 || !strings.Contains(warnings, `"zed", on line 700002`) {
+		t.Errorf("result %+v, warnings %q, error %v", result, warnings, err)
 	}
-	mebibytes, _ := strconv.ParseInt(advice[1], 10, 64)
-	options.Runtime.Memory = mebibytes << 20
-	runCascade(t, in, options)
+	if _, err := run("1,song,soon\n"); !strings.Contains(fmt.Sprint(err), "log.csv: line 700002") {
+		t.Errorf("the error is %v", err)
+	}
 }
 
 func TestBlendTradesMessagesForCutEdges(t *testing.T) {

@@ -51,8 +51,9 @@ var outlines = map[string][]phase{
 	"cascade": slices.Concat(reading, []phase{
 		{"preparing", []string{"block-sizes", "chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
 		{"sampling", []string{"count-cascades"}, "for each round of samples"},
-		{"sampling", []string{"cascade-step"}, "for each step of the cascades, if no task can hold the graph"},
-		{"replaying", []string{"logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},
+		{"sampling", []string{"cascade-step"}, "for the first steps of broad cascades, if no task can hold the graph"},
+		{"sampling", []string{"search-live-arcs", "group-cascades", "cascade-hits"}, "for each round of samples, if no task can hold the graph"},
+		{"replaying", []string{"parse-log", "group-log", "count-shares", "logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},
 		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies", "add-hits"}, "if earlier frequencies are given"},
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
 	}, multilevelPhases, []phase{
@@ -100,7 +101,7 @@ var (
 		{"measuring", []string{"assign-ties", "assign-offers", "assign-candidates"}, "instead, for an assignment, with --decentralized or if the edges do not fit"},
 		{"preparing", []string{"block-sizes", "chances", "inflow"}, "instead, with --messages; the last only if the options need it"},
 		{"sampling", []string{"count-cascades", "score-arcs"}, "with --messages; the cascades are found as in kerf cascade"},
-		{"replaying", []string{"logged-forests", "add-hits", "score-arcs"}, "instead of sampling, with --log"},
+		{"replaying", []string{"parse-log", "group-log", "count-shares", "logged-forests", "add-hits", "score-arcs"}, "instead of sampling, with --log"},
 	})
 	reporting = []phase{{"reporting", []string{"measure", "part-loads", "cut-matrix"}, "with --report, which also measures each level"}}
 	writing   = []phase{{"writing", nil, "once"}}

@@ -148,8 +148,8 @@ func TestOutlinesMatchRealRuns(t *testing.T) {
 		}
 		for _, p := range phases {
 			for _, job := range p.Jobs {
-				// All commands read alike, and only a graph too large for a test is sampled in steps.
-				excused := p.Name == "reading" && slices.Contains(ran["convert"], job) || job == "cascade-step"
+				// All commands read alike, and only a graph too large for a test is streamed.
+				excused := p.Name == "reading" && slices.Contains(ran["convert"], job) || strings.HasSuffix(p.When, "if no task can hold the graph")
 				if !excused && !slices.Contains(ran[command], job) {
 					t.Errorf("the outline of %s has the job %s, which none of outlinedRuns runs", command, job)
 				}

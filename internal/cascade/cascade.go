@@ -49,7 +49,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer g.Blocks.Release()
+	defer g.release()
 	r := &run{Command: c, env: env, g: g, baselines: map[string][]int32{}, result: &Result{Graph: g.Summary(), IDs: g.IDs}}
 	return r.result, r.all(ctx)
 }

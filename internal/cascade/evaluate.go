@@ -5,9 +5,9 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
-	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/ingest"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/output"
 	"github.com/kerf/kerf/internal/partition"
 	"github.com/kerf/kerf/internal/paths"
@@ -45,12 +45,12 @@ func (c *Evaluate) Paths() []paths.Path {
 
 // Run estimates the messages.
 func (c *Evaluate) Run(ctx context.Context, env *jobs.Env) (*Evaluation, error) {
-	f := footprint{perVertex: spread.WaveBytesPerVertex + partsBytes, groups: frequency.HeldOut + frequency.IntervalGroups}
+	f := footprint{perVertex: memory.PartitionBytesPerVertex + partsBytes, groups: frequency.HeldOut + frequency.IntervalGroups}
 	g, env, err := loadGraph(ctx, env, c.Graph, c.Workload, c.Seed, f)
 	if err != nil {
 		return nil, err
 	}
-	defer g.Blocks.Release()
+	defer g.release()
 	parts, k, err := g.ReadParts(ctx, env, c.Parts, c.K)
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func (c *workloadGraph) estimate(ctx context.Context, env *jobs.Env, table *freq
 		options.Parts = partitions[0]
 		_, err = jobs.CountCascades(ctx, env, table, options)
 	} else {
-		firstGroup, err = frequency.HeldOut, table.Replay(ctx, env, &c.log.Log, c.workload.Window, c.log.Items)
+		firstGroup, err = frequency.HeldOut, c.replay(ctx, env, table, c.log.Items)
 	}
 	if err != nil {
 		return nil, err

@@ -55,7 +55,7 @@ func (r *run) replay(ctx context.Context) (w frequency.Weighing, err error) {
 	if heldOut == 0 && r.Compare {
 		r.env.Warn("the log has only one item, so none is held out to compare on")
 	}
-	if err := r.table.Replay(ctx, r.env, log, r.g.workload.Window, heldOut); err != nil {
+	if err := r.g.replay(ctx, r.env, r.table, heldOut); err != nil {
 		return w, err
 	}
 	smoothing := frequency.DefaultSmoothing

@@ -21,8 +21,9 @@ type footprint struct {
 // usualBlockArcs is a generous size for a block of a graph that has not been read.
 const usualBlockArcs = 1 << 21
 
-// partsBytes is what one partition takes for each vertex.
-const partsBytes = 4
+// The memory for each vertex: of a partition, of sampling a graph that no task can hold, and of
+// a log's two counts and the priors that are made of them.
+const partsBytes, samplingBytes, logBytes = 4, 72, 7 * 4
 
 func (c *Command) footprint() footprint {
 	// The result and a rival before and after it is refined wait while the last one is made.
@@ -60,14 +61,17 @@ var blockSizesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, int64]{
 func (c *workloadGraph) fit(ctx context.Context, env *jobs.Env, f footprint, path string) (*jobs.Env, error) {
 	held := c.IDs.Bytes() + 8*int64(len(c.Vertices.Weights)) + f.perVertex*int64(c.Shape.N)
 	what := fmt.Sprintf("the %d vertices and %d edges of %s", c.Shape.N, c.Edges(), path)
-	if c.log != nil {
-		held, what = held+c.log.Bytes, fmt.Sprintf("%s, with the %d rows of the log,", what, c.log.Rows)
-	}
 	sizes, err := blockSizesJob.Collect(ctx, env.Engine(c.Shape.Arcs), nil, c.Blocks)
 	if err != nil {
 		return nil, err
 	}
 	each := f.taskBytes(slices.Max(append(sizes, 1)))
+	if c.log != nil {
+		held, each = held+logBytes*int64(c.Shape.N), max(each, c.log.buckets(c.Shape.N).Bytes())
+		what = fmt.Sprintf("%s, with the %d rows of the log,", what, c.log.Rows)
+	} else { // the driver's state for partitioning is not there yet
+		each = max(each, (samplingBytes-f.perVertex)*int64(c.Shape.N))
+	}
 	if err := env.Memory.Require(held+each, what); err != nil {
 		return nil, err
 	}

@@ -85,7 +85,7 @@ type workloadGraph struct {
 }
 
 // loadGraph reads a graph, and its log if there is one. The caller releases
-// its Blocks, and runs its jobs in the Env that is returned.
+// it, and runs its jobs in the Env that is returned.
 func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, seed uint64, f footprint) (*workloadGraph, *jobs.Env, error) {
 	in.Unweighted = in.Unweighted || w.Log != "" || w.Probability != "" && w.Probability != "column"
 	options := ingest.Options{Directed: !w.Undirected, MaxWeight: 1, Estimated: true, BytesPerVertex: f.perVertex, OtherBytes: f.taskBytes(usualBlockArcs)}
@@ -101,18 +101,29 @@ func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, 
 	c := &workloadGraph{Graph: g, workload: w}
 	if w.Log != "" {
 		c.workload.Model, c.workload.Window = "log", cmp.Or(w.Window, defaultWindow)
-		c.log, err = readLog(ctx, env, w.Log, g, seed)
+		c.log = new(shareLog)
+		err = c.log.read(ctx, env, w.Log, &g.IDs, seed)
 	} else {
 		err = c.fillModelDefaults(env, in.Path)
 	}
 	if err == nil {
 		env, err = c.fit(ctx, env, f, in.Path)
 	}
+	if err == nil && c.log != nil {
+		err = c.log.group(ctx, env, g.Shape.N)
+	}
 	if err != nil {
-		g.Blocks.Release()
+		c.release()
 		return nil, nil, err
 	}
 	return c, env, nil
+}
+
+func (c *workloadGraph) release() {
+	c.Blocks.Release()
+	if c.log != nil {
+		c.log.release()
+	}
 }
 
 func (c *workloadGraph) fillModelDefaults(env *jobs.Env, path string) error {

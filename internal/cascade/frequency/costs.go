@@ -13,6 +13,7 @@ import (
 	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -162,6 +163,12 @@ func (table *Table) inflow(ctx context.Context, env *runenv.Env, w Weighing) ([]
 	params := &reverseParams{Shape: table.Shape, Weighing: w, Keep: table.reversed, Reverse: !table.reversed}
 	blocks, err := inflowJob.Collect(ctx, table.Engine(env), params, table.Blocks)
 	return slices.Concat(blocks...), err
+}
+
+// Inflows sums, for each vertex, the probabilities of the arcs that lead to it.
+func (table *Table) Inflows(ctx context.Context, env *runenv.Env) ([]float32, error) {
+	sums, err := table.inflow(ctx, env, Weighing{Probability: spread.Certain})
+	return lists.Map(sums, func(sum int64) float32 { return float32(Probability(sum)) }), err
 }
 
 // fixedTotal is about what all the costs, or all the loads, sum to in fixed point.

@@ -11,11 +11,11 @@ import (
 
 // Record is what the jobs on a Table read and write. One field is set.
 type Record struct {
-	Counts  *Counts
-	Run     *spread.Run  // batches to sample
-	Fresh   [][]uint64   // a block's newly reached vertices, as masks of samples, for each wave
-	Earlier *graph.Block // frequencies from before the graph changed
-	Reach   []float64    // the probability that each vertex of a block gets the content
+	Counts *Counts
+	Run    *spread.Run  // batches to sample, or the items of the next record's bucket
+	Fresh  [][]uint64   // a block's newly reached vertices, as masks of samples, for each wave
+	Lists  *graph.Block `chain:"earlier"` // a bucket, or frequencies from before the graph changed
+	Reach  []float64    // the probability that each vertex of a block gets the content
 }
 
 // Counts is a block with its hits, or some hits on their way to it.
@@ -46,7 +46,7 @@ func (c *Counts) Plus(other *Counts) *Counts {
 func (c *Counts) addColumns(columns [][]uint32) {
 	for group, column := range columns {
 		if column != nil {
-			sums := c.column(group, len(column))
+			sums := c.Column(group, len(column))
 			for arc, hits := range column {
 				sums[arc] += hits
 			}
@@ -54,8 +54,8 @@ func (c *Counts) addColumns(columns [][]uint32) {
 	}
 }
 
-// column returns a group's hits, which are made if need be.
-func (c *Counts) column(group, arcs int) []uint32 {
+// Column returns a group's hits, which are made if need be.
+func (c *Counts) Column(group, arcs int) []uint32 {
 	c.Hits = append(c.Hits, make([][]uint32, max(0, group+1-len(c.Hits)))...)
 	if c.Hits[group] == nil {
 		c.Hits[group] = make([]uint32, arcs)
@@ -81,7 +81,7 @@ func Sum(key string, shares iter.Seq[*Counts]) *Counts {
 		}
 		total.addColumns(share.Hits)
 		for _, sparse := range share.Sparse {
-			column := total.column(sparse.Group, len(total.Arcs.Targets))
+			column := total.Column(sparse.Group, len(total.Arcs.Targets))
 			for i, arc := range sparse.Arcs {
 				column[arc] += sparse.Hits[i]
 			}

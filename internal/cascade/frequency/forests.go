@@ -14,19 +14,13 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-// Log is a log of shares by the users of one graph. Its items are numbered in
-// an order that the seed and their names fix, whatever the order of the rows.
-type Log struct {
-	Shares *spread.Log // with times in microseconds
-	Items  int
-}
-
 // HeldOut is the first group of the logged items that are held out. Group 0 has the others.
 const HeldOut = 1
 
 type forestParams struct {
 	Shape   graph.Shape
-	Log     *spread.Log
+	Log     *spread.Log // a whole log, for an input without buckets
+	Tiles   Tiles
 	Window  int64
 	HeldOut int // the items below this number are held out
 	Buckets int // of items
@@ -53,30 +47,15 @@ var forestJob = mr.Register(mr.MapReduce[forestParams, Record, influences, Recor
 	Description: "find the arcs along which the items of a log passed",
 	Params: []mr.Param{
 		lane.ShapeParam("shape"),
-		{Name: "log", Usage: "who shared which item, and when", Required: true},
+		{Name: "log", Usage: "who shared which item, and when", Required: true, Unless: "tiles.starts"},
 		{Name: "window", Usage: "the microseconds within which an item passes", Required: true},
 		{Name: "buckets", Usage: "the number of reduce tasks", Default: "4"},
 	},
-	Map: func(_ *mr.Task, p *forestParams, in mr.Split[Record], emit func(string, influences)) error {
-		for r := range in.All() {
-			buckets := make([]influences, p.Buckets)
-			p.Log.Influences(r.Counts.Arcs, p.Window, func(in spread.Influence) {
-				b := &buckets[int(in.Item)%p.Buckets]
-				b.Items, b.Tails = append(b.Items, in.Item), append(b.Tails, in.Tail)
-				b.Heads, b.Arcs = append(b.Heads, in.Head), append(b.Arcs, in.Arc)
-				if len(b.Items) >= max(leastBatch, heldInfluences/p.Buckets) {
-					emit(mr.IndexKey(int(in.Item)%p.Buckets), *b)
-					*b = influences{}
-				}
-			})
-			for bucket, batch := range buckets {
-				if len(batch.Items) > 0 {
-					emit(mr.IndexKey(bucket), batch)
-				}
-			}
-		}
-		return nil
+	Splits: func(p *forestParams) []int { return p.Tiles.Starts },
+	MapMemory: func(p *forestParams) int64 {
+		return p.Tiles.Bytes + 16*int64(max(heldInfluences, leastBatch*p.Buckets))
 	},
+	Map:       findInfluences,
 	Reducers:  func(p *forestParams) int { return p.Buckets },
 	Partition: mr.ByIndex[forestParams],
 	Reduce: func(_ *mr.Task, p *forestParams, _ string, batches iter.Seq[influences], emit func(Record)) error {
@@ -90,6 +69,43 @@ var forestJob = mr.Register(mr.MapReduce[forestParams, Record, influences, Recor
 		return nil
 	},
 })
+
+func findInfluences(_ *mr.Task, p *forestParams, in mr.Split[Record], emit func(string, influences)) error {
+	batches := make([]influences, p.Buckets)
+	var firstItem uint32
+	add := func(in spread.Influence) {
+		item := firstItem + in.Item
+		b := &batches[int(item)%p.Buckets]
+		b.Items, b.Tails = append(b.Items, item), append(b.Tails, in.Tail)
+		b.Heads, b.Arcs = append(b.Heads, in.Head), append(b.Arcs, in.Arc)
+		if len(b.Items) >= max(leastBatch, heldInfluences/p.Buckets) {
+			emit(mr.IndexKey(int(item)%p.Buckets), *b)
+			*b = influences{}
+		}
+	}
+	var held []*graph.Block
+	for r := range in.All() {
+		switch {
+		case p.Log != nil:
+			p.Log.Influences(r.Counts.Arcs, p.Window, add)
+		case r.Counts != nil:
+			held = append(held, r.Counts.Arcs)
+		case r.Run != nil:
+			firstItem = uint32(r.Run.From)
+		default:
+			log := spread.LogOf(r.Lists)
+			for _, b := range held {
+				log.Influences(b, p.Window, add)
+			}
+		}
+	}
+	for bucket, batch := range batches {
+		if len(batch.Items) > 0 {
+			emit(mr.IndexKey(bucket), batch)
+		}
+	}
+	return nil
+}
 
 // credit emits, for each block, its hits in the forests of some items.
 func (p *forestParams) credit(all []spread.Influence, emit func(Record)) {
@@ -124,18 +140,23 @@ func (p *forestParams) credit(all []spread.Influence, emit func(Record)) {
 // their own. The Table must have no hits.
 func (table *Table) Replay(ctx context.Context, env *runenv.Env, log *Log, window time.Duration, heldOut int) error {
 	env.Stage("finding the logged cascades")
+	if err := log.countShares(ctx, env, table.Shape, heldOut); err != nil {
+		return err
+	}
 	// Two users share at most the geometric mean of their numbers of items.
-	most, err := table.Score(ctx, env, []Weighing{log.prior(0.5, 0)})
+	most, err := table.Score(ctx, env, []Weighing{priorBy(log.Shared, 0.5)})
 	if err != nil {
 		return err
 	}
-	params := &forestParams{Shape: table.Shape, Log: log.Shares, Window: window.Microseconds(), HeldOut: heldOut}
+	params := &forestParams{Shape: table.Shape, Window: window.Microseconds(), HeldOut: heldOut}
 	params.Buckets = min(log.Items, 4+int(min(mostBuckets, most[0][0]/2/heldInfluences)))
 	table.Samples, table.usesPerHit = make([]int64, HeldOut+IntervalGroups), 1.0/spread.Credit
 	for item := range log.Items {
 		table.Samples[params.group(item)]++
 	}
-	credits, _, err := forestJob.Run(ctx, table.Engine(env), params, table.Blocks)
+	var input mr.Dataset[Record]
+	params.Tiles, input = table.Tile(env, &log.buckets, log.lists)
+	credits, _, err := forestJob.Run(ctx, env.Engine(max(table.Shape.Arcs, log.buckets.Entries)), params, input)
 	if err != nil {
 		return err
 	}

@@ -10,13 +10,33 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/kerf/kerf/internal/cascade/frequency"
-	"github.com/kerf/kerf/internal/cascade/spread"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/seeded"
+	"github.com/kerf/kerf/mr"
 )
 
+type event struct {
+	User, Item uint32
+	Time       int64
+}
+
+// newLog groups events into up to 5 buckets.
+func newLog(n int, events []event) *frequency.Log {
+	var shares frequency.Shares
+	for _, e := range events {
+		shares.Add(e.User, hash.Mix(0, uint64(e.Item)), e.Time)
+	}
+	buckets := frequency.Buckets{Users: n, Count: 5}
+	var records []frequency.Record
+	shares.Route(buckets.Count, func(key string, routed frequency.Shares) {
+		must(0, frequency.GroupShares(nil, &buckets, key, slices.Values([]frequency.Shares{routed}), func(r frequency.Record) { records = append(records, r) }))
+	})
+	log := must(frequency.NewLog(buckets, mr.FromValues(records...)))
+	return &log
+}
+
 // loggedFrequencies finds each item's forest by a plain search.
-func loggedFrequencies(arcs []arc, events []spread.Event, items int, window int64) []float64 {
+func loggedFrequencies(arcs []arc, events []event, items int, window int64) []float64 {
 	frequencies := make([]float64, len(arcs))
 	for item := range uint32(items) {
 		first := map[int]int64{}
@@ -43,19 +63,19 @@ func TestReplayMatchesAPlainSearch(t *testing.T) {
 	seeded.Check(t, func(rt *rapid.T) {
 		seed, window := rapid.Uint64().Draw(rt, "seed"), rapid.Int64Range(1, 12*n).Draw(rt, "window")
 		arcs, random := randomArcs(seed, n, rapid.IntRange(1, 60).Draw(rt, "arcs"), false), hash.Stream(seed)
-		events := make([]spread.Event, rapid.IntRange(0, 90).Draw(rt, "events"))
+		events := make([]event, rapid.IntRange(1, 90).Draw(rt, "events"))
 		for i := range events {
-			events[i] = spread.Event{User: uint32(random.Below(n)), Item: uint32(random.Below(items)), Time: int64(random.Below(12))}
+			events[i] = event{User: uint32(random.Below(n)), Item: uint32(random.Below(items)), Time: int64(random.Below(12))}
 			events[i].Time = events[i].Time*n + int64(events[i].User) // no two users at once
 		}
 		want, table := loggedFrequencies(arcs, events, items, window), newTable(t, env, newGraph(n, arcs, 2))
-		log := &frequency.Log{Shares: spread.NewLog(n, events), Items: items}
-		if err := table.Replay(t.Context(), env, log, time.Duration(window)*time.Microsecond, rapid.IntRange(0, items).Draw(rt, "held out")); err != nil {
+		log := newLog(n, events)
+		if err := table.Replay(t.Context(), env, log, time.Duration(window)*time.Microsecond, rapid.IntRange(0, log.Items).Draw(rt, "held out")); err != nil {
 			rt.Fatal(err)
 		}
 		got := valuesOf(t, table, table.Pooled())
 		for i, a := range arcs {
-			if share := got[[2]int{a.tail, a.head}]; math.Abs(share-want[i]) > 1e-9 {
+			if share := got[[2]int{a.tail, a.head}]; math.Abs(share*float64(log.Items)/items-want[i]) > 1e-9 {
 				rt.Fatalf("arc %v has frequency %v, want %v", a, share, want[i])
 			}
 		}
@@ -69,13 +89,13 @@ func TestEqualTimesLoseNoUser(t *testing.T) {
 	env := newEnv(t, 2, 0)
 	seeded.Check(t, func(rt *rapid.T) {
 		arcs := randomArcs(rapid.Uint64().Draw(rt, "seed"), n, rapid.IntRange(1, 40).Draw(rt, "arcs"), false)
-		var events []spread.Event
+		var events []event
 		var ancestors [n]uint // each with the user
 		for user := range uint32(n) {
-			events, ancestors[user] = append(events, spread.Event{User: user, Time: rapid.Int64Range(0, 2).Draw(rt, "day")}), 1<<user
+			events, ancestors[user] = append(events, event{User: user, Time: rapid.Int64Range(0, 2).Draw(rt, "day")}), 1<<user
 		}
 		days, table := slices.Clone(events), newTable(t, env, newGraph(n, arcs, 2))
-		if err := table.Replay(t.Context(), env, &frequency.Log{Shares: spread.NewLog(n, events), Items: 1}, time.Second, 0); err != nil {
+		if err := table.Replay(t.Context(), env, newLog(n, events), time.Second, 0); err != nil {
 			rt.Fatal(err)
 		}
 		for range n {
@@ -114,12 +134,12 @@ func TestSmoothingFollowsHowWellThePastPredicts(t *testing.T) {
 	const n, items = 200, 300
 	env, arcs := newEnv(t, 2, 1), randomArcs(1, n, 3000, false)
 	share := func(usedArcs int) float64 {
-		var events []spread.Event
+		var events []event
 		for item := range uint32(items) {
 			a := arcs[hash.Mix(1, uint64(item))%uint64(usedArcs)]
-			events = append(events, spread.Event{User: uint32(a.tail), Item: item}, spread.Event{User: uint32(a.head), Item: item, Time: 1})
+			events = append(events, event{User: uint32(a.tail), Item: item}, event{User: uint32(a.head), Item: item, Time: 1})
 		}
-		table, log := newTable(t, env, newGraph(n, arcs, 6)), &frequency.Log{Shares: spread.NewLog(n, events), Items: items}
+		table, log := newTable(t, env, newGraph(n, arcs, 6)), newLog(n, events)
 		if err := table.Replay(t.Context(), env, log, time.Second, items/3); err != nil {
 			t.Fatal(err)
 		}

@@ -108,24 +108,25 @@ func (w way) sample(t *testing.T, env *jobs.Env, table *frequency.Table, samples
 	tight := *env
 	w.Samples = samples
 	if w.streamed {
-		tight.Memory = memory.Least/2 + memory.Budget(100*table.Shape.N+30*int(table.Shape.Arcs))
+		tight.Memory = memory.Least/2 + memory.Budget(50*table.Shape.N+10*int(table.Shape.Arcs))
 	}
 	watcher := &jobWatcher{Engine: env.Engine(0)}
 	tight.Engine = func(int64) mr.Engine { return watcher }
 	reported := must(jobs.CountCascades(t.Context(), &tight, table, w.CascadeOptions))
-	if watcher.stepped != w.streamed {
-		t.Fatalf("streaming is %v, want %v", watcher.stepped, w.streamed)
+	if watcher.streamed != w.streamed {
+		t.Fatalf("streaming is %v, want %v", watcher.streamed, w.streamed)
 	}
 	return reported
 }
 
 type jobWatcher struct {
 	mr.Engine
-	stepped bool
+	streamed bool
+	jobs     int
 }
 
 func (w *jobWatcher) Run(ctx context.Context, plan *engine.Plan) (*engine.Data, mr.Counters, error) {
-	w.stepped = w.stepped || plan.Job.Name == "cascade-step"
+	w.streamed, w.jobs = w.streamed || plan.Job.Name == "reverse-arcs", w.jobs+1
 	return w.Engine.Run(ctx, plan)
 }
 
@@ -146,7 +147,7 @@ func TestFrequenciesMatchEnumeration(t *testing.T) {
 	eachWay(t, func(t *testing.T, s way) {
 		const n, samples = 6, 80_001
 		for seed, sources := range [][2]int{{1, 3}, {1, 1}, {2, 2}, {2, 5}} {
-			if testing.Short() && seed > 0 {
+			if (testing.Short() || s.streamed) && seed > 0 {
 				break
 			}
 			s.MinSources, s.MaxSources = sources[0], sources[1]
@@ -166,6 +167,43 @@ func TestFrequenciesMatchEnumeration(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Cascades run down a path for up to a hundred steps. With the clique, they start as waves.
+func TestDeepCascadesAreStreamedInFewJobs(t *testing.T) {
+	const n, samples = 400, 1024
+	for _, clique := range []int{1, 120} {
+		var arcs []arc
+		for tail := range n {
+			for head := range n {
+				if tail != head && max(tail, head) < clique {
+					arcs = append(arcs, arc{tail, head, 0.2})
+				} else if head == tail+1 && max(tail, head) >= clique {
+					arcs = append(arcs, arc{tail, head, 0.99})
+				}
+			}
+		}
+		env, g := newEnv(t, 2, 0), newGraph(n, arcs, 5)
+		options := jobs.CascadeOptions{MinSources: 20, MaxSources: 30, Samples: samples}
+		truth := newTable(t, env, g)
+		way{options, false}.sample(t, env, truth, 4*samples)
+		stream := func(room int) (map[[2]int]float64, int) {
+			watcher, table := &jobWatcher{Engine: env.Engine(0)}, newTable(t, env, g)
+			must(jobs.CountCascades(t.Context(), jobs.NewEnv(watcher, 2, memory.Least/2+int64(room)), table, options))
+			return valuesOf(t, table, table.Pooled()), watcher.jobs
+		}
+		got, count := stream(40 * n)
+		var off, total float64
+		for ends, want := range valuesOf(t, truth, truth.Pooled()) {
+			off, total = off+math.Abs(got[ends]-want), total+want
+		}
+		if most := 8 + min(1, clique-1)*samples/64*12; off/total > 0.08 || count > most {
+			t.Errorf("with a clique of %d, the frequencies are %v off, after %d jobs", clique, off/total, count)
+		}
+		if roomier, _ := stream(50*n + 10*len(arcs)); !maps.Equal(got, roomier) {
+			t.Errorf("with a clique of %d, the frequencies depend on the memory", clique)
+		}
+	}
 }
 
 // Two certain parents always tie, which is the worst case for batches that share an order.

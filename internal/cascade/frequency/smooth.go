@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/mr"
 )
@@ -57,19 +58,9 @@ var (
 	smoothingExponents = []float64{0, 0.25, 0.5, 0.75, 1}
 )
 
-// prior weighs an arc by how many items each of its ends shared, counting from firstItem.
-func (l *Log) prior(exponent float64, firstItem int) Weighing {
-	w := Weighing{Prior: 1, Activity: make([]float32, len(l.Shares.Starts)-1)}
-	for user := range w.Activity {
-		count := 1.0
-		for _, item := range l.Shares.ItemsOf(uint32(user)) {
-			if int(item) >= firstItem {
-				count++
-			}
-		}
-		w.Activity[user] = float32(math.Pow(count, exponent))
-	}
-	return w
+// priorBy weighs an arc by how many items each of its ends shared.
+func priorBy(shared []uint32, exponent float64) Weighing {
+	return Weighing{Prior: 1, Activity: lists.Map(shared, func(count uint32) float32 { return float32(math.Pow(1+float64(count), exponent)) })}
 }
 
 type likelihoodParams struct {
@@ -109,7 +100,7 @@ var likelihoodJob = mr.RegisterMap(mr.MapOnly[likelihoodParams, Record, [][]floa
 func (table *Table) ChooseSmoothing(ctx context.Context, env *runenv.Env, log *Log) (Smoothing, error) {
 	weighings := []Weighing{table.Frequency(0, HeldOut), table.Frequency(HeldOut, len(table.Samples))}
 	for _, exponent := range smoothingExponents {
-		weighings = append(weighings, log.prior(exponent, int(sum(table.Samples[HeldOut:]))))
+		weighings = append(weighings, priorBy(log.kept, exponent))
 	}
 	totals, err := table.Score(ctx, env, weighings)
 	if err != nil || totals[0][0] == 0 || totals[1][0] == 0 {
@@ -133,11 +124,11 @@ func (table *Table) ChooseSmoothing(ctx context.Context, env *runenv.Env, log *L
 // SmoothLog weighs arcs by their smoothed frequency among the logged items,
 // with or without those that are held out.
 func (table *Table) SmoothLog(ctx context.Context, env *runenv.Env, log *Log, smoothing Smoothing, withHeldOut bool) (Weighing, error) {
-	w, firstItem := table.Pooled(), 0
+	w, shared := table.Pooled(), log.Shared
 	if !withHeldOut {
-		w, firstItem = table.Frequency(0, HeldOut), int(sum(table.Samples[HeldOut:]))
+		w, shared = table.Frequency(0, HeldOut), log.kept
 	}
-	prior := log.prior(smoothing.Exponent, firstItem)
+	prior := priorBy(shared, smoothing.Exponent)
 	totals, err := table.Score(ctx, env, []Weighing{w, prior})
 	if err != nil || totals[0][0] == 0 {
 		return w, err

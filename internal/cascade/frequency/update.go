@@ -52,7 +52,7 @@ var joinJob = mr.Register(mr.MapReduce[joinParams, Record, joined, Record]{
 			if r.Counts != nil {
 				emit(mr.IndexKey(r.Counts.Block), joined{Arcs: r.Counts.Arcs})
 			} else {
-				p.route(r.Earlier, emit)
+				p.route(r.Lists, emit)
 			}
 		}
 		return nil
@@ -105,7 +105,7 @@ var earlierJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, Record]{
 	Description: "turn a graph of earlier frequencies into input for join-frequencies",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func(Record)) error {
 		for b := range in.All() {
-			emit(Record{Earlier: b})
+			emit(Record{Lists: b})
 		}
 		return nil
 	},

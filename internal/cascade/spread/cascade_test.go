@@ -97,7 +97,7 @@ func skewed(model Model, uniform bool) *Network {
 		}
 		b.Weights = append(b.Weights, probability)
 	}
-	return NewNetwork(model, graph.Shape{N: n, Arcs: arcs}, []*graph.Block{b})
+	return NewNetwork(model, graph.Shape{N: n, Arcs: arcs}, slices.Values([]*graph.Block{b}))
 }
 
 // An edge is sampled once for each cascade that reaches its tail, as in a plain search.

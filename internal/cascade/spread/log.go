@@ -5,13 +5,9 @@ import (
 	"slices"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
+	"github.com/kerf/kerf/internal/lists"
 )
-
-// Event is a user's sharing of an item.
-type Event struct {
-	User, Item uint32
-	Time       int64
-}
 
 // Log holds each user's first sharing of each item.
 type Log struct {
@@ -20,28 +16,38 @@ type Log struct {
 	Times  []int64
 }
 
-// NewLog indexes the events of n users. It reorders them.
-func NewLog(n int, events []Event) *Log {
-	slices.SortFunc(events, func(a, b Event) int {
-		if a.User != b.User {
-			return cmp.Compare(a.User, b.User)
+// ByUser returns a row for each of n users, from entries with a user as tail, a cascade as
+// head and a time as weight. A row has each of its cascades once, rising, with the earliest time.
+func ByUser(n int, entries []arcs.Batch) (*graph.Block, error) {
+	b, err := arcs.Gather(graph.Shape{N: n, Shift: 31, Weighted: true}, 0, entries)
+	if err != nil {
+		return nil, err
+	}
+	type entry struct {
+		cascade uint32
+		time    int64
+	}
+	var row []entry
+	var from, to uint32
+	for user := range n {
+		for row = row[:0]; from < b.Offsets[user+1]; from++ {
+			row = append(row, entry{b.Targets[from], b.Weights[from]})
 		}
-		return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.Time, b.Time))
-	})
-	events = slices.CompactFunc(events, func(a, b Event) bool { return a.User == b.User && a.Item == b.Item })
-	l := &Log{Starts: make([]int64, n+1), Items: make([]uint32, len(events)), Times: make([]int64, len(events))}
-	for i, event := range events {
-		l.Starts[event.User+1]++
-		l.Items[i], l.Times[i] = event.Item, event.Time
+		slices.SortFunc(row, func(a, b entry) int { return cmp.Or(cmp.Compare(a.cascade, b.cascade), cmp.Compare(a.time, b.time)) })
+		for _, e := range slices.CompactFunc(row, func(a, b entry) bool { return a.cascade == b.cascade }) {
+			b.Targets[to], b.Weights[to] = e.cascade, e.time
+			to++
+		}
+		b.Offsets[user+1] = to
 	}
-	for u := range n {
-		l.Starts[u+1] += l.Starts[u]
-	}
-	return l
+	b.Targets, b.Weights = b.Targets[:to], b.Weights[:to]
+	return b, nil
 }
 
-// ItemsOf returns the items that a user shared.
-func (l *Log) ItemsOf(user uint32) []uint32 { return l.Items[l.Starts[user]:l.Starts[user+1]] }
+// LogOf reads the rows of ByUser as a Log.
+func LogOf(rows *graph.Block) *Log {
+	return &Log{Starts: lists.Map(rows.Offsets, func(start uint32) int64 { return int64(start) }), Items: rows.Targets, Times: rows.Weights}
+}
 
 // Influences calls found, in order of tail, for each item that the head of one
 // of a block's arcs shared with the tail, or at most window later.

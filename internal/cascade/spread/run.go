@@ -29,15 +29,25 @@ type Run struct {
 	From, To int64
 }
 
+func (r *Run) series() uint64 { return hash.Mix(r.Sampling.Seed, uint64(r.Group)) }
+
+// Len returns the number of batches.
+func (r *Run) Len() int { return int((r.To - r.From + r.Sampling.Width() - 1) / r.Sampling.Width()) }
+
+// Batch returns batch i of the run.
+func (r *Run) Batch(i int) Batch {
+	first := r.From + int64(i)*r.Sampling.Width()
+	b := Batch{Series: r.series(), First: first, Size: int(min(r.Sampling.Width(), r.To-first))}
+	if r.Sampling.Bounded {
+		b.Series, b.First = hash.Mix(b.Series, uint64(first)), 0
+	}
+	return b
+}
+
 // Batches yields the run's batches in order.
 func (r *Run) Batches(yield func(Batch) bool) {
-	series := hash.Mix(r.Sampling.Seed, uint64(r.Group))
-	for first := r.From; first < r.To; first += r.Sampling.Width() {
-		b := Batch{Series: series, First: first, Size: int(min(r.Sampling.Width(), r.To-first))}
-		if r.Sampling.Bounded {
-			b.Series, b.First = hash.Mix(series, uint64(first)), 0
-		}
-		if !yield(b) {
+	for i := range r.Len() {
+		if !yield(r.Batch(i)) {
 			return
 		}
 	}

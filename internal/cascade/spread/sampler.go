@@ -1,6 +1,7 @@
 package spread
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -19,14 +20,14 @@ type Network struct {
 
 // NewNetwork joins all the blocks of a graph whose weights are probabilities, and
 // which has fewer than 2^32 arcs.
-func NewNetwork(model Model, shape graph.Shape, blocks []*graph.Block) *Network {
+func NewNetwork(model Model, shape graph.Shape, blocks iter.Seq[*graph.Block]) *Network {
 	net := &Network{
 		Model:         model,
 		Offsets:       make([]uint32, 1, shape.N+1),
 		Heads:         make([]uint32, 0, shape.Arcs),
 		Probabilities: make([]uint32, 0, shape.Arcs),
 	}
-	for _, b := range blocks {
+	for b := range blocks {
 		for _, end := range b.Offsets[1:] {
 			net.Offsets = append(net.Offsets, uint32(len(net.Heads))+end)
 		}

@@ -7,8 +7,8 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 )
 
-// WaveBytesPerVertex is the memory that a Wave and the result of its step take.
-const WaveBytesPerVertex = 24
+// WaveBytesPerVertex is the memory that a Wave takes.
+const WaveBytesPerVertex = 16
 
 // Wave is a batch of samples on a graph that is read a block at a time. The blocks
 // list each arc at its head, so all arcs into a vertex are in one row.
@@ -85,6 +85,29 @@ func (w *Wave) Advance() {
 	if !w.Threshold {
 		w.Seed = hash.Mix(w.Seed, graph.MaxVertices)
 	}
+}
+
+// Alive returns the samples that have a frontier.
+func (w *Wave) Alive() (samples uint64) {
+	for _, fresh := range w.Frontier {
+		samples |= fresh
+	}
+	return samples
+}
+
+// HasAtMost reports whether each of some samples expects at most that many live arcs to
+// the vertices that it has not reached. inflows has the number that each vertex expects.
+func (w *Wave) HasAtMost(liveArcs int64, samples uint64, inflows []float32) bool {
+	var sums [batchWidth]float64
+	for v, reached := range w.Reached {
+		for open := samples &^ reached; open != 0; open &= open - 1 {
+			sum := &sums[bits.TrailingZeros64(open)]
+			if *sum += float64(inflows[v]); *sum > float64(liveArcs) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Absorb adds to the frontier what Step returned for the block that starts at first.
