@@ -151,9 +151,14 @@ func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 	}
 	c.favorite[int(v)-c.lo] = best
 	if best != none && best != own && !(c.hasRoom(best, size) && c.isAlike(v, best)) {
+		// A vertex that is unlike its best cluster waits for its likes, unless another is nearly as good.
+		var least float32
+		if !c.isAlike(v, best) {
+			least = 0.9 * math.Float32frombits(uint32(most>>32))
+		}
 		best, most = none, 0
 		for _, tie := range ties {
-			if next := rankOf(tie, salt); next > most && (tie.Label == own || c.isAlike(v, tie.Label) && c.hasRoom(tie.Label, size)) {
+			if next := rankOf(tie, salt); next > most && (tie.Label == own || float32(tie.Sum) >= least && c.isAlike(v, tie.Label) && c.hasRoom(tie.Label, size)) {
 				best, most = tie.Label, next
 			}
 		}

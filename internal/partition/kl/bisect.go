@@ -56,7 +56,7 @@ func (o *Options) shrink(ctx context.Context, p piece, seed uint64) *coarsen.Ren
 	}
 	sizes, total := coarsen.Sizes(&p.vertices)
 	rules := coarsen.Rules{N: n, Sizes: sizes, MaxSize: min(total/(smallPiece/4), (total/int64(n)+1)*growth), Groups: p.vertices.Fixed, Seed: seed}
-	renaming, err := coarsen.Cluster(ctx, graph.FromBlock(p.edges), coarsen.Options{Rules: rules, TwoHopAbove: n / 2, TwoHopMost: growth})
+	renaming, err := coarsen.Cluster(ctx, graph.FromBlock(p.edges), coarsen.Options{Rules: rules, TwoHopAbove: n / 2, TwoHopMost: growth, MostContrast: o.MostContrast})
 	if err != nil || renaming.N > n*9/10 {
 		return nil
 	}

@@ -15,8 +15,9 @@ import (
 
 // Options says how hard to work on each bisection.
 type Options struct {
-	Starts     int  // how many starting cuts are improved
-	Multilevel bool // whether a piece is first shrunk, and improved again at each size
+	Starts       int     // how many starting cuts are improved
+	Multilevel   bool    // whether a piece is first shrunk, and improved again at each size
+	MostContrast float64 // of that shrinking, as in coarsen.Options
 }
 
 // Partition returns a partition that is close to the limits. A part may be

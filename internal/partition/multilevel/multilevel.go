@@ -102,7 +102,7 @@ func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	env = env.Counting(reads)
 	skew, err := degreeSkew(ctx, env, input)
 	mesh := skew < meshSkew
-	return &driver{Options: options, env: env, input: input, mesh: mesh, reads: reads, method: options.Preset.method(mesh)}, err
+	return &driver{Options: options, env: env, input: input, mesh: mesh, reads: reads, method: options.Preset.method(mesh, input.Shape.Weighted)}, err
 }
 
 // nextSeed returns a new seed on every call.
@@ -118,7 +118,7 @@ func (d *driver) searchTwice(ctx context.Context) ([]int32, error) {
 	if d.Preset.Also == nil || err != nil && !errors.Is(err, ErrNoBalance) {
 		return best, err
 	}
-	cheaper.method, cheaper.MeasureLevels = d.Preset.Also.method(d.mesh), false
+	cheaper.method, cheaper.MeasureLevels = d.Preset.Also.method(d.mesh, d.input.Shape.Weighted), false
 	other, otherErr := cheaper.search(ctx)
 	if errors.Is(otherErr, ErrNoBalance) {
 		return best, err

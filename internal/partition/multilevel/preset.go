@@ -53,11 +53,16 @@ type Preset struct {
 	Volume *volume.Effort
 }
 
-func (p *Preset) method(mesh bool) Method {
+func (p *Preset) method(mesh, weighted bool) Method {
+	m := p.Social
 	if mesh {
-		return p.Mesh
+		m = p.Mesh
 	}
-	return p.Social
+	// Edge weights can spread the densities so far that a vertex is unlike all that it is tied to.
+	if weighted {
+		m.MostContrast, m.KL.MostContrast = 3*m.MostContrast, 3*m.KL.MostContrast
+	}
+	return m
 }
 
 // PresetNamed returns the preset that --preset names. The empty name is the default.
@@ -103,7 +108,7 @@ func jet(patience, maxSteps int, tolerance float64, temperatures ...float64) ref
 func defaultPreset() Preset {
 	social := Method{
 		Coarsening: Cluster, Sweeps: 2, MostContrast: 3, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
-		KL: kl.Options{Starts: 6, Multilevel: true}, MaxTries: 4, TryWork: 1,
+		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, MaxTries: 4, TryWork: 1,
 		Coarse: jet(6, 60, 0.002, 0.3), Fine: refine.DefaultEffort,
 		Runs: 1,
 	}
