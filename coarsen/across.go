@@ -2,6 +2,7 @@ package coarsen
 
 import (
 	"math/bits"
+	"sort"
 
 	"github.com/kerf/kerf/internal/hash"
 )
@@ -11,12 +12,8 @@ import (
 // in different lanes would swap clusters instead of meeting in one.
 func settleAcrossLanes(rules Rules, lanes []Proposals, earlier *Renaming) *grouping {
 	m := newGrouping(rules, lanes)
-	choices, laneOf := make([]uint32, 0, rules.N), make([]uint16, 0, rules.N)
-	for i, lane := range lanes {
-		choices = append(choices, lane.Choice...)
-		for range lane.Choice {
-			laneOf = append(laneOf, uint16(i))
-		}
+	laneOf := func(v uint32) *Proposals {
+		return &lanes[sort.Search(len(lanes), func(i int) bool { return lanes[i].First > v })-1]
 	}
 	// arcs is the degree that a cluster carries. Once it has emptied, it is where its last member went.
 	arcs := make([]uint32, rules.N)
@@ -26,7 +23,8 @@ func settleAcrossLanes(rules Rules, lanes []Proposals, earlier *Renaming) *group
 	}
 	joined := make([]bool, rules.N) // from another lane, so that the vertex that names it chose as if it were alone
 	for _, v := range inOrderOfDegree(0, rules.N, hash.Mix(rules.Seed, 1), nil, func(v uint32) int { return bits.Len32(rules.degree(v)) }) {
-		own, to, size, degree := m.labels[v], choices[v], rules.size(v), rules.degree(v)
+		lane := laneOf(v)
+		own, to, size, degree := m.labels[v], lane.Choice[v-lane.First], rules.size(v), rules.degree(v)
 		for m.loads[to] == 0 && to != own && arcs[to] != 0 {
 			to = arcs[to] - 1
 		}
@@ -36,7 +34,7 @@ func settleAcrossLanes(rules Rules, lanes []Proposals, earlier *Renaming) *group
 		if m.loads[to]+size > rules.MaxSize || rules.Degrees != nil && int64(arcs[to])+int64(degree) > rules.MaxArcs {
 			continue
 		}
-		joined[to] = joined[to] || laneOf[v] != laneOf[to]
+		joined[to] = joined[to] || to-lane.First >= uint32(len(lane.Choice))
 		m.place(v, to)
 		arcs[to] += degree
 		arcs[own] -= degree
