@@ -64,7 +64,7 @@ func betterStart(ctx context.Context, env *jobs.Env, input *jobs.Level, options 
 	if options.Preset.Social.MostContrast == 0 {
 		return found, nil
 	}
-	options.Preset.Social.MostContrast, options.MeasureLevels = 0, false
+	options.Preset.Social.MostContrast, options.Preset.Social.KL.MostContrast, options.MeasureLevels = 0, 0, false
 	env = env.Holding(4 * int64(len(found)))
 	env.Warn = func(string) {} // it would repeat what was said of the first
 	other, err := Partition(ctx, env, input, options)
