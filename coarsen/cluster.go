@@ -150,7 +150,7 @@ func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint3
 		best = none
 	}
 	c.favorite[int(v)-c.lo] = best
-	if best != none && best != own && !(c.hasRoom(best, size) && c.isAlike(v, best)) {
+	if best != none && best != own && (!c.hasRoom(best, size) || !c.isAlike(v, best)) {
 		// A vertex that is unlike its best cluster waits for its likes, unless another is nearly as good.
 		var least float32
 		if !c.isAlike(v, best) {

@@ -50,7 +50,7 @@ func Uncoarsen(ctx context.Context, env *Env, level *Level, renaming *coarsen.Re
 		return params.Parts, nil // it was only to be balanced
 	}
 	r := &rounds{env: env, level: level, params: *params, degrees: level.knownDegrees().Degrees}
-	r.subgraphEntries = min(2*lane.Arcs(options.LaneEdges), lanes.WindowBytes/subgraphBytesPerEntry)
+	r.subgraphEntries = min(2*lane.Arcs(options.LaneEdges), graph.MaxBlockArcs, lanes.WindowBytes/subgraphBytesPerEntry)
 	if renaming != nil {
 		r.clusters = renaming.Coarse
 	}
