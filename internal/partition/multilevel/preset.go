@@ -113,7 +113,7 @@ func defaultPreset() Preset {
 		Runs: 1,
 	}
 	mesh := social
-	mesh.Coarsening, mesh.Sweeps = EWM, 1
+	mesh.Coarsening, mesh.Sweeps, mesh.KL.MostContrast = EWM, 1, 0
 	mesh.Coarse, mesh.Fine = jet(8, 100, 0.002, 0.7), jet(8, 100, 0.001, 0.25)
 	return Preset{Social: social, Mesh: mesh}
 }
@@ -124,6 +124,7 @@ func fastPreset() Preset {
 	m.KL.Starts, m.MaxTries = 3, 1
 	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
 	mesh := m
+	mesh.KL.MostContrast = 0
 	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0.5), jet(3, 20, 0.005, 0.25)
 	return Preset{Social: m, Mesh: mesh, Volume: &volume.Effort{Cycles: 1, Sweeps: 6, Tolerance: 0.03}}
 }
