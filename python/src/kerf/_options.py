@@ -94,6 +94,7 @@ class PartitionOptions(Common, Partitioning, Shaping, total=False):
 class EvaluateOptions(Common, Shaping, Workload, Costs, total=False):
     anchors: TableLike
     communities: bool
+    decentralized: bool
     messages: bool
     truth: CoverLike
 
