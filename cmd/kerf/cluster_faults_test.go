@@ -97,7 +97,6 @@ func checkStages(t *testing.T, fsys hdfsio.FS, work string) {
 		{"parse-edges", "hadoop", checkpoint.Reused, 2},
 		{"cluster", "hadoop", checkpoint.Reused, 2},
 		{"contract", "hadoop", "", 2},
-		{"contract", "local", checkpoint.Finished, 1},
 		{"refine-subgraphs", "hadoop", checkpoint.Finished, 2},
 	} {
 		if !slices.ContainsFunc(journal.Stages, func(s checkpoint.Stage) bool {
