@@ -11,8 +11,8 @@ import (
 // Arcs returns the list entries of a lane of that many edges, or of DefaultEdges for 0.
 func Arcs(edges int64) int64 { return 2 * min(cmp.Or(edges, DefaultEdges), graph.MaxTotalWeight/4) }
 
-// Even returns the plan with lanes of about equally many arcs, and at most
-// laneArcs unless one block has more. degrees has each vertex's.
+// Even returns the plan with lanes of about equally many arcs, and at most one and
+// a half times laneArcs unless one block has more. degrees has each vertex's.
 func (p Plan) Even(degrees []uint32, laneArcs int64) Plan {
 	lanes := (p.Shape.Arcs + laneArcs - 1) / laneArcs
 	share := p.Shape.Arcs / max(1, lanes)

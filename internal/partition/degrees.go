@@ -15,11 +15,7 @@ var neighborsJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, []uint32]{
 	Description: "count each vertex's neighbours",
 	Map: func(_ *mr.Task, _ *struct{}, in mr.Split[*graph.Block], emit func([]uint32)) error {
 		for b := range in.All() {
-			degrees := make([]uint32, b.Len())
-			for row := range degrees {
-				degrees[row] = b.Offsets[row+1] - b.Offsets[row]
-			}
-			emit(degrees)
+			emit(b.Degrees())
 		}
 		return nil
 	},
