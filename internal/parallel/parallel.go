@@ -2,8 +2,8 @@
 package parallel
 
 import (
-	"runtime"
 	"sync/atomic"
+	"time"
 
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -16,25 +16,32 @@ import (
 // A panic in body is raised again in the caller, as a *fault.Panic if it comes from another goroutine.
 func For(workers, n, grain int, body func(worker, lo, hi int)) {
 	ranges := (n + grain - 1) / grain
+	if ranges == 1 {
+		body(0, 0, n)
+		return
+	}
 	if workers = min(workers, ranges); workers <= 1 {
-		for lo := 0; lo < n; lo += grain {
-			body(0, lo, min(lo+grain, n))
-		}
+		inTurn(n, grain, body)
 		return
 	}
 	l := &loop{n: n, grain: grain, body: body, done: make(chan struct{})}
 	l.unfinished.Store(int64(ranges))
 	for worker := 1; worker < workers; worker++ {
-		go l.work(worker)
+		askForHelp(request{l, worker})
 	}
 	l.work(0)
-	// Most loops are short, and sleeping costs more than the last range does.
-	for spins := 0; spins < 200 && l.unfinished.Load() > 0; spins++ {
-		runtime.Gosched()
+	for began := time.Now(); l.unfinished.Load() > 0 && time.Since(began) < linger; {
 	}
 	<-l.done
 	if cause := l.panicked.Load(); cause != nil {
 		panic(cause)
+	}
+}
+
+// inTurn is a loop that more workers could share. What a profile has outside it is the serial share.
+func inTurn(n, grain int, body func(worker, lo, hi int)) {
+	for lo := 0; lo < n; lo += grain {
+		body(0, lo, min(lo+grain, n))
 	}
 }
 
@@ -68,3 +75,6 @@ func (l *loop) runRange(worker, lo int) {
 	}()
 	l.body(worker, lo, min(lo+l.grain, l.n))
 }
+
+// Grain returns a size of range that suits a loop over n vertices.
+func Grain(n int) int { return max(64, min(4096, n/32)) }

@@ -3,7 +3,9 @@ package parallel
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -36,4 +38,20 @@ func TestForPassesOnAPanic(t *testing.T) {
 			panic("range 5")
 		}
 	})
+}
+
+// Helpers that linger are shared by all loops, and one may leave just as it is asked for.
+func TestLoopsNestAndFollowEachOther(t *testing.T) {
+	var visits atomic.Int64
+	for round := range 300 {
+		For(3, 4, 1, func(_, _, _ int) {
+			For(2, 5, 1, func(_, _, _ int) { visits.Add(1) })
+		})
+		if round%10 == 0 {
+			time.Sleep(linger)
+		}
+	}
+	if visits.Load() != 300*4*5 {
+		t.Errorf("%d visits", visits.Load())
+	}
 }
