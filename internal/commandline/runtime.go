@@ -3,6 +3,7 @@ package commandline
 import (
 	"cmp"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -46,7 +47,7 @@ func WithRuntime(c *cli.Context, work func(runner.Runtime) error) error {
 	if err != nil {
 		return err
 	}
-	cmp.Or(memory.Budget(runtime.Memory), memory.Default()).Enforce()
+	cmp.Or(memory.Budget(runtime.Memory), memory.Default()).Enforce(inputBytes(c))
 	display := newDisplay(c.App, c.Bool("quiet"))
 	defer display.clear()
 	runtime.Progress, runtime.Warn = display.progress, display.warn
@@ -54,6 +55,18 @@ func WithRuntime(c *cli.Context, work func(runner.Runtime) error) error {
 		display.warn(Dashed(name) + " has no effect without --engine hadoop")
 	}
 	return work(runtime)
+}
+
+// inputBytes returns the size of the local files that the arguments name, or 0 if any is something else.
+func inputBytes(c *cli.Context) (size int64) {
+	for _, name := range c.Args().Slice() {
+		info, err := os.Stat(name)
+		if err != nil || !info.Mode().IsRegular() {
+			return 0
+		}
+		size += info.Size()
+	}
+	return size
 }
 
 // FirstSet returns the name of the first of the flags that is set, or "".

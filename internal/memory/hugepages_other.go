@@ -2,4 +2,4 @@
 
 package memory
 
-func useHugePages(int64) {}
+func reserveHeap(int64) bool { return false }

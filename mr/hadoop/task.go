@@ -72,7 +72,7 @@ func (a *attempt) readSpec() (err error) {
 		return err
 	}
 	runtime.GOMAXPROCS(a.spec.Cores)
-	memory.Budget(a.spec.Memory).Enforce()
+	memory.Budget(a.spec.Memory).Enforce(0)
 	job := engine.Lookup(a.spec.Job)
 	if job == nil {
 		return fmt.Errorf("the program has no job %q when it starts: register it at package level, and run the same program in driver and tasks", a.spec.Job)
