@@ -147,16 +147,21 @@ func (p *listParser) flush() *Lists {
 // readPlainLine reads a valid line of short whole numbers. Any other line it leaves for addLine.
 func (p *listParser) readPlainLine() bool {
 	l, start := p.layout, len(p.batch.Targets)
-	all, end := appendNumbers(p.batch.Targets, p.buffer, p.pos)
+	leading, step := l.leading(), l.step()
+	all, end, largest := appendNumbers(p.batch.Targets, p.buffer, p.pos)
 	p.batch.Targets = all[:start]
-	numbers, leading, step := all[start:], l.leading(), l.step()
+	numbers := all[start:]
 	if end < 0 || len(numbers) < leading || l.EdgeWeights && ((len(numbers)-leading)%2 != 0 || l.MaxWeight > 0) {
 		return false
 	}
-	for i := leading; i < len(numbers); i += step {
-		if numbers[i]--; numbers[i] >= uint32(l.N) {
-			return false
+	if leading > 0 || step > 1 {
+		largest = 0
+		for i := leading; i < len(numbers); i += step {
+			largest = max(largest, numbers[i])
 		}
+	}
+	if largest >= uint32(l.N) {
+		return false
 	}
 	p.pos = end
 	p.line++
@@ -165,32 +170,36 @@ func (p *listParser) readPlainLine() bool {
 		return true
 	}
 	for _, weight := range numbers[:leading] {
-		p.counts.VertexWeights = append(p.counts.VertexWeights, Weight(weight))
+		p.counts.VertexWeights = append(p.counts.VertexWeights, Weight(weight+1))
 	}
 	for i := leading; i < len(numbers); i += step {
 		if l.Weight >= 0 {
-			p.batch.Weights = append(p.batch.Weights, Weight(numbers[i+1]))
+			p.batch.Weights = append(p.batch.Weights, Weight(numbers[i+1]+1))
 		}
 		p.batch.Targets = append(p.batch.Targets, numbers[i])
 	}
 	return true
 }
 
-// appendNumbers appends the numbers of the line at text[at], and returns where
-// the next starts, or -1 if it has anything else.
-func appendNumbers(numbers []uint32, text []byte, at int) ([]uint32, int) {
-	for {
+// appendNumbers appends the numbers of the line at text[at], each less one, and returns
+// the largest of those and where the next line starts, or -1 if this one has anything else.
+func appendNumbers(numbers []uint32, text []byte, at int) (_ []uint32, end int, largest uint32) {
+	// Most numbers are as long as the last. Betting on it lets the processor read ahead.
+	for usual := 0; ; {
 		number, digits := leadingDigits(text, at)
-		if digits > 0 {
-			numbers = append(numbers, number)
+		if digits != usual {
+			usual = digits
 		}
-		at += digits + 1
+		if usual > 0 {
+			numbers, largest = append(numbers, number-1), max(largest, number-1)
+		}
+		at += usual + 1
 		switch c := text[at-1]; {
 		case c == ' ':
 		case c == '\n':
-			return numbers, at
+			return numbers, at, largest
 		case c != '\t' && c != '\r':
-			return numbers, -1
+			return numbers, -1, 0
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/kerf/kerf/internal/columnar"
+	"github.com/kerf/kerf/internal/parallel"
 )
 
 // The formats of a table of results. METIS is one too, for a partition.
@@ -73,11 +74,7 @@ func NewTableWriter(w *bufio.Writer, kind string, fields ...columnar.Field) *Tab
 
 // Text adds a cell.
 func (t *TableWriter) Text(cell []byte) {
-	if t.column++; t.binary != nil {
-		t.binary.Text(t.column-1, cell)
-		return
-	}
-	t.row = append(EscapeTail(append(t.row, cell...), len(t.row), t.separator), t.separator)
+	t.TextFrom(func(row []byte) []byte { return append(row, cell...) })
 }
 
 // EscapeTail makes row[start:] one cell of a TSV or CSV file.
@@ -126,6 +123,44 @@ func (t *TableWriter) EndRow() error {
 	_, err := t.text.Write(t.row)
 	t.row = t.row[:0]
 	return err
+}
+
+// Rows writes n rows, whose cells add gives. Text is formatted on that many workers.
+func (t *TableWriter) Rows(workers, n int, add func(row *TableWriter, i int)) (err error) {
+	if t.binary != nil {
+		for i := 0; i < n && err == nil; i++ {
+			add(t, i)
+			err = t.EndRow()
+		}
+		return err
+	}
+	const pieceRows = 1 << 11
+	pieces := make([][]byte, 4*workers)
+	for start := 0; start < n && err == nil; start += pieceRows * len(pieces) {
+		count := min(n-start, pieceRows*len(pieces))
+		parallel.For(workers, count, pieceRows, func(_, lo, hi int) {
+			piece := TableWriter{separator: t.separator, row: pieces[lo/pieceRows][:0]}
+			for i := start + lo; i < start+hi; i++ {
+				add(&piece, i)
+				piece.row[len(piece.row)-1] = '\n'
+			}
+			pieces[lo/pieceRows] = piece.row
+		})
+		for _, piece := range pieces[:(count+pieceRows-1)/pieceRows] {
+			_, err = t.text.Write(piece) // a buffered writer keeps its first error
+		}
+	}
+	return err
+}
+
+// TextFrom adds the cell that appendTo appends to a slice.
+func (t *TableWriter) TextFrom(appendTo func([]byte) []byte) {
+	if t.column++; t.binary != nil {
+		t.row = appendTo(t.row[:0])
+		t.binary.Text(t.column-1, t.row)
+		return
+	}
+	t.row = append(EscapeTail(appendTo(t.row), len(t.row), t.separator), t.separator)
 }
 
 // Close ends the table.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -17,11 +18,13 @@ const padding = " \t\r\x1a\u00a0\ufeff"
 // give it back as it is.
 func QuoteTail(row []byte, start int) []byte {
 	cell := row[start:]
-	if len(cell) == 0 || cell[0] != '"' && len(trim(cell)) == len(cell) && !bytes.ContainsAny(cell, "\t\r\n") {
+	if len(cell) == 0 || cell[0] != '"' && len(trim(cell)) == len(cell) && !slices.ContainsFunc(cell, endsCell) {
 		return row
 	}
 	return ForceQuoteTail(row, start)
 }
+
+func endsCell(c byte) bool { return c <= '\r' && (c == '\t' || c == '\r' || c == '\n') }
 
 // ForceQuoteTail puts row[start:] in CSV quotes.
 func ForceQuoteTail(row []byte, start int) []byte {

@@ -65,15 +65,11 @@ func Parts(ctx context.Context, env *jobs.Env, path, to string, g *ingest.Graph,
 	if cmp.Or(to, format.ResultByName(path)) == format.METIS {
 		return writePartFile(ctx, env, path, g, parts)
 	}
-	return Table(ctx, env, path, to, []columnar.Field{Text("id"), Integer("part")}, func(table *format.TableWriter) (err error) {
-		var id []byte
-		for v := 0; v < len(parts) && err == nil; v++ {
-			id = g.IDs.Append(id[:0], uint32(v))
-			table.Text(id)
-			table.Integer(parts[v])
-			err = table.EndRow()
-		}
-		return err
+	return Table(ctx, env, path, to, []columnar.Field{Text("id"), Integer("part")}, func(table *format.TableWriter) error {
+		return table.Rows(env.Workers, len(parts), func(row *format.TableWriter, v int) {
+			row.TextFrom(func(cell []byte) []byte { return g.IDs.Append(cell, uint32(v)) })
+			row.Integer(parts[v])
+		})
 	})
 }
 
