@@ -43,7 +43,8 @@ var measureJob = mr.Register(mr.MapReduce[measureParams, *graph.Block, Measures,
 	Map: func(_ *mr.Task, p *measureParams, in mr.Split[*graph.Block], emit func(string, Measures)) error {
 		for b := range in.All() {
 			for i, parts := range p.Partitions {
-				emit(mr.IndexKey(i), measureBlock(b, parts, p.K, p.Sizes))
+				c := tally.CountCrossings(b, parts, p.K, p.Sizes)
+				emit(mr.IndexKey(i), Measures{Cut: c.Cut, CutEdges: c.CutEdges, Total: c.Total, Volume: c.Volume})
 			}
 		}
 		return nil
@@ -84,52 +85,4 @@ func Best(ctx context.Context, env *Env, level *Level, limits *graph.Limits, par
 		}
 	}
 	return best, nil
-}
-
-// gatherAhead is how many parts are fetched at once, so that their cache misses overlap.
-const gatherAhead = 4096
-
-// measureBlock returns one block's share. An edge counts at its lower end.
-func measureBlock(b *graph.Block, parts []int32, k int, sizes []int64) Measures {
-	var m Measures
-	lastRow := make([]int32, k) // one more than the last row with a neighbour in each part
-	var buffer, ahead []int32   // the parts of the targets to come
-	for row := range b.Len() {
-		v, stamp := b.First+uint32(row), int32(row+1)
-		own, size := parts[v], int64(1)
-		if sizes != nil {
-			size = sizes[v]
-		}
-		lastRow[own] = stamp
-		neighbors, weights := b.Row(row)
-		if len(ahead) < len(neighbors) {
-			rest := b.Targets[b.Offsets[row]:]
-			buffer = tally.Gather(buffer[:0], parts, rest[:min(len(rest), len(neighbors)+gatherAhead)])
-			ahead = buffer
-		}
-		theirs := ahead[:len(neighbors)]
-		ahead = ahead[len(neighbors):]
-		for i, u := range neighbors {
-			part := theirs[i]
-			m.Volume += size * one(lastRow[part] != stamp)
-			lastRow[part] = stamp
-			counted := one(u > v)
-			weight := counted
-			if weights != nil {
-				weight *= weights[i]
-			}
-			m.Total += weight
-			m.Cut += weight * one(part != own)
-			m.CutEdges += counted * one(part != own)
-		}
-	}
-	return m
-}
-
-// one compiles without a branch, which here could not be predicted.
-func one(condition bool) int64 {
-	if condition {
-		return 1
-	}
-	return 0
 }

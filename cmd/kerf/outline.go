@@ -31,7 +31,7 @@ var outlines = map[string][]phase{
 	}, multilevelPhases, measuring, writing, reporting),
 	"evaluate": evaluating,
 	"report": slices.Concat(evaluating, []phase{
-		{"reporting", []string{"measure", "part-loads", "cut-matrix"}, "for each partition"},
+		{"reporting", []string{"part-loads", "cut-matrix"}, "for each partition"},
 		{"reporting", []string{"score-arcs", "edge-costs"}, "before those, with --messages"},
 	}),
 	"convert": slices.Concat(reading, []phase{
@@ -58,7 +58,7 @@ var outlines = map[string][]phase{
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
 	}, multilevelPhases, []phase{
 		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above"},
-		{"measuring", []string{"measure", "part-loads", "score-arcs"}, "once"},
+		{"measuring", []string{"part-loads", "score-arcs"}, "once"},
 		{"writing", []string{"write-frequencies"}, "with --frequencies"},
 	}, writing, []phase{
 		{"reporting", []string{"score-arcs", "edge-costs", "cut-matrix"}, "with --report, which also measures each level"},
@@ -89,13 +89,13 @@ var (
 		{"dividing", []string{"vertex-degrees"}, "for each level of several lanes"},
 		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster up to 5 times if it has several lanes"},
 		{"coarsening", []string{"match", "contract"}, "instead, if levels are coarsened by matching"},
-		{"sampling", []string{"rate-edges", "sample-edges"}, "if the driver cannot hold the coarsest level"},
+		{"sampling", []string{"rate-edges", "sample-edges"}, "if the coarsest level is dense, or the driver cannot hold it"},
 		{"initial partitioning", nil, "of the coarsest level"},
 		{"refining", []string{"refine"}, "for each level, back to the input; a preset may repeat the cycle"},
 		{"refining", []string{"refine-subgraphs"}, "instead, up to 13 times, on a level of several lanes"},
 		{"comparing", []string{"measure"}, "if the preset or the options give several partitions"},
 	}
-	measuring  = []phase{{"measuring", []string{"measure", "part-loads"}, "once"}}
+	measuring  = []phase{{"measuring", []string{"part-loads"}, "once"}}
 	evaluating = slices.Concat(reading, weighing, measuring, []phase{
 		{"measuring", []string{"strengths", "census"}, "instead, for communities"},
 		{"measuring", []string{"assign-ties", "assign-offers", "assign-candidates"}, "instead, for an assignment, with --decentralized or if the edges do not fit"},

@@ -2,7 +2,6 @@ package partition
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"iter"
 	"slices"
@@ -17,22 +16,25 @@ import (
 type loadParams struct {
 	K     int
 	Parts []int32
+	Sizes []int64 // may be nil
 }
 
 // partLoads is what the servers of some parts hold. These are the rows that kerf split writes.
 type partLoads struct {
-	Parts  []int32
-	Edges  []int64 // with an end in the part
-	Copies []int64 // the vertices of other parts that have a neighbour in it
+	Parts    []int32
+	Edges    []int64 // with an end in the part
+	Copies   []int64 // the vertices of other parts that have a neighbour in it
+	Measures jobs.Measures
 }
 
 // The output is one record, which lists all parts in order.
 var loadsJob = mr.Register(mr.MapReduce[loadParams, *graph.Block, partLoads, partLoads]{
 	Name:        "part-loads",
-	Description: "count each part's edges and its copies of remote vertices",
+	Description: "count each part's edges and its copies of remote vertices, and the cut",
 	Params: []mr.Param{
 		{Name: "k", Usage: "the number of parts", Required: true},
 		{Name: "parts", Usage: "each vertex's part, as in !parts FILE", Required: true},
+		{Name: "sizes", Usage: "what a copy of each vertex adds to the volume", Default: "!graph sizes"},
 	},
 	Map: func(_ *mr.Task, p *loadParams, in mr.Split[*graph.Block], emit func(string, partLoads)) error {
 		for b := range in.All() {
@@ -41,8 +43,10 @@ var loadsJob = mr.Register(mr.MapReduce[loadParams, *graph.Block, partLoads, par
 		return nil
 	},
 	Reduce: func(_ *mr.Task, p *loadParams, _ string, shares iter.Seq[partLoads], emit func(partLoads)) error {
-		total := partLoads{lists.Identity[int32](p.K), make([]int64, p.K), make([]int64, p.K)}
+		total := partLoads{Parts: lists.Identity[int32](p.K), Edges: make([]int64, p.K), Copies: make([]int64, p.K)}
 		for share := range shares {
+			sum, m := &total.Measures, share.Measures
+			sum.Cut, sum.CutEdges, sum.Total, sum.Volume = sum.Cut+m.Cut, sum.CutEdges+m.CutEdges, sum.Total+m.Total, sum.Volume+m.Volume
 			for i, part := range share.Parts {
 				total.Edges[part] += share.Edges[i]
 				total.Copies[part] += share.Copies[i]
@@ -55,46 +59,14 @@ var loadsJob = mr.Register(mr.MapReduce[loadParams, *graph.Block, partLoads, par
 
 // count returns a block's share. It lists only the parts that it adds to, since there may be many.
 func (p *loadParams) count(b *graph.Block) (share partLoads) {
-	edges, copies := make([]int64, p.K), make([]int64, p.K)
-	lastRow := make([]int32, p.K) // one more than the last row with a neighbour in each part
-	var theirs []int32
-	for row := range b.Len() {
-		v, stamp := b.First+uint32(row), int32(row+1)
-		own, held := p.Parts[v], int64(0)
-		lastRow[own] = stamp
-		neighbors, _ := b.Row(row)
-		theirs = tally.Gather(theirs[:0], p.Parts, neighbors)
-		for i, part := range theirs {
-			held += one(part != own) | one(neighbors[i] > v) // an inner edge counts at its lower end
-			copies[part] += one(lastRow[part] != stamp)
-			lastRow[part] = stamp
-		}
-		edges[own] += held
-	}
+	c := tally.CountCrossings(b, p.Parts, p.K, p.Sizes)
+	share.Measures = jobs.Measures{Cut: c.Cut, CutEdges: c.CutEdges, Total: c.Total, Volume: c.Volume}
 	for part := range p.K {
-		if edges[part] > 0 || copies[part] > 0 {
-			share = partLoads{append(share.Parts, int32(part)), append(share.Edges, edges[part]), append(share.Copies, copies[part])}
+		if c.Edges[part] > 0 || c.Copies[part] > 0 {
+			share.Parts, share.Edges, share.Copies = append(share.Parts, int32(part)), append(share.Edges, c.Edges[part]), append(share.Copies, c.Copies[part])
 		}
 	}
 	return share
-}
-
-// one compiles without a branch, which here could not be predicted.
-func one(condition bool) int64 {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
-func (q *Quality) countLoads(ctx context.Context, env *jobs.Env, level *jobs.Level, parts []int32) error {
-	loads, err := loadsJob.Collect(ctx, env.Engine(level.Edges()), &loadParams{q.K, parts}, level.Blocks)
-	if err != nil {
-		return err
-	}
-	q.PartEdges, q.PartCopies = loads[0].Edges, loads[0].Copies
-	q.RateLoads(Placement{})
-	return nil
 }
 
 // RateLoads sets EdgeBalance and CopyBalance, for the parts' shares in a placement.

@@ -25,10 +25,11 @@ type Quality struct {
 
 // Measure measures a partition into k parts.
 func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32, k int) (Quality, error) {
-	measures, err := jobs.Measure(ctx, env, &g.Level, parts, k)
+	counted, err := loadsJob.Collect(ctx, env.Engine(g.Edges()), &loadParams{k, parts, g.Sizes}, g.Blocks)
 	if err != nil {
 		return Quality{}, err
 	}
+	measures := counted[0].Measures
 	quality := Quality{
 		K:                   k,
 		Cut:                 ingest.Amount(measures.Cut, g.EdgeUnit),
@@ -37,6 +38,8 @@ func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32,
 		PartSizes:           make([]int, k),
 		CommunicationVolume: measures.Volume,
 		BalanceNames:        g.WeightNames(),
+		PartEdges:           counted[0].Edges,
+		PartCopies:          counted[0].Copies,
 	}
 	for _, part := range parts {
 		quality.PartSizes[part]++
@@ -49,8 +52,8 @@ func Measure(ctx context.Context, env *jobs.Env, g *ingest.Graph, parts []int32,
 		}
 		quality.Balance = append(quality.Balance, balance)
 	}
-	err = quality.countLoads(ctx, env, &g.Level, parts)
-	return quality, err
+	quality.RateLoads(Placement{})
+	return quality, nil
 }
 
 // LabelledBalance writes each balance with what it is of, as in "1.030 in vertices, 1.012 in edges".

@@ -39,3 +39,24 @@ func (p *Parts) Gather(buffer []int32, targets []uint32) []int32 {
 	}
 	return buffer
 }
+
+// Tie returns the weight that leads to targets in one part, and all of the weight.
+func (p *Parts) Tie(targets []uint32, weights []int64, part int32) (tie, total int64) {
+	if p.narrow == nil {
+		return tieTo(p.wide, targets, weights, part)
+	}
+	return tieTo(p.narrow, targets, weights, uint8(part))
+}
+
+func tieTo[Part uint8 | int32](parts []Part, targets []uint32, weights []int64, part Part) (tie, total int64) {
+	weights = weights[:len(targets)]
+	for i, target := range targets {
+		weight := weights[i]
+		total += weight
+		if parts[target] != part {
+			weight = 0
+		}
+		tie += weight
+	}
+	return tie, total
+}

@@ -10,6 +10,29 @@ import (
 	"github.com/kerf/kerf/internal/seeded"
 )
 
+func TestDenseEqualsTally(t *testing.T) {
+	var sums Tally
+	var dense Dense
+	seeded.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(1, 50).Draw(t, "n")
+		labels := rapid.SliceOf(rapid.Uint32Range(0, uint32(n-1))).Draw(t, "labels")
+		weights := rapid.SliceOfN(rapid.Int64Range(0, 3), len(labels), len(labels)).Draw(t, "weights")
+		sums.Begin(n)
+		dense.Begin(n)
+		for _, weights := range [][]int64{weights, nil}[:rapid.IntRange(1, 2).Draw(t, "lists")] {
+			sums.Add(labels, weights)
+			dense.Add(labels, weights)
+		}
+		got, gotSums := dense.End(nil, nil)
+		want := sums.End()
+		for i, entry := range want {
+			if len(got) != len(want) || entry != (Entry{got[i], gotSums[i]}) {
+				t.Fatalf("got %v and %v, want %v", got, gotSums, want)
+			}
+		}
+	})
+}
+
 func TestSumsEqualAMap(t *testing.T) {
 	var sums Tally // reused, as it is in the kernels
 	seeded.Check(t, func(t *rapid.T) {
