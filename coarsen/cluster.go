@@ -3,18 +3,19 @@ package coarsen
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/parallel"
 	"github.com/kerf/kerf/internal/tally"
 )
 
 // clusterer is the state of a lane's clustering.
 type clusterer struct {
 	rules    Rules
-	contrast int // in strata; 0 for any
+	contrast int  // in strata; 0 for any
+	top      int8 // strata above it count as it
 	lo, hi   int
 	labels   []uint32 // a cluster is named by a vertex of its group
 	loads    []int64  // by label
@@ -28,10 +29,12 @@ type clusterer struct {
 
 // workspace is one worker's.
 type workspace struct {
-	tally.Tally
-	rows   []row
-	labels []uint32
-	_      [64]byte // keeps workers off each other's cache lines
+	ballot
+	rows    []row
+	labels  []uint32
+	kin     []int64  // weights, without those that lead to other groups
+	touched uint32   // keeps the compiler from dropping reads that only fill the cache
+	_       [64]byte // keeps workers off each other's cache lines
 }
 
 type row struct {
@@ -51,9 +54,14 @@ func newClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *clus
 		sweeper:  sweeper{workers: workers},
 		spaces:   make([]workspace, workers),
 	}
-	for v, label := range c.labels {
-		c.addLoad(label, rules.size(uint32(v)))
+	if earlier != nil {
+		workers = 1 // members share a label
 	}
+	parallel.For(workers, rules.N, 1<<14, func(_, lo, hi int) {
+		for v := lo; v < hi; v++ {
+			c.addLoad(c.labels[v], rules.size(uint32(v)))
+		}
+	})
 	return c
 }
 
@@ -69,11 +77,23 @@ func startingLabels(n int, earlier *Renaming) []uint32 {
 	return tally.Gather(nil, member, earlier.Coarse)
 }
 
+// limitContrast lifts the limit if too few vertices are sparse. Otherwise all from four
+// times the mean density count as alike, since only those far below it are cheap to cut off.
+func (c *clusterer) limitContrast(leastSparse float64) {
+	if c.contrast == 0 {
+		return
+	}
+	mean, sparseShare := survey(&c.rules)
+	if c.top = int8(min(math.MaxInt8, mean+2*strataPerDoubling)); sparseShare < leastSparse {
+		c.contrast = 0
+	}
+}
+
 func (c *clusterer) isAlike(v, label uint32) bool {
 	if c.contrast == 0 {
 		return true
 	}
-	difference := int(c.rules.Strata[v]) - int(c.rules.Strata[label])
+	difference := int(min(c.rules.Strata[v], c.top)) - int(min(c.rules.Strata[label], c.top))
 	return max(difference, -difference) <= c.contrast
 }
 
@@ -93,17 +113,30 @@ func (c *clusterer) sweep(ctx context.Context, window *graph.Graph, round int) (
 	choose := func(worker int, vertices, choices []uint32) {
 		c.chooseAll(window, &c.spaces[worker], seed, vertices, choices)
 	}
-	c.sweeper.sweep(ctx, window, seed, choose, func(v, label uint32) {
-		// A cluster that has emptied since it was chosen has gone elsewhere.
-		if size := c.rules.size(v); c.loads[label] > 0 && c.loads[label]+size <= c.rules.MaxSize {
-			c.loads[c.labels[v]] -= size
-			c.addLoad(label, size)
-			c.labels[v] = label
-			moved++
-		}
-	})
+	c.sweeper.sweep(ctx, window, seed, choose, func(vertices, choices []uint32) { moved += c.commit(vertices, choices) })
 	for i := range c.spaces { // or the rows would keep the window in memory
 		c.spaces[i].rows = nil
+	}
+	return moved
+}
+
+// commit moves vertices to the clusters that they chose, and returns how many it could.
+func (c *clusterer) commit(vertices, choices []uint32) (moved int) {
+	w, labels, loads := &c.spaces[0], c.labels, c.loads
+	w.labels = tally.Gather(w.labels[:0], labels, vertices)
+	var touched int64
+	for i, own := range w.labels {
+		touched += loads[own] + loads[choices[i]]
+	}
+	w.touched = uint32(touched)
+	for i, v := range vertices {
+		// A cluster that has emptied since it was chosen has gone elsewhere.
+		if label, size := choices[i], c.rules.size(v); loads[label] > 0 && loads[label]+size <= c.rules.MaxSize {
+			loads[w.labels[i]] -= size
+			c.addLoad(label, size)
+			labels[v] = label
+			moved++
+		}
 	}
 	return moved
 }
@@ -111,57 +144,68 @@ func (c *clusterer) sweep(ctx context.Context, window *graph.Graph, round int) (
 // chooseAll fetches all the rows, then all their labels, and only then uses
 // them, so that the cache misses of each step overlap.
 func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, choices []uint32) {
-	rows, labels := w.rows[:0], w.labels[:0]
-	for _, v := range vertices {
-		neighbors, weights := window.Edges(v)
-		rows = append(rows, row{neighbors, weights})
+	w.rows = lists.Resized(w.rows, len(vertices))
+	rows, arcs, weighted := w.rows, 0, window.Shape().Weighted
+	for i, v := range vertices {
+		rows[i].neighbors, rows[i].weights = window.Edges(v)
+		arcs += len(rows[i].neighbors)
 	}
-	for _, row := range rows {
-		labels = append(labels, row.neighbors...)
+	var touched uint32
+	for i := range rows {
+		if neighbors := rows[i].neighbors; len(neighbors) > 0 {
+			touched += neighbors[0] + neighbors[len(neighbors)/2] + neighbors[len(neighbors)-1] + uint32(rows[i].weights[0]+rows[i].weights[len(neighbors)-1])
+		}
+	}
+	w.touched, w.labels = touched, lists.Resized(w.labels, arcs)
+	labels, filled := w.labels, 0
+	for i := range rows {
+		filled += copy(labels[filled:], rows[i].neighbors)
 	}
 	tally.Gather(labels[:0], c.labels, labels)
-	w.rows, w.labels = rows, labels
 	tally.Gather(choices[:0], c.labels, vertices)
 	for i, v := range vertices {
-		weights := rows[i].weights
-		w.Begin(len(weights))
-		w.Add(labels[:len(weights)], weights)
+		weights, total := rows[i].weights, int64(len(rows[i].weights))
+		theirs := labels[:len(weights)]
 		labels = labels[len(weights):]
-		choices[i] = c.choose(v, choices[i], w.End(), uint32(hash.Mix(seed, uint64(v))))
+		if c.rules.Groups != nil {
+			weights = c.withinGroup(w, v, theirs, weights)
+		}
+		if weighted {
+			weights, total = w.fit(weights)
+		}
+		w.begin(len(theirs), c.rules.N, total, uint32(hash.Mix(seed, uint64(v))))
+		choices[i] = c.choose(&w.ballot, v, choices[i], theirs, w.count(theirs, weights))
 	}
 }
 
-// rankOf orders ties by weight and then at random, as one number, so that
-// finding the largest takes no branch.
-func rankOf(tie tally.Entry, salt uint32) uint64 {
-	return uint64(math.Float32bits(float32(tie.Sum)))<<32 | uint64(tieBreak(salt, tie.Label))
+func (c *clusterer) withinGroup(w *workspace, v uint32, labels []uint32, weights []int64) []int64 {
+	w.kin = lists.Resized(w.kin, len(labels))
+	for i, label := range labels {
+		weight := weights[i]
+		if c.rules.Groups[label] != c.rules.Groups[v] {
+			weight = 0
+		}
+		w.kin[i] = weight
+	}
+	return w.kin
 }
 
-func (c *clusterer) choose(v, own uint32, ties []tally.Entry, salt uint32) uint32 {
-	if c.rules.Groups != nil {
-		ties = slices.DeleteFunc(ties, func(tie tally.Entry) bool { return !c.rules.sameGroup(v, tie.Label) })
-	}
-	var most uint64
-	for _, tie := range ties {
-		most = max(most, rankOf(tie, salt))
-	}
-	best, size := choiceOf(salt, uint32(most)), c.rules.size(v)
-	if most == 0 {
-		best = none
-	}
+// choose returns the cluster that v is to join, or none. Its labels have been counted, and most is their best rank.
+func (c *clusterer) choose(b *ballot, v, own uint32, labels []uint32, most uint64) uint32 {
+	best, size := b.winner(most), c.rules.size(v)
 	c.favorite[int(v)-c.lo] = best
 	if best != none && best != own && (!c.hasRoom(best, size) || !c.isAlike(v, best)) {
 		// A vertex that is unlike its best cluster waits for its likes, unless another is nearly as good.
-		var least float32
+		var least, second uint64
 		if !c.isAlike(v, best) {
-			least = 0.9 * math.Float32frombits(uint32(most>>32))
+			least = b.tenthBelow(most)
 		}
-		best, most = none, 0
-		for _, tie := range ties {
-			if next := rankOf(tie, salt); next > most && (tie.Label == own || float32(tie.Sum) >= least && c.isAlike(v, tie.Label) && c.hasRoom(tie.Label, size)) {
-				best, most = tie.Label, next
+		for _, label := range labels {
+			if next := b.rank(label); next > second && (label == own || next >= least && c.isAlike(v, label) && c.hasRoom(label, size)) {
+				second = next
 			}
 		}
+		best = b.winner(second)
 	}
 	if best == own {
 		return none

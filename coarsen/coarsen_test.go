@@ -127,14 +127,17 @@ func TestLimitedContrastKeepsLeavesFromHubs(t *testing.T) {
 			}
 		}
 	}
-	for contrast, wantMixed := range map[float64]bool{0: true, 3: false} {
-		renaming, err := coarsen.Cluster(t.Context(), g.Assembled(), coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 16}, TwoHopMost: 8, MostContrast: contrast})
+	for _, c := range []struct {
+		contrast, leastSparse float64
+		wantMixed             bool
+	}{{0, 0, true}, {2, 0, false}, {2, 0.1, true}} { // the leaves are near the mean density
+		renaming, err := coarsen.Cluster(t.Context(), g.Assembled(), coarsen.Options{Rules: coarsen.Rules{N: g.N, MaxSize: 16}, TwoHopMost: 8, MostContrast: c.contrast, LeastSparse: c.leastSparse})
 		if err != nil {
 			t.Fatal(err)
 		}
 		mixed := slices.ContainsFunc(renaming.Coarse[hubs:], func(c uint32) bool { return slices.Contains(renaming.Coarse[:hubs], c) })
-		if mixed != wantMixed || renaming.N > g.N/4 {
-			t.Errorf("at a contrast of %v: %d clusters, and leaves are with hubs: %v", contrast, renaming.N, mixed)
+		if mixed != c.wantMixed || renaming.N > g.N/4 {
+			t.Errorf("%+v: %d clusters, and leaves are with hubs: %v", c, renaming.N, mixed)
 		}
 	}
 }

@@ -25,8 +25,9 @@ func (r *Rows) Entries() int { return len(r.Targets) }
 // scratch is reused from task to task, so that only results of exact size are allocated.
 type scratch struct {
 	tally   tally.Tally
+	dense   tally.Dense
 	order   []uint32
-	renamed []uint32 // the fine block's targets
+	ends    []uint32 // of the fine block's rows in targets
 	rows    []rowRef
 	targets []uint32
 	weights []int64
@@ -40,66 +41,83 @@ func Route(b *graph.Block, names []uint32, coarse graph.Shape, emit func(block i
 	s := scratchPool.Get().(*scratch)
 	defer scratchPool.Put(s)
 	own := names[b.First:][:b.Len()]
-	ends := make([]int, coarse.Blocks()+1)
-	for _, name := range own {
-		ends[name>>coarse.Shift+1]++
-	}
-	for i := 1; i < len(ends); i++ {
-		ends[i] += ends[i-1]
-	}
-	s.order = lists.Resized(s.order, len(own))
+	s.renameRows(b, names)
+	sizes := make([]struct{ rows, arcs int }, coarse.Blocks())
 	for row, name := range own {
-		s.order[ends[name>>coarse.Shift]] = uint32(row)
-		ends[name>>coarse.Shift]++
+		size, arcs := &sizes[name>>coarse.Shift], int(s.ends[row+1]-s.ends[row])
+		size.rows, size.arcs = size.rows+min(1, arcs), size.arcs+arcs
 	}
-	s.targets, s.weights = lists.Resized(s.targets, len(b.Targets)), lists.Resized(s.weights, len(b.Weights))
-	s.renamed = tally.Gather(s.renamed[:0], names, b.Targets)
-	start := 0
-	for block, end := range ends[:coarse.Blocks()] {
-		if rows := s.renameRows(b, names, s.order[start:end]); rows != nil {
-			emit(block, rows)
+	batches := make([]*Rows, len(sizes))
+	for block, size := range sizes {
+		if size.rows > 0 {
+			batches[block] = &Rows{Sources: make([]uint32, 0, size.rows), Ends: make([]uint32, 0, size.rows), Targets: make([]uint32, 0, size.arcs)}
 		}
-		start = end
+		if size.rows > 0 && b.Weights != nil {
+			batches[block].Weights = make([]int64, 0, size.arcs)
+		}
+	}
+	for row, name := range own {
+		lo, hi := s.ends[row], s.ends[row+1]
+		if lo == hi {
+			continue
+		}
+		batch := batches[name>>coarse.Shift]
+		batch.Targets = append(batch.Targets, s.targets[lo:hi]...)
+		if b.Weights != nil {
+			batch.Weights = append(batch.Weights, s.weights[lo:hi]...)
+		}
+		batch.Sources = append(batch.Sources, name)
+		batch.Ends = append(batch.Ends, uint32(len(batch.Targets)))
+	}
+	for block, batch := range batches {
+		if batches[block] = nil; batch != nil {
+			emit(block, batch)
+		}
 	}
 }
 
-func (s *scratch) renameRows(b *graph.Block, names, rows []uint32) *Rows {
-	batch := &Rows{Sources: make([]uint32, 0, len(rows)), Ends: make([]uint32, 0, len(rows))}
-	count := 0
-	for _, row := range rows {
-		source := names[b.First+row]
-		_, weights := b.Row(int(row))
-		kept := dropLoops(source, s.renamed[b.Offsets[row]:b.Offsets[row+1]], weights, s.targets[count:], s.weights[min(count, len(s.weights)):])
-		if kept > 0 {
-			count += kept
-			batch.Sources, batch.Ends = append(batch.Sources, source), append(batch.Ends, uint32(count))
+// renameRows leaves in the scratch a block's lists under their coarse names, without loops.
+func (s *scratch) renameRows(b *graph.Block, names []uint32) {
+	s.targets, s.weights = tally.Gather(s.targets[:0], names, b.Targets), lists.Resized(s.weights, len(b.Weights))
+	s.ends = lists.Resized(s.ends, b.Len()+1)
+	s.ends[0] = 0
+	var kept int64
+	for row, source := range names[b.First:][:b.Len()] {
+		lo, hi := b.Offsets[row], b.Offsets[row+1]
+		if b.Weights != nil {
+			keepOthers(s.weights[kept:], b.Weights[lo:hi], s.targets[lo:hi], source)
 		}
+		kept += keepOthers(s.targets[kept:], s.targets[lo:hi], s.targets[lo:hi], source)
+		s.ends[row+1] = uint32(kept)
 	}
-	if count == 0 {
-		return nil
-	}
-	batch.Targets = slices.Clone(s.targets[:count])
-	if b.Weights != nil {
-		batch.Weights = slices.Clone(s.weights[:count])
-	}
-	return batch
 }
 
-// dropLoops writes every neighbour and then steps past only those that it
-// keeps, since a branch on that could not be predicted.
-func dropLoops(source uint32, neighbors []uint32, weights []int64, toTargets []uint32, toWeights []int64) (kept int) {
-	for i, name := range neighbors {
-		toTargets[kept] = name
-		if weights != nil {
-			toWeights[kept] = weights[i]
-		}
-		kept += int(-uint64(name^source) >> 63)
+// keepOthers copies the items whose name is not the source's. It writes every item and
+// then steps past only those that it keeps, since a branch on that could not be predicted.
+//
+//go:noinline
+func keepOthers[Item uint32 | int64](to, items []Item, names []uint32, source uint32) (kept int64) {
+	for i, item := range items[:len(names)] {
+		step := tally.One(names[i] != source)
+		to[kept] = item
+		kept += step
 	}
 	return kept
 }
 
 // rowRef is a list in one of a block's batches.
 type rowRef struct{ batch, lo, hi uint32 }
+
+func (r rowRef) in(batches []*Rows) ([]uint32, []int64) {
+	batch := batches[r.batch]
+	if batch.Weights == nil {
+		return batch.Targets[r.lo:r.hi], nil
+	}
+	return batch.Targets[r.lo:r.hi], batch.Weights[r.lo:r.hi]
+}
+
+// mostDense is the most coarse vertices for which a sum for each stays in the cache.
+const mostDense = 1 << 17
 
 // Merge builds a block of the coarse shape from the batches routed to it,
 // adding up the edges that have become parallel. Edges of no weight are dropped.
@@ -110,9 +128,17 @@ func Merge(coarse graph.Shape, block int, batches []*Rows) (*graph.Block, error)
 	ends := s.groupBySource(batches, uint32(lo), hi-lo)
 	merged := &graph.Block{First: uint32(lo), Offsets: make([]uint32, hi-lo+1)}
 	s.targets, s.weights = s.targets[:0], s.weights[:0]
-	start := uint32(0)
+	start, arcs := uint32(0), 0
+	for _, batch := range batches {
+		arcs += len(batch.Targets)
+	}
+	dense := coarse.N <= min(mostDense, 4*arcs)
 	for row, end := range ends {
-		s.mergeRows(batches, s.rows[start:end], coarse.N)
+		if dense {
+			s.mergeDensely(batches, s.rows[start:end], coarse.N)
+		} else {
+			s.mergeRows(batches, s.rows[start:end], coarse.N)
+		}
 		if len(s.targets) > graph.MaxBlockArcs {
 			return nil, fmt.Errorf("coarse block %d lists more than %d neighbours, which is the limit", block, graph.MaxBlockArcs)
 		}
@@ -155,12 +181,7 @@ func (s *scratch) mergeRows(batches []*Rows, rows []rowRef, coarseN int) {
 	}
 	s.tally.Begin(min(arcs, coarseN))
 	for _, row := range rows {
-		batch := batches[row.batch]
-		var weights []int64
-		if batch.Weights != nil {
-			weights = batch.Weights[row.lo:row.hi]
-		}
-		s.tally.Add(batch.Targets[row.lo:row.hi], weights)
+		s.tally.Add(row.in(batches))
 	}
 	entries, at := s.tally.End(), len(s.targets)
 	s.targets, s.weights = slices.Grow(s.targets, len(entries))[:at+len(entries)], slices.Grow(s.weights, len(entries))[:at+len(entries)]
@@ -168,6 +189,15 @@ func (s *scratch) mergeRows(batches []*Rows, rows []rowRef, coarseN int) {
 	for i, entry := range entries {
 		targets[i], weights[i] = entry.Label, entry.Sum
 	}
+}
+
+// mergeDensely is mergeRows without hashing.
+func (s *scratch) mergeDensely(batches []*Rows, rows []rowRef, coarseN int) {
+	s.dense.Begin(coarseN)
+	for _, row := range rows {
+		s.dense.Add(row.in(batches))
+	}
+	s.targets, s.weights = s.dense.End(s.targets, s.weights)
 }
 
 // Contract builds the coarse graph of a graph that is one block. Parallel edges

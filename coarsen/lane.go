@@ -59,11 +59,13 @@ func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (
 	c := newClusterer(options.Rules, l.Lo, l.Hi, earlier, l.Workers)
 	c.contrast = int(options.MostContrast * strataPerDoubling)
 	if l.Hi-l.Lo == c.rules.N {
-		if err := l.prepare(ctx, c); err != nil {
+		if err := l.prepare(ctx, c, options.LeastSparse); err != nil {
 			return Proposals{}, err
 		}
 	} else if c.contrast > 0 && c.rules.Strata == nil {
 		return Proposals{}, fault.Inputf("to limit the contrast in several lanes, the rules must have the strata")
+	} else {
+		c.limitContrast(options.LeastSparse)
 	}
 	err := l.repeat(ctx, options.Sweeps, c.sweep)
 	return c.proposals(), err
@@ -71,16 +73,17 @@ func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (
 
 // prepare finds the strata of the only lane. If that is in several windows, it then lets
 // low degrees choose first, or the first window's hubs would go before the last one's leaves.
-func (l Lane) prepare(ctx context.Context, c *clusterer) error {
+func (l Lane) prepare(ctx context.Context, c *clusterer, leastSparse float64) error {
 	var strata []int8
 	var arcs int64
 	windows := 0
 	err := l.Windows(func(window *graph.Graph) {
 		if windows, arcs = windows+1, window.Shape().Arcs; c.contrast > 0 {
-			strata = append(strata, Strata(window, c.rules.Sizes)...)
+			strata = append(strata, strataOf(window, c.rules.Sizes, l.Workers)...)
 		}
 	})
 	c.rules.Strata = strata
+	c.limitContrast(leastSparse)
 	for i, quarters := range []int64{1, 4} { // of the mean degree
 		if err == nil && windows > 1 {
 			c.sweeper.degreeLimit = 1 + int(quarters*arcs/4/int64(c.rules.N))

@@ -58,22 +58,29 @@ func (m *matcher) pair(ctx context.Context, window *graph.Graph, round int, hasT
 		}
 		return m.choose(window, v, seed)
 	}
-	m.sweeper.sweep(ctx, window, seed, oneByOne(choose), func(v, u uint32) {
-		if !m.isFree(u) || m.preference(v, u) == 0 { // changed by an earlier vertex of the batch
-			u = m.choose(window, v, seed)
-		}
-		if u == none || !m.isFree(v) {
-			return
-		}
-		m.partner[v-m.lo] = u
-		if m.inLane(u) {
-			m.partner[u-m.lo] = v
-		}
-		if matched++; m.anchors != nil {
-			m.anchors.noteMerge(v, u)
+	m.sweeper.sweep(ctx, window, seed, oneByOne(choose), func(vertices, choices []uint32) {
+		for i, v := range vertices {
+			u := choices[i]
+			if !m.isFree(u) || m.preference(v, u) == 0 { // changed by an earlier vertex of the batch
+				u = m.choose(window, v, seed)
+			}
+			if u != none && m.isFree(v) {
+				m.join(v, u)
+				matched++
+			}
 		}
 	})
 	return matched
+}
+
+func (m *matcher) join(v, u uint32) {
+	m.partner[v-m.lo] = u
+	if m.inLane(u) {
+		m.partner[u-m.lo] = v
+	}
+	if m.anchors != nil {
+		m.anchors.noteMerge(v, u)
+	}
 }
 
 // preference ranks u as a partner for v. At 0 they may not merge.

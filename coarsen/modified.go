@@ -22,7 +22,7 @@ type anchorPreferences struct {
 	shifted  []uint32 // the labels from 0 up, for the tally
 	lo       uint32
 	dominant []int32 // for the lane: the label that each vertex is most tied to
-	tallies  []workspace
+	tallies  []paddedTally
 	// absorbable is how many more unlabelled vertices may merge with labelled
 	// ones, so that a third of the next level is unlabelled.
 	absorbable int
@@ -33,7 +33,7 @@ func newAnchorPreferences(labels []int32, lo, hi, workers int) *anchorPreference
 		labels: labels, lo: uint32(lo),
 		shifted:    make([]uint32, len(labels)),
 		dominant:   make([]int32, hi-lo),
-		tallies:    make([]workspace, workers),
+		tallies:    make([]paddedTally, workers),
 		absorbable: -(hi - lo) / 3,
 	}
 	for v, label := range labels {
@@ -52,7 +52,7 @@ func (m *matcher) sweepWithLabels(ctx context.Context, window *graph.Graph, roun
 		m.sweeper.sweep(ctx, window, m.rules.Seed, oneByOne(func(worker int, v uint32) uint32 {
 			a.dominant[v-a.lo] = a.dominantLabel(window, &a.tallies[worker].Tally, v)
 			return none
-		}), nil)
+		}), func(_, _ []uint32) {})
 	} else {
 		m.pair(ctx, window, round, func(v uint32) bool { return round > 1 || a.labels[v] != Unlabelled })
 	}
@@ -124,4 +124,10 @@ func (m *grouping) keepThirdUnlabelled() {
 			}
 		}
 	}
+}
+
+// paddedTally keeps workers off each other's cache lines.
+type paddedTally struct {
+	tally.Tally
+	_ [64]byte
 }
