@@ -21,7 +21,7 @@ type RefineOptions struct {
 	// LaneEdges is about how many edges one map task refines. Zero means 2^27.
 	LaneEdges int64
 	// Effort is how kerf's presets tune the search. Other callers leave it nil,
-	// which searches as the default preset does.
+	// for a moderate search.
 	Effort *refine.Effort
 }
 

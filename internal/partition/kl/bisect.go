@@ -14,10 +14,18 @@ const (
 	smallPiece = 96
 	// growth bounds a cluster, in mean vertex sizes.
 	growth = 4
+	// arcsPerWorker is the least work for which another worker helps to shrink a piece.
+	arcsPerWorker = 1 << 16
 )
 
+// search finds one bisection.
+type search struct {
+	Options
+	workers int
+}
+
 // bisect returns each vertex's side.
-func (o *Options) bisect(ctx context.Context, p piece, limits bounds, seed uint64) ([]int32, error) {
+func (o *search) bisect(ctx context.Context, p piece, limits bounds, seed uint64) ([]int32, error) {
 	b := newBisection(p, limits)
 	if renaming := o.shrink(ctx, p, seed); renaming != nil {
 		edges, err := coarsen.Contract(p.edges, renaming)
@@ -49,15 +57,24 @@ func (o *Options) bisect(ctx context.Context, p piece, limits bounds, seed uint6
 }
 
 // shrink clusters a piece, or returns nil if it is to be cut as it is.
-func (o *Options) shrink(ctx context.Context, p piece, seed uint64) *coarsen.Renaming {
+func (o *search) shrink(ctx context.Context, p piece, seed uint64) *coarsen.Renaming {
 	n := p.vertices.N
 	if !o.Multilevel || n <= smallPiece {
 		return nil
 	}
 	sizes, total := coarsen.Sizes(&p.vertices)
 	rules := coarsen.Rules{N: n, Sizes: sizes, MaxSize: min(total/(smallPiece/4), (total/int64(n)+1)*growth), Groups: p.vertices.Fixed, Seed: seed}
-	renaming, err := coarsen.Cluster(ctx, graph.FromBlock(p.edges), coarsen.Options{Rules: rules, TwoHopAbove: n / 2, TwoHopMost: growth, MostContrast: o.MostContrast})
-	if err != nil || renaming.N > n*9/10 {
+	options := coarsen.Options{Rules: rules, TwoHopAbove: n / 2, TwoHopMost: growth, MostContrast: o.MostContrast}
+	whole := coarsen.Lane{Hi: n, Workers: min(o.workers, 1+len(p.edges.Targets)/arcsPerWorker), Windows: func(visit func(*graph.Graph)) error {
+		visit(graph.FromBlock(p.edges))
+		return nil
+	}}
+	proposals, err := whole.Cluster(ctx, options, nil)
+	if err != nil {
+		return nil
+	}
+	renaming := coarsen.Rename(options, nil, proposals)
+	if renaming.N > n*9/10 {
 		return nil
 	}
 	return renaming

@@ -54,6 +54,9 @@ type region struct {
 	first, count int
 }
 
+// A region with less than one in fewParts of the parts gets fewer starts, since among so many luck evens out.
+const fewParts = 128
+
 func (r *recursion) divide(ctx context.Context, whole region, workers int) error {
 	if whole.count == 1 || len(whole.names) == 0 {
 		for _, v := range whole.names {
@@ -71,7 +74,11 @@ func (r *recursion) divide(ctx context.Context, whole region, workers int) error
 			}
 		}
 	}
-	sides, err := r.options.bisect(ctx, p, r.bounds(whole, middle), hash.Mix(hash.Mix(r.seed, uint64(whole.first)), uint64(whole.count)))
+	search := search{r.options, workers}
+	if whole.count*fewParts < r.limits.K {
+		search.Starts = (search.Starts + 2) / 3
+	}
+	sides, err := search.bisect(ctx, p, r.bounds(whole, middle), hash.Mix(hash.Mix(r.seed, uint64(whole.first)), uint64(whole.count)))
 	if err != nil {
 		return err
 	}

@@ -30,14 +30,34 @@ func (d *driver) loadCoarsest(ctx context.Context, level *jobs.Level, laneEdges 
 	n := int64(level.Shape.N)
 	arcs := min(2*lane.Arcs(laneEdges), max(4*n, (d.env.Room()-initialBytesPerVertex*n)/initialBytesPerArc))
 	if sampled = level.Shape.Arcs > arcs; sampled {
-		if level, err = sampleEdges(ctx, d.env, level, arcs); err != nil {
-			return nil, true, err
-		}
-		defer level.Blocks.Release()
+		g, err = d.loadSample(ctx, level, arcs)
+		return g, true, err
 	}
 	d.reads.Note(level.Shape.Arcs)
 	g, err = level.Load()
-	return g, sampled, err
+	return g, false, err
+}
+
+func (d *driver) loadSample(ctx context.Context, level *jobs.Level, arcs int64) (*graph.Graph, error) {
+	sample, err := sampleEdges(ctx, d.env, level, arcs)
+	if err != nil {
+		return nil, err
+	}
+	defer sample.Blocks.Release()
+	d.reads.Note(sample.Shape.Arcs)
+	return sample.Load()
+}
+
+// leastSketchArcs is where a sample would save little, and its noise begins to matter.
+const leastSketchArcs = 1 << 16
+
+// sketch returns the graph for KL: the loaded level, or if that is dense and the input is large, a sample of its edges.
+func (d *driver) sketch(ctx context.Context, level *jobs.Level, loaded *graph.Graph) (*graph.Graph, error) {
+	arcs := max(leastSketchArcs, int64(d.method.SketchDegree)*int64(level.Shape.N))
+	if d.method.SketchDegree == 0 || work(d.input.Shape) <= largeWork || loaded.Shape().Arcs < 2*arcs {
+		return loaded, nil
+	}
+	return d.loadSample(ctx, level, arcs)
 }
 
 // classShift leaves of a float its logarithm, in quarters of a doubling.

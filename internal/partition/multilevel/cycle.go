@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,14 +11,16 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
 )
 
 // guide steers a cycle by what is known of a level's vertices.
 type guide struct {
-	groups  []int32    // only vertices of one group merge; may be nil
-	start   []int32    // the partition to refine; nil to find one
-	anchors *anchoring // if set, coarsen by modified EWM and start from label propagation
+	groups      []int32    // only vertices of one group merge; may be nil
+	start       []int32    // the partition to refine; nil to find one
+	inPortfolio bool       // the level is one of several descents from a finer one
+	anchors     *anchoring // if set, coarsen by modified EWM and start from label propagation
 }
 
 func (g guide) bytes() int64 {
@@ -29,7 +32,7 @@ func (g guide) bytes() int64 {
 }
 
 func (g guide) lift(renaming *coarsen.Renaming) guide {
-	return guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming)}
+	return guide{groups: renaming.Lift(g.groups), start: renaming.Lift(g.start), anchors: g.anchors.lift(renaming), inPortfolio: g.inPortfolio}
 }
 
 // cycle goes down to the coarsest level and back up to the input.
@@ -43,6 +46,9 @@ func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
 }
 
 func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+	if d.suitsPortfolio(level, g) {
+		return d.portfolio(ctx, level, depth, g)
+	}
 	outer := d.env
 	defer func() { d.env = outer }()
 	d.env = d.env.Holding(g.bytes() + codec.Size(level.Vertices) + codec.Size(level.Penalties))
@@ -80,6 +86,9 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 		fallthrough
 	default:
 		d.env.Stage(fmt.Sprintf("refining level %d", depth))
+		if renaming != nil && d.skips(level, depth) {
+			options.Effort = new(refine.Effort)
+		}
 		parts, err = jobs.Uncoarsen(ctx, d.env, level, renaming, parts, options)
 	}
 	if err != nil || d.descents > 0 {
@@ -107,13 +116,27 @@ func (d *driver) laneEdges(level *jobs.Level, depth int) int64 {
 	return d.LaneEdges
 }
 
+// work is about the time of one pass over a level, in list entries.
+func work(shape graph.Shape) float64 { return float64(shape.Arcs + 8*int64(shape.N)) }
+
+// largeWork is the work from which a level's refinement takes long enough to matter.
+const largeWork = 1.5e6
+
 // refineOptions takes a new seed.
 func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions {
 	options := jobs.RefineOptions{Limits: d.limitsAt(level, depth), Effort: &d.method.Coarse, Seed: d.nextSeed(), LaneEdges: d.laneEdges(level, depth)}
 	if depth == 0 {
 		options.Effort = &d.method.Fine
 	}
+	// With few parts, few vertices are on a border.
+	if size := work(level.Shape); size > work(d.input.Shape)/8 && size*min(1, float64(d.Limits.K)/8) > largeWork {
+		options.Effort = cmp.Or(d.method.Large, options.Effort)
+	}
 	return options
+}
+
+func (d *driver) skips(level *jobs.Level, depth int) bool {
+	return d.method.SkipLevels && d.method.Coarsening == EWM && depth%2 == 1 && level.Shape.N > 3*d.method.Coarsest
 }
 
 // merge chooses the vertices of the next level, or returns nil if this one is the coarsest.
@@ -127,7 +150,7 @@ func (d *driver) merge(ctx context.Context, level *jobs.Level, depth int, g guid
 	sizes, total := coarsen.Sizes(&level.Vertices)
 	merging := jobs.CoarsenOptions{LaneEdges: d.laneEdges(level, depth), Options: coarsen.Options{
 		Rules:  coarsen.Rules{N: n, Sizes: sizes, Groups: g.groups, Seed: d.nextSeed()},
-		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8, MostContrast: d.method.MostContrast,
+		Sweeps: d.method.Sweeps, TwoHopAbove: n / 2, TwoHopMost: 8, MostContrast: d.method.MostContrast, LeastSparse: 0.1,
 	}}
 	run := jobs.Cluster
 	if g.anchors != nil {

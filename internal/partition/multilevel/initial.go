@@ -21,13 +21,17 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOp
 	if err != nil {
 		return nil, err
 	}
+	sketch, err := d.sketch(ctx, level, g)
+	if err != nil {
+		return nil, err
+	}
 	tries := d.initialTries(level.Shape)
 	atOnce := int(max(1, min(int64(tries), int64(d.env.Workers), d.env.Room()/initialBytes(g.Shape()))))
 	workers := max(1, d.env.Workers/atOnce)
 	partitions, scores, failures := make([][]int32, tries), make([]refine.Score, tries), make([]error, tries)
 	parallel.For(atOnce, tries, 1, func(_, try, _ int) {
 		problem := refine.Problem{Graph: g, Vertices: &level.Vertices, Limits: &r.Limits, Penalties: level.Penalties, Effort: *r.Effort, Seed: hash.Mix(r.Seed, uint64(try)), Workers: workers}
-		partitions[try], failures[try] = kl.Partition(ctx, g, problem.Vertices, problem.Limits, d.method.KL, problem.Seed, workers)
+		partitions[try], failures[try] = kl.Partition(ctx, sketch, problem.Vertices, problem.Limits, d.method.KL, problem.Seed, workers)
 		if failures[try] == nil {
 			scores[try] = refine.Improve(ctx, problem, partitions[try])
 		}
@@ -45,9 +49,8 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOp
 }
 
 func (d *driver) initialTries(coarsest graph.Shape) int {
-	size := func(shape graph.Shape) float64 { return float64(shape.Arcs + 8*int64(shape.N)) }
 	// Small inputs take no time in any case, so they get the tries of a larger one.
 	const smallInput = 1 << 17
-	each := size(coarsest) * (1 + math.Log2(float64(d.Limits.K)))
-	return max(1, min(d.method.MaxTries, int(d.method.TryWork*max(smallInput, size(d.input.Shape))/each)))
+	each := work(coarsest) * (1 + math.Log2(float64(d.Limits.K)))
+	return max(1, min(d.method.MaxTries, int(d.method.TryWork*max(smallInput, work(d.input.Shape))/each)))
 }

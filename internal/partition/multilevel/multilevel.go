@@ -141,13 +141,20 @@ func (d *driver) search(ctx context.Context) ([]int32, error) {
 			best, err = d.recombine(ctx, best, other)
 		}
 	}
-	for cycle := 0; cycle < d.method.Cycles && err == nil; cycle++ {
-		best, err = d.recombine(ctx, best)
+	if err == nil && d.method.Annealing > 0 {
+		best, err = d.anneal(ctx, best)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return d.makeValid(ctx, best)
+}
+
+// anneal is one more cycle, in which each level is annealed.
+func (d *driver) anneal(ctx context.Context, parts []int32) ([]int32, error) {
+	defer func(m Method) { d.method = m }(d.method)
+	d.method.Coarse.Annealing, d.method.Fine.Annealing = d.method.Annealing, d.method.Annealing
+	return d.recombine(ctx, parts)
 }
 
 // firstCycle finds a partition from nothing but the input.

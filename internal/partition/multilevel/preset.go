@@ -25,17 +25,30 @@ type Method struct {
 	// Coarsening ends at Coarsest vertices, or CoarsestPerPart for each part if that is more.
 	Coarsest, CoarsestPerPart int
 
+	// SketchDegree, unless 0, is the mean degree to which the edges of a dense coarsest level are sampled for KL.
+	SketchDegree int
+
 	KL kl.Options
 	// The coarsest level is partitioned up to MaxTries times, as far as TryWork
 	// times the work of one pass over the input allows.
 	MaxTries int
 	TryWork  float64
+	// The first level whose work, times the square of the number of parts, is within
+	// PortfolioWork times that of the input is partitioned twice.
+	PortfolioWork float64
 
 	Coarse, Fine refine.Effort // on the coarse levels, and on the input
+	// Large, if set, replaces both on the levels that take most of the time. With so many vertices
+	// the gain of a step is no matter of luck, so a search can end as soon as that is small.
+	Large *refine.Effort
+	// SkipLevels only balances every second level of a matching, which is much like the next.
+	SkipLevels bool
 
 	// Runs partitions are made from nothing, and each is recombined with the
-	// best so far. Then the result is coarsened and refined again, Cycles times.
-	Runs, Cycles int
+	// best so far.
+	Runs int
+	// Annealing, unless 0, adds a last cycle with that many sweeps of annealing on each level.
+	Annealing int
 }
 
 // sizeShare raises SizeShare for many parts, where the coarsest level would otherwise take most of the time.
@@ -101,31 +114,32 @@ func (p Preset) with(way Coarsening) Preset {
 	return p
 }
 
-func jet(patience, maxSteps int, tolerance float64, temperatures ...float64) refine.Effort {
-	return refine.Effort{Temperatures: temperatures, Patience: patience, MaxSteps: maxSteps, Tolerance: tolerance}
+func jet(patience, maxSteps int, tolerance, cooling float64, temperatures ...float64) refine.Effort {
+	return refine.Effort{Temperatures: temperatures, Cooling: cooling, Patience: patience, MaxSteps: maxSteps, Tolerance: tolerance}
 }
 
 func defaultPreset() Preset {
 	social := Method{
 		Coarsening: Cluster, Sweeps: 2, MostContrast: 3, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
-		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, MaxTries: 4, TryWork: 1,
-		Coarse: jet(6, 60, 0.002, 0.3), Fine: refine.DefaultEffort,
+		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, SketchDegree: 16, MaxTries: 4, TryWork: 1, PortfolioWork: 1.4,
+		Coarse: jet(6, 60, 0.002, 0.05, 0.75), Fine: jet(6, 60, 0.002, 0.05, 0.5), Large: new(jet(2, 60, 0.002, 0, 0.15)),
 		Runs: 1,
 	}
 	mesh := social
 	mesh.Coarsening, mesh.Sweeps, mesh.KL.MostContrast = EWM, 1, 0
-	mesh.Coarse, mesh.Fine = jet(8, 100, 0.002, 0.7), jet(8, 100, 0.001, 0.25)
+	mesh.MaxTries, mesh.PortfolioWork, mesh.SkipLevels = 2, 0, true
+	mesh.Coarse, mesh.Fine, mesh.Large = jet(8, 100, 0.002, 0.02, 0.75), jet(8, 100, 0.002, 0.04, 0.4), nil
 	return Preset{Social: social, Mesh: mesh}
 }
 
 func fastPreset() Preset {
 	m := defaultPreset().Social
 	m.SizeShare, m.CoarsestPerPart = 0.15, 20
-	m.KL.Starts, m.MaxTries = 3, 1
-	m.Coarse, m.Fine = jet(1, 4, 0.005, 0.2), jet(1, 4, 0.005, 0.1)
+	m.KL.Starts, m.MaxTries, m.PortfolioWork = 3, 1, 0
+	m.Coarse, m.Fine, m.Large = jet(1, 4, 0.005, 0, 0.2), jet(1, 4, 0.005, 0, 0.1), nil
 	mesh := m
 	mesh.KL.MostContrast = 0
-	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0.5), jet(3, 20, 0.005, 0.25)
+	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0, 0.5), jet(3, 20, 0.005, 0, 0.25)
 	return Preset{Social: m, Mesh: mesh, Volume: &volume.Effort{Cycles: 1, Sweeps: 6, Tolerance: 0.03}}
 }
 
@@ -133,11 +147,11 @@ func strongPreset() Preset {
 	p := defaultPreset()
 	p.Also, p.Volume = new(defaultPreset()), &volume.Effort{Cycles: 6, Sweeps: 24, Tolerance: 0.001}
 	for _, m := range []*Method{&p.Social, &p.Mesh} {
-		m.KL.Starts, m.MaxTries, m.TryWork = 9, 8, 3
-		m.Runs, m.Cycles = 3, 2
+		m.KL.Starts, m.SketchDegree, m.MaxTries, m.TryWork, m.PortfolioWork, m.Large = 9, 0, 8, 3, 0, nil
 	}
-	p.Social.Coarse, p.Social.Fine = jet(10, 100, 0.001, 0.4), jet(10, 100, 0.0005, 0.25, 0.1)
-	p.Mesh.Coarse, p.Mesh.Fine = jet(12, 200, 0.001, 0.75, 0.4), jet(12, 200, 0.0005, 0.4, 0.25)
+	p.Social.Runs, p.Social.Annealing, p.Mesh.Runs, p.Mesh.Annealing = 3, 200, 2, 1200
+	p.Social.Coarse, p.Social.Fine = jet(10, 200, 0.001, 0.03, 0.75), jet(10, 200, 0.0005, 0.05, 0.5)
+	p.Mesh.Coarse, p.Mesh.Fine = jet(12, 400, 0.001, 0.01, 0.75, 0.4), jet(12, 400, 0.0005, 0.01, 0.6, 0.25)
 	return p
 }
 

@@ -4,27 +4,39 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // balancer empties overloaded parts of their excess, taking first the vertices
 // that lose the least for their weight. It keeps them in buckets by the
 // logarithm of that cost, and fills only the buckets that it expects to need.
 type balancer struct {
-	prices  []float64 // for each part and constraint: the cost of a unit of room
-	paid    []float64 // the same, as the current call has found it
-	reach   []int     // for each part, the last bucket to fill; -1 if it is not overloaded
-	needed  []int     // for each part, the last bucket that it took a vertex from
-	buckets [][]uint32
-	found   [][]queued // for each range that a worker takes
-	lowest  int        // no bucket below it has a vertex
-	unit    float64    // the cost in the middle bucket
-	roomy   int32      // where the search for a part with room goes on
+	prices   []float64 // for each part and constraint: the cost of a unit of room
+	paid     []float64 // the same, as the current call has found it
+	reach    []int     // for each part, the last bucket to fill; -1 if it is not overloaded
+	needed   []int     // for each part, the last bucket that it took a vertex from
+	ceilings []float64 // for each part: above the loss for each unit of weight in that last bucket
+	buckets  [][]placement
+	found    [][]queued // for each range that a worker takes
+	lowest   int        // no bucket below it has a vertex
+	unit     float64    // the cost in the middle bucket
+	batch    []uint32   // taken from the lowest bucket
+	plans    []plan     // for the batch: the best part with room, before any of it moved
+	tooHeavy int64      // the least weight for which no part had room
+	roomy    int32      // where the search for a part with room goes on
+}
+
+// plan is where a vertex would best go, or -1 if no part that it is tied to has room.
+type plan struct {
+	to        int32
+	loss, own int64
 }
 
 type queued struct {
-	vertex uint32
-	bucket int32
+	vertex       uint32
+	bucket, part int32
 }
 
 const (
@@ -35,16 +47,13 @@ const (
 	priceShare = 0.9
 )
 
-func (b *balancer) init(s *state) {
+func (b *balancer) init(s *state, inside int64) {
 	b.prices, b.paid = make([]float64, len(s.room)), make([]float64, len(s.room))
 	b.reach, b.needed = make([]int, s.k), make([]int, s.k)
-	b.buckets = make([][]uint32, bucketCount)
+	b.buckets = make([][]placement, bucketCount)
 	b.found = make([][]queued, (len(s.nodes)+s.grain()-1)/s.grain())
-	total := 1 + float64(s.cut)
-	for v := range s.nodes {
-		total += float64(s.nodes[v].own)
-	}
-	b.unit = total
+	b.ceilings = make([]float64, s.k)
+	b.unit = 1 + float64(s.cut) + float64(inside)
 }
 
 // rent returns the price of room for a weight in a part.
@@ -112,7 +121,8 @@ func (s *state) evictAll(force bool) bool {
 			return true
 		}
 		s.fillBuckets()
-		s.drainBuckets(func(v uint32) { s.tryEvict(v, force) })
+		b.tooHeavy = math.MaxInt64
+		s.drainBuckets(func(batch []uint32) { s.evictBatch(batch, force) })
 		for part, reach := range b.reach {
 			if reach >= 0 && s.isOverloaded(int32(part)) {
 				b.needed[part] = min(reach, bucketCount)
@@ -135,7 +145,7 @@ func (b *balancer) extendReach(part, beyond int) {
 func (s *state) leastBucket(v uint32) int {
 	node := &s.nodes[v]
 	reach := s.balancer.reach[node.part]
-	if reach < 0 || node.wakes == never {
+	if reach < 0 || node.fixed {
 		return -1
 	}
 	relief := s.relief(v)
@@ -148,57 +158,111 @@ func (s *state) leastBucket(v uint32) int {
 	return -1
 }
 
+// ceiling returns a loss for each unit of weight that no vertex in a bucket up to reach has.
+func (s *state) ceiling(reach int) float64 {
+	switch {
+	case reach < 0:
+		return math.Inf(-1)
+	case reach >= bucketCount-1 || len(s.scale) > 1:
+		return math.Inf(1)
+	}
+	return math.Float64frombits(uint64(reach+2-bucketCount/2+1023*bucketsPerDoubling)<<50) * s.balancer.unit * s.scale[0]
+}
+
+// cheap lists the vertices of a range that may belong in the buckets to be filled.
+func (s *state) cheap(buffer []uint32, lo, hi int) []uint32 {
+	buffer, count, ceilings := lists.Resized(buffer, hi-lo), int64(0), s.balancer.ceilings
+	var weights []int64
+	if len(s.scale) == 1 {
+		weights = s.Vertices.Weights
+	}
+	for i := range s.nodes[lo:hi] {
+		node := &s.nodes[lo+i]
+		ceiling := ceilings[node.part]
+		if weights != nil {
+			ceiling *= float64(weights[lo+i])
+		}
+		buffer[count] = uint32(lo + i)
+		count += tally.One(float64(node.own-node.rival) < ceiling)
+	}
+	return buffer[:count]
+}
+
 func (s *state) fillBuckets() {
 	b, grain := &s.balancer, s.grain()
-	parallel.For(s.Workers, len(s.nodes), grain, func(_, lo, hi int) {
-		found := b.found[lo/grain][:0]
-		for v := uint32(lo); v < uint32(hi); v++ {
-			if b.reach[s.parts[v]] < 0 {
-				continue
-			}
+	for part, reach := range b.reach {
+		b.ceilings[part] = s.ceiling(reach)
+	}
+	parallel.For(s.Workers, len(s.nodes), grain, func(worker, lo, hi int) {
+		w, found := &s.spaces[worker], b.found[lo/grain][:0]
+		w.candidates = s.cheap(w.candidates, lo, hi)
+		for _, v := range w.candidates {
 			if bucket := s.leastBucket(v); bucket >= 0 {
-				found = append(found, queued{v, int32(bucket)})
+				found = append(found, queued{v, int32(bucket), s.nodes[v].part})
 			}
 		}
 		b.found[lo/grain] = found
 	})
 	for _, found := range b.found {
 		for _, q := range found {
-			b.buckets[q.bucket] = append(b.buckets[q.bucket], q.vertex)
+			b.buckets[q.bucket] = append(b.buckets[q.bucket], placement{q.vertex, q.part})
 		}
 	}
 	b.lowest = 0
 }
 
-func (s *state) drainBuckets(tryEvict func(v uint32)) {
+// mostBatch is how many vertices are rated at once. Batches start smaller, since a few may be enough.
+const mostBatch = 1024
+
+// drainBuckets offers the vertices of overloaded parts to evict, cheapest first. Their
+// neighbours learn of the moves only afterwards, which mostly overrates a loss.
+func (s *state) drainBuckets(evict func(batch []uint32)) {
 	b := &s.balancer
-	for b.lowest < bucketCount {
+	for size := 16; b.lowest < bucketCount; {
 		bucket := b.buckets[b.lowest]
 		if len(bucket) == 0 {
 			b.lowest++
 			continue
 		}
-		v := bucket[len(bucket)-1]
-		b.buckets[b.lowest] = bucket[:len(bucket)-1]
-		if b.reach[s.parts[v]] >= 0 {
-			tryEvict(v)
+		for b.batch = b.batch[:0]; len(bucket) > 0 && len(b.batch) < size; bucket = bucket[:len(bucket)-1] {
+			if last := bucket[len(bucket)-1]; b.reach[last.part] >= 0 {
+				b.batch = append(b.batch, last.vertex)
+			}
 		}
+		b.buckets[b.lowest], size = bucket, min(mostBatch, size+len(b.batch)/2)
+		evict(b.batch)
 	}
+	s.settle()
 }
 
-// tryEvict moves v to a part with room, if its own is still overloaded.
-func (s *state) tryEvict(v uint32, force bool) {
-	b, node := &s.balancer, &s.nodes[v]
-	from, relief := node.part, s.relief(v)
-	if relief == 0 || !s.canSpare(s.Vertices.Weight(v), from) {
-		return
+// evictBatch moves vertices to parts with room, while their own are overloaded.
+func (s *state) evictBatch(batch []uint32, force bool) {
+	b := &s.balancer
+	b.plans = lists.Resized(b.plans, len(batch))
+	parallel.For(s.Workers, len(batch), 32, func(worker, lo, hi int) {
+		s.spaces[worker].touch(s.Graph, batch[lo:hi])
+		for i := lo; i < hi; i++ {
+			best, own := s.bestPartWithRoom(&s.spaces[worker], batch[i], force), s.nodes[batch[i]].own
+			b.plans[i] = plan{best.part, own - best.weight, own}
+		}
+	})
+	for i, v := range batch {
+		relief, plan := s.relief(v), b.plans[i]
+		if relief == 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+			continue
+		}
+		if plan.to >= 0 && !s.accepts(plan.to, v, force) {
+			best := s.bestPartWithRoom(&s.spaces[0], v, force)
+			plan.to, plan.loss = best.part, plan.own-best.weight
+		}
+		bucket := b.bucket(plan.loss, relief)
+		if plan.to < 0 && bucket <= b.lowest {
+			if plan.to = s.anyPartWithRoom(v, force); plan.to < 0 {
+				continue
+			}
+		}
+		s.evictOrRequeue(v, plan.to, bucket, float64(plan.loss)/relief)
 	}
-	to, tie := s.bestPartWithRoom(v, force)
-	if to < 0 {
-		return
-	}
-	loss := node.own - tie
-	s.evictOrRequeue(v, to, b.bucket(loss, relief), float64(loss)/relief)
 }
 
 // evictOrRequeue moves v if it belongs in the bucket that it came from, and notes
@@ -207,7 +271,7 @@ func (s *state) evictOrRequeue(v uint32, to int32, bucket int, price float64) {
 	b, from := &s.balancer, s.parts[v]
 	if bucket > b.lowest {
 		if bucket <= b.reach[from] {
-			b.buckets[bucket] = append(b.buckets[bucket], v)
+			b.buckets[bucket] = append(b.buckets[bucket], placement{v, from})
 		}
 		return
 	}
@@ -217,44 +281,46 @@ func (s *state) evictOrRequeue(v uint32, to int32, bucket int, price float64) {
 			b.paid[at] = max(b.paid[at], price*s.scale[c])
 		}
 	}
-	s.move(v, to)
+	s.propose(v, to)
 	if !s.isOverloaded(from) {
 		b.reach[from] = -1
 	}
 }
 
-// bestPartWithRoom returns the part that v is most tied to, of those that it
-// fits in, or -1. With force, a part will do if it is not full where v's own is overloaded.
-func (s *state) bestPartWithRoom(v uint32, force bool) (best int32, bestTie int64) {
-	node, weight := &s.nodes[v], s.Vertices.Weight(v)
-	accepts := func(part int32) bool {
-		if !force {
-			return s.fits(weight, part)
-		}
-		for c, room := range s.roomIn(node.part) {
-			if room < 0 && weight[c] > 0 && s.roomIn(part)[c] <= 0 {
-				return false
-			}
-		}
-		return s.balancer.reach[part] < 0
+// accepts reports whether v fits in a part. With force, a part will do if it is not full, nor evicting.
+func (s *state) accepts(part int32, v uint32, force bool) bool {
+	if force {
+		return s.room[part] > 0 && s.balancer.reach[part] < 0
 	}
-	best = -1
+	return s.Vertices.Weight(v)[0] <= s.room[part]
+}
+
+// bestPartWithRoom returns v's strongest tie to a part that accepts it. Its part is -1 if there is none.
+func (s *state) bestPartWithRoom(w *workspace, v uint32, force bool) tie {
+	node, best := &s.nodes[v], tie{part: -1}
 	var rival int64
-	for _, tie := range s.ties(&s.tallies[0], v) {
+	for _, tie := range s.ties(w, v) {
 		rival = max(rival, tie.weight&differs(tie.part, node.part))
-		if tie.weight < bestTie || tie.part == node.part || !accepts(tie.part) {
+		if tie.weight < best.weight || tie.part == node.part || !s.accepts(tie.part, v, force) {
 			continue
 		}
-		if tie.weight > bestTie || s.roomIn(tie.part)[0] > s.roomIn(best)[0] {
-			best, bestTie = tie.part, tie.weight
+		if tie.weight > best.weight || s.room[tie.part] > s.room[best.part] {
+			best = tie
 		}
 	}
 	node.rival = rival
-	for tried := 0; best < 0 && tried < s.k; tried++ {
-		if part := s.balancer.roomy; part != node.part && accepts(part) {
-			return part, 0
+	return best
+}
+
+// anyPartWithRoom returns a part that accepts v, or -1.
+func (s *state) anyPartWithRoom(v uint32, force bool) int32 {
+	b, weight := &s.balancer, s.Vertices.Weight(v)[0]
+	for tried := 0; tried < s.k && weight < b.tooHeavy; tried++ {
+		if b.roomy != s.parts[v] && s.accepts(b.roomy, v, force) {
+			return b.roomy
 		}
-		s.balancer.roomy = (s.balancer.roomy + 1) % int32(s.k)
+		b.roomy = (b.roomy + 1) % int32(s.k)
 	}
-	return best, bestTie
+	b.tooHeavy = min(b.tooHeavy, weight)
+	return -1
 }

@@ -34,7 +34,7 @@ func (s *state) diffuse(ctx context.Context) {
 			if s.parts[h.vertex] != h.from || s.relief(h.vertex) == 0 || !s.canSpare(weight, h.from) || distance[h.to] == 0 && !s.fits(weight, h.to) {
 				continue
 			}
-			if !slices.ContainsFunc(s.ties(&s.tallies[0], h.vertex), func(t tie) bool { return t.part == h.to }) {
+			if !slices.ContainsFunc(s.ties(&s.spaces[0], h.vertex), func(t tie) bool { return t.part == h.to }) {
 				continue // its neighbour there has left
 			}
 			if changed, blocked[h.vertex] = true, !detour.exists(s, h.vertex); !blocked[h.vertex] {
@@ -49,8 +49,8 @@ func (s *state) diffuse(ctx context.Context) {
 
 func (s *state) handovers(blocked []bool) (all []handover) {
 	for v := range uint32(len(s.nodes)) {
-		if node := &s.nodes[v]; node.rival > 0 && node.wakes != never && !blocked[v] {
-			for _, tie := range s.ties(&s.tallies[0], v) {
+		if node := &s.nodes[v]; node.rival > 0 && !node.fixed && !blocked[v] {
+			for _, tie := range s.ties(&s.spaces[0], v) {
 				if tie.part != node.part {
 					all = append(all, handover{v, node.part, tie.part, node.own - tie.weight})
 				}

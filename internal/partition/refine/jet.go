@@ -3,9 +3,12 @@ package refine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // jet is the search of Gilbert, Madduri, Boman and Rajamanickam, "Jet:
@@ -21,7 +24,7 @@ import (
 // in one part. kerf adds prices: a move pays what the balancer last paid to
 // make that much room in the part, or else evicted vertices would come straight back.
 type jet struct {
-	step    int32
+	step    int
 	offers  []offer // by vertex; valid where offered is
 	offered []bool
 	batches [][]uint32 // the vertices with offers, for each range that a worker takes
@@ -45,10 +48,13 @@ func (s *state) jetRound(ctx context.Context, temperature float64) {
 		j.step++
 		s.makeOffers(temperature)
 		s.rateOffers()
+		if idle > 0 {
+			s.damp()
+		}
 		s.takeOffers()
 		s.rebalance()
 		s.keepIfBest()
-		idle++
+		idle, temperature = idle+1, temperature*(1-s.Effort.Cooling)
 		if enough := (Score{mark.Empty, mark.Excess, mark.Cut - int64(s.Effort.Tolerance*math.Abs(float64(mark.Cut)))}); s.bestScore.Beats(enough) {
 			mark, idle = s.bestScore, 0
 		}
@@ -60,30 +66,40 @@ func (s *state) makeOffers(temperature float64) {
 	seed := hash.Mix(s.Seed, uint64(j.step))
 	keep := 1 - temperature
 	parallel.For(s.Workers, len(s.nodes), grain, func(worker, lo, hi int) {
-		batch := j.batches[lo/grain][:0]
+		w, batch := &s.spaces[worker], j.batches[lo/grain][:0]
 		clear(j.offered[lo:hi])
-		for v := lo; v < hi; v++ {
+		w.candidates = s.movable(w.candidates, lo, hi, keep)
+		w.touch(s.Graph, w.candidates)
+		for _, v := range w.candidates {
 			node := &s.nodes[v]
-			if node.rival == 0 || node.wakes > j.step {
-				continue
-			}
 			threshold := keep * float64(node.own) // what another part must be worth
-			if float64(node.rival) < threshold {
-				continue
-			}
-			to, worth := s.bestPricedPart(&s.tallies[worker], uint32(v), uint32(hash.Mix(seed, uint64(v))))
-			if to >= 0 && worth >= threshold {
+			to, worth := s.bestPricedPart(w, v, uint32(hash.Mix(seed, uint64(v))))
+			if node.pricedOut = to < 0 || worth < threshold; !node.pricedOut {
 				j.offers[v], j.offered[v] = offer{float32(worth - float64(node.own)), to}, true
-				batch = append(batch, uint32(v))
+				batch = append(batch, v)
 			}
 		}
 		j.batches[lo/grain] = batch
 	})
 }
 
+// pricedOutPeriod is how often a vertex that was priced out looks at the prices again, in steps.
+const pricedOutPeriod = 4
+
+// movable lists the vertices of a range that may have an offer to make.
+func (s *state) movable(buffer []uint32, lo, hi int, keep float64) []uint32 {
+	buffer, count, step := lists.Resized(buffer, hi-lo), int64(0), s.jet.step
+	for i := range s.nodes[lo:hi] {
+		node, v := &s.nodes[lo+i], lo+i
+		buffer[count] = uint32(v)
+		count += tally.One(float64(node.rival) >= keep*float64(node.own)) & tally.One(node.rival != 0) & (tally.One(!node.pricedOut) | tally.One(uint(v>>4+step)%pricedOutPeriod == 0))
+	}
+	return slices.DeleteFunc(buffer[:count], func(v uint32) bool { return s.nodes[v].fixed || s.nodes[v].rests == uint16(step) })
+}
+
 // bestPricedPart returns the other part whose tie to v, less its rent, is
 // highest, or -1. It also makes v's rival exact.
-func (s *state) bestPricedPart(t *partTally, v, salt uint32) (best int32, worth float64) {
+func (s *state) bestPricedPart(t *workspace, v, salt uint32) (best int32, worth float64) {
 	node, weight := &s.nodes[v], s.Vertices.Weight(v)
 	best, worth = -1, math.Inf(-1)
 	var rival int64
@@ -109,6 +125,7 @@ func (s *state) rateOffers() {
 		for _, v := range j.batches[index] {
 			if s.gainAfterNeighbors(v) >= 0 {
 				taken = append(taken, v)
+				s.nodes[v].rests = uint16(j.step + 1) // or it would swing back and forth
 			}
 		}
 		j.taken[index] = taken
@@ -137,10 +154,10 @@ func (s *state) takeOffers() {
 	j := &s.jet
 	for _, taken := range j.taken {
 		for _, v := range taken {
-			if s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
-				s.move(v, j.offers[v].to)
-				s.nodes[v].wakes = j.step + 2 // or it would swing back and forth
+			if j.offered[v] && s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+				s.propose(v, j.offers[v].to)
 			}
 		}
 	}
+	s.settle()
 }

@@ -47,7 +47,11 @@ func (s *state) evictInRounds() {
 			return
 		}
 		s.fillBuckets()
-		s.drainBuckets(s.tryEvictWithOverflow)
+		s.drainBuckets(func(batch []uint32) {
+			for _, v := range batch {
+				s.tryEvictWithOverflow(v)
+			}
+		})
 		for part, reach := range b.reach {
 			if reach >= 0 {
 				b.needed[part] = min(reach, bucketCount)
@@ -103,7 +107,7 @@ func (s *state) consider(best *eviction, v uint32, to int32, tie int64) {
 func (s *state) bestEviction(v uint32) eviction {
 	node, best := &s.nodes[v], eviction{to: -1}
 	node.rival = 0
-	for _, tie := range s.ties(&s.tallies[0], v) {
+	for _, tie := range s.ties(&s.spaces[0], v) {
 		node.rival = max(node.rival, tie.weight&differs(tie.part, node.part))
 		s.consider(&best, v, tie.part, tie.weight)
 	}
@@ -123,10 +127,10 @@ func (s *state) bestEviction(v uint32) eviction {
 	return best
 }
 
-// tryEvictWithOverflow is tryEvict for several constraints.
+// tryEvictWithOverflow moves v out of its part, if that is still overloaded.
 func (s *state) tryEvictWithOverflow(v uint32) {
 	relief := s.relief(v)
-	if relief == 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+	if relief == 0 || s.balancer.reach[s.parts[v]] < 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
 		return
 	}
 	best := s.bestEviction(v)

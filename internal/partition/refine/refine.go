@@ -18,15 +18,19 @@ type Effort struct {
 	// Temperatures has one entry for each round of Jet: the share of its tie to
 	// its own part that a vertex may offer to lose. At 0 a round is label propagation.
 	Temperatures []float64
+	// Cooling is the share of its temperature that a round loses with each step.
+	Cooling float64
 	// A round ends after Patience steps that together gain less than the share
 	// Tolerance of the cut, or after MaxSteps.
 	Patience, MaxSteps int
 	Tolerance          float64
+	// Annealing is the most sweeps of simulated annealing that follow the rounds. They run on one core.
+	Annealing int
 	// Swap exchanges pairs of vertices if single moves cannot meet the limits. It is slow.
 	Swap bool
 }
 
-// DefaultEffort is that of the default preset, on a social graph.
+// DefaultEffort is a moderate search, for callers that have no preset.
 var DefaultEffort = Effort{Temperatures: []float64{0.15}, Patience: 6, MaxSteps: 60, Tolerance: 0.002}
 
 // Problem is a graph whose partition is to be improved.
@@ -67,6 +71,10 @@ func improve(ctx context.Context, problem Problem, parts []int32) (before, after
 	for _, temperature := range problem.Effort.Temperatures {
 		s.returnToBest()
 		s.jetRound(ctx, temperature)
+	}
+	if problem.Effort.Annealing > 0 {
+		s.returnToBest()
+		s.anneal(ctx)
 	}
 	s.writeBest()
 	return before, s.bestScore

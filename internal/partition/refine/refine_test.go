@@ -8,6 +8,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/graphtest"
+	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/seeded"
 )
 
@@ -40,6 +41,7 @@ func TestNeverEndsWorse(t *testing.T) {
 			limits.Max[i] = max(limits.Max[i], load)
 		}
 		problem := Problem{Graph: g.Assembled(), Vertices: &vertices, Limits: &limits, Effort: testEffort, Workers: 2}
+		problem.Effort.Annealing = rapid.SampledFrom([]int{0, 20}).Draw(r, "annealing")
 		if rapid.Bool().Draw(r, "penalties") {
 			problem.Penalties = graph.NewMovePenalties(graphtest.DealParts(2, vertices, k+1), 2)
 			for v, preferred := range problem.Penalties.Preferred {
@@ -76,6 +78,64 @@ func TestNeverEndsWorse(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The batches are large enough for several waves and workers, and many of their vertices are neighbours.
+func TestSettlingKeepsTiesExact(t *testing.T) {
+	random := hash.Stream(1)
+	g := graphtest.Graph{N: 3000}
+	for u := range uint32(g.N) {
+		for v := range u {
+			if random.Below(8+int(v)) < 8 { // the first vertices are hubs
+				g.Edges = append(g.Edges, graphtest.Edge{U: v, V: u, Weight: int64(random.Below(9))})
+			}
+		}
+	}
+	for _, k := range []int{2, 9, 300} {
+		vertices := graph.Unweighted(g.N)
+		limits, parts := graph.NewLimits(vertices.Totals(), k, 0.03, nil), graphtest.DealParts(1, vertices, k)
+		s := newState(Problem{Graph: g.Assembled(), Vertices: &vertices, Limits: &limits, Workers: 3}, parts)
+		for _, oneIn := range []int{1, 3, 100} {
+			for v := range uint32(g.N) {
+				if random.Below(oneIn) == 0 {
+					s.propose(v, (parts[v]+1+int32(random.Below(k-1)))%int32(k))
+				}
+			}
+			s.settle()
+			if cut := graphtest.Cut(g, parts); s.cut != cut {
+				t.Fatalf("k = %d: the cut is %d, but is said to be %d", k, cut, s.cut)
+			}
+			ties := make([]int64, g.N*k)
+			for _, e := range g.Edges {
+				ties[int(e.U)*k+int(parts[e.V])] += e.Weight
+				ties[int(e.V)*k+int(parts[e.U])] += e.Weight
+			}
+			for v, node := range s.nodes {
+				want := ties[v*k:][:k]
+				wrongRow := node.row != noRow && !slices.Equal(s.table[int(node.row)*k:][:k], want)
+				own := want[parts[v]]
+				if want[parts[v]] = 0; wrongRow || node.own != own || node.rival < slices.Max(want) {
+					t.Fatalf("k = %d: vertex %d is %+v, but its own tie is %d and the others are %v", k, v, node, own, want)
+				}
+			}
+		}
+	}
+}
+
+func TestAnnealingStraightensABorder(t *testing.T) {
+	const side = 40
+	g := graphtest.Grid(side, side)
+	vertices, parts := graph.Unweighted(g.N), make([]int32, g.N)
+	for v := range parts { // a wide step, on which no move gains or loses
+		if row, column := v/side, v%side; row < side/2 && column >= side/2-3 || column >= side/2+3 {
+			parts[v] = 1
+		}
+	}
+	limits := graph.NewLimits(vertices.Totals(), 2, 0.03, nil)
+	Improve(t.Context(), Problem{Graph: g.Assembled(), Vertices: &vertices, Limits: &limits, Effort: Effort{Annealing: 5000}, Workers: 1}, parts)
+	if cut := graphtest.Cut(g, parts); cut > side+1 {
+		t.Errorf("cut %d, want at most %d", cut, side+1)
+	}
 }
 
 func TestBalancesFromOnePart(t *testing.T) {

@@ -1,24 +1,24 @@
 package refine
 
 import (
+	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/parallel"
 	"github.com/kerf/kerf/internal/tally"
 )
 
 // vertex is all that a neighbour's move must update, in half a cache line.
 type vertex struct {
-	own   int64 // weight of the edges into its own part
-	rival int64 // at least the weight of the edges into any one other part
-	part  int32
-	row   int32 // in state.table; row 0 is a sink for the vertices that have none
-	best  int32 // its part in the best partition so far, or notMoved since then
-	wakes int32 // the first step in which Jet may move it
+	own       int64 // weight of the edges into its own part
+	rival     int64 // at least the weight of the edges into any one other part
+	part      int32
+	next      int32  // its part once the moves that are being settled have ended
+	row       int32  // in state.table, or noRow
+	rests     uint16 // the step of Jet in which it may not move, modulo 2^16
+	fixed     bool
+	pricedOut bool // only prices kept it from making an offer, and no neighbour has moved since
 }
 
-const (
-	notMoved = -1
-	never    = 1<<31 - 1
-)
+const noRow = -1
 
 // state is a partition that is being changed, with the best one met so far.
 type state struct {
@@ -30,12 +30,12 @@ type state struct {
 	nodes    []vertex
 	// table has a row of k ties for each vertex of high degree, for which that
 	// is quicker to keep than to count. So it is no larger than the edges.
-	table   []int64
-	tallies []partTally // for each worker
-	cut     int64
+	table  []int64
+	spaces []workspace // for each worker
+	cut    int64
 
 	bestScore Score
-	moved     []uint32 // since the best partition
+	moves
 
 	jet       jet
 	balancer  balancer
@@ -51,56 +51,82 @@ func newState(problem Problem, parts []int32) *state {
 		parts:    parts,
 		gatherer: tally.NewParts(parts, k),
 		nodes:    make([]vertex, len(parts)),
-		tallies:  make([]partTally, max(1, problem.Workers)),
+		spaces:   make([]workspace, max(1, problem.Workers)),
+		moves:    moves{strayed: make([]uint64, len(parts)/64+1)},
 	}
-	rows, hubDegree := int32(1), max(k, 8)
-	for v := range s.nodes {
-		s.nodes[v] = vertex{part: parts[v], best: notMoved}
-		if s.Vertices.IsFixed(uint32(v)) {
-			s.nodes[v].wakes = never
-		}
-		if s.Graph.Degree(uint32(v)) >= hubDegree {
-			s.nodes[v].row = rows
-			rows++
-		}
+	for i := range s.spaces {
+		s.spaces[i].boxes = make([]box, len(s.spaces))
 	}
-	s.table = make([]int64, int(rows)*k)
-	crossing := make([]int64, len(s.tallies))
-	parallel.For(s.Workers, len(parts), s.grain(), func(worker, lo, hi int) {
-		var sum int64
-		for v := lo; v < hi; v++ {
-			sum += s.countTies(&s.tallies[worker], uint32(v))
-		}
-		crossing[worker] += sum
+	firstRows, grain := s.numberRows(), s.grain()
+	sums := make([]struct{ inside, crossing int64 }, len(firstRows))
+	parallel.For(s.Workers, len(parts), grain, func(worker, lo, hi int) {
+		sums[lo/grain].inside, sums[lo/grain].crossing = s.countTies(&s.spaces[worker], lo, hi, firstRows[lo/grain])
 	})
-	for _, sum := range crossing {
-		s.cut += sum
+	var inside int64
+	for _, sum := range sums {
+		inside, s.cut = inside+sum.inside, s.cut+sum.crossing
 	}
 	s.cut = s.cut/2 + s.Penalties.Cost(parts)
 	s.bestScore = s.score(s.cut)
-	s.balancer.init(s)
+	s.balancer.init(s, inside)
 	return s
 }
 
 // grain returns how many vertices a worker takes at a time.
-func (s *state) grain() int { return max(64, min(4096, len(s.nodes)/32)) }
+func (s *state) grain() int { return parallel.Grain(len(s.nodes)) }
 
-// countTies fills in what is kept of v's edges, and returns the weight of those that are cut.
-func (s *state) countTies(t *partTally, v uint32) (crossing int64) {
-	node := &s.nodes[v]
-	for _, tie := range s.countedTies(t, v) {
-		if node.row != 0 {
-			s.table[int(node.row)*s.k+int(tie.part)] = tie.weight
+func (s *state) isHub(degree int) bool { return degree >= max(2*s.k, 32) }
+
+// numberRows makes the table, and returns the first row for each range of vertices.
+func (s *state) numberRows() []int32 {
+	grain := s.grain()
+	firstRows := make([]int32, len(s.nodes)/grain+2)
+	parallel.For(s.Workers, len(s.nodes), grain, func(_, lo, hi int) {
+		var hubs int32
+		for v := lo; v < hi; v++ {
+			if s.isHub(s.Graph.Degree(uint32(v))) {
+				hubs++
+			}
 		}
-		foreign := tie.weight & differs(tie.part, node.part)
-		node.own += tie.weight - foreign
-		node.rival = max(node.rival, foreign)
-		crossing += foreign
+		firstRows[lo/grain+1] = hubs
+	})
+	for i := 1; i < len(firstRows); i++ {
+		firstRows[i] += firstRows[i-1]
 	}
-	if s.Penalties != nil && s.Penalties.Preferred[v] != node.part {
-		crossing -= s.Penalties.Penalty[v] // a tie, but no edge
+	s.table = make([]int64, int(firstRows[len(firstRows)-1])*s.k)
+	return firstRows
+}
+
+// countTies fills in what is kept of some vertices, whose hubs have the rows from row on.
+// It returns the weight of their ties to their own parts, and of their cut edges.
+func (s *state) countTies(w *workspace, lo, hi int, row int32) (inside, crossing int64) {
+	for v := uint32(lo); v < uint32(hi); v++ {
+		part := s.parts[v]
+		node := vertex{part: part, next: part, row: noRow, fixed: s.Vertices.IsFixed(v)}
+		neighbors, weights := s.Graph.Edges(v)
+		var total int64
+		if s.isHub(len(neighbors)) {
+			node.row, row = row, row+1
+			for _, tie := range s.countedTies(w, v) {
+				s.table[int(node.row)*s.k+int(tie.part)] = tie.weight
+				node.rival = max(node.rival, tie.weight&differs(tie.part, part))
+				total += tie.weight
+			}
+			node.own = s.table[int(node.row)*s.k+int(part)]
+		} else {
+			node.own, total = s.gatherer.Tie(neighbors, weights, part)
+			if s.Penalties != nil {
+				node.own += s.Penalties.Penalty[v] &^ differs(s.Penalties.Preferred[v], part)
+				total += s.Penalties.Penalty[v]
+			}
+			node.rival = total - node.own
+		}
+		if s.Penalties != nil {
+			total -= s.Penalties.Penalty[v] & differs(s.Penalties.Preferred[v], part) // a tie, but no edge
+		}
+		s.nodes[v], inside, crossing = node, inside+node.own, crossing+total-node.own
 	}
-	return crossing
+	return inside, crossing
 }
 
 // differs is all ones if a and b differ, and else zero, without a branch.
@@ -112,18 +138,35 @@ type tie struct {
 	weight int64
 }
 
-// partTally is one worker's space for listing a vertex's ties.
-type partTally struct {
-	sums  []int64 // by part; zero between uses
-	ties  []tie
-	parts []int32
-	_     [64]byte // keeps workers off each other's cache lines
+// workspace is one worker's.
+type workspace struct {
+	sums       []int64 // by part; zero between uses
+	ties       []tie
+	parts      []int32
+	candidates []uint32
+
+	boxes        []box // for each owner
+	loss, shared int64 // of the moves that are being settled
+
+	touched uint32   // keeps the compiler from dropping the reads of touch
+	_       [64]byte // keeps workers off each other's cache lines
+}
+
+// touch brings the lists of some vertices into the cache. In a loop of their own the misses overlap.
+func (w *workspace) touch(g *graph.Graph, vertices []uint32) {
+	var touched uint32
+	for _, v := range vertices {
+		if neighbors, weights := g.Edges(v); len(neighbors) > 0 {
+			touched += neighbors[0] + neighbors[len(neighbors)-1] + uint32(weights[0])
+		}
+	}
+	w.touched = touched
 }
 
 // ties lists the parts that v has edges of any weight into. The list is valid until t is used again.
-func (s *state) ties(t *partTally, v uint32) []tie {
+func (s *state) ties(t *workspace, v uint32) []tie {
 	row := int(s.nodes[v].row)
-	if row == 0 {
+	if row == noRow {
 		return s.countedTies(t, v)
 	}
 	ties, count := t.ready(s.k), 0
@@ -134,14 +177,14 @@ func (s *state) ties(t *partTally, v uint32) []tie {
 	return ties[:count]
 }
 
-func (t *partTally) ready(k int) []tie {
+func (t *workspace) ready(k int) []tie {
 	if t.ties == nil {
 		t.sums, t.ties = make([]int64, k+8), make([]tie, k+8)
 	}
 	return t.ties
 }
 
-func (s *state) countedTies(t *partTally, v uint32) []tie {
+func (s *state) countedTies(t *workspace, v uint32) []tie {
 	neighbors, weights := s.Graph.Edges(v)
 	weights = weights[:len(neighbors)]
 	ties, count := t.ready(s.k), 0
@@ -165,66 +208,4 @@ func (s *state) countedTies(t *partTally, v uint32) []tie {
 		ties[i].weight, sums[ties[i].part] = sums[ties[i].part], 0
 	}
 	return ties
-}
-
-// move puts v in another part.
-func (s *state) move(v uint32, to int32) {
-	node := &s.nodes[v]
-	from := node.part
-	neighbors, weights := s.Graph.Edges(v)
-	weights = weights[:len(neighbors)]
-	nodes, table, k := s.nodes, s.table, s.k
-	var own int64
-	if s.Penalties != nil && s.Penalties.Preferred[v] == to {
-		own = s.Penalties.Penalty[v]
-	}
-	for i, u := range neighbors {
-		other, weight := &nodes[u], weights[i]
-		joined := weight &^ differs(other.part, to)
-		own += joined
-		other.own += joined - weight&^differs(other.part, from)
-		other.rival += weight - joined
-		row := int(other.row) * k
-		table[row+int(from)] -= weight
-		table[row+int(to)] += weight
-	}
-	if node.best == notMoved {
-		node.best, s.moved = from, append(s.moved, v)
-	}
-	s.cut += node.own - own
-	node.own, node.rival = own, max(node.rival, node.own)
-	node.part = to
-	s.gatherer.Set(v, to)
-	s.shift(s.Vertices.Weight(v), from, to)
-}
-
-// keepIfBest remembers the partition if none before it was better.
-func (s *state) keepIfBest() {
-	if score := s.score(s.cut); !s.bestScore.Beats(score) {
-		s.bestScore = score
-		s.forgetMoves()
-	}
-}
-
-func (s *state) forgetMoves() {
-	for _, v := range s.moved {
-		s.nodes[v].best = notMoved
-	}
-	s.moved = s.moved[:0]
-}
-
-func (s *state) returnToBest() {
-	for _, v := range s.moved {
-		if node := &s.nodes[v]; node.part != node.best {
-			s.move(v, node.best)
-		}
-	}
-	s.forgetMoves()
-}
-
-// writeBest leaves the best partition in s.parts, and ends the state's use.
-func (s *state) writeBest() {
-	for _, v := range s.moved {
-		s.parts[v] = s.nodes[v].best
-	}
 }
