@@ -61,7 +61,7 @@ func (p *blockParams) normalize(t *mr.Task, b *graph.Block) {
 			start, kept = end, end
 			continue
 		case b.Weights == nil:
-			sortRow(targets)
+			sorter.sortTargets(targets)
 		default:
 			sorter.sort(targets, b.Weights[start:end])
 		}
@@ -115,51 +115,6 @@ func isNormalized(targets []uint32, v uint32) bool {
 		last = int64(target)
 	}
 	return true
-}
-
-// sortRow sorts short rows by insertion with min and max, which has no
-// branch to mispredict and is several times faster there than slices.Sort.
-func sortRow[T uint32 | uint64 | int64](row []T) {
-	if slices.IsSorted(row) {
-		return
-	}
-	if len(row) > 48 {
-		slices.Sort(row)
-		return
-	}
-	for i := 1; i < len(row); i++ {
-		carried := row[i]
-		for j, item := range row[:i] {
-			row[j], carried = min(item, carried), max(item, carried)
-		}
-		row[i] = carried
-	}
-}
-
-// arcSorter sorts weighted rows, and keeps its scratch space between them.
-type arcSorter struct {
-	keys    []uint64 // a target, and its place in the row
-	weights []int64
-}
-
-// sort orders equal targets by weight, so that both ends of an edge merge its repeats alike.
-func (s *arcSorter) sort(targets []uint32, weights []int64) {
-	s.keys, s.weights = s.keys[:0], append(s.weights[:0], weights...)
-	for i, target := range targets {
-		s.keys = append(s.keys, uint64(target)<<32|uint64(i))
-	}
-	sortRow(s.keys)
-	for i, key := range s.keys {
-		targets[i], weights[i] = uint32(key>>32), s.weights[uint32(key)]
-	}
-	for start, end := 0, 1; start < len(targets); end++ {
-		if end == len(targets) || targets[end] != targets[start] {
-			if end-start > 1 {
-				sortRow(weights[start:end])
-			}
-			start = end
-		}
-	}
 }
 
 // emitEveryBlock emits an empty value for each block, so that one without arcs is made too.
