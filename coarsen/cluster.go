@@ -51,7 +51,7 @@ func newClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *clus
 		loads:    make([]int64, rules.N),
 		heavy:    make([]uint64, rules.N/64+1),
 		favorite: make([]uint32, hi-lo),
-		sweeper:  sweeper{workers: workers},
+		sweeper:  sweeper{workers: workers, inRuns: true},
 		spaces:   make([]workspace, workers),
 	}
 	if earlier != nil {

@@ -30,6 +30,9 @@ type coarsenParams struct {
 // mostClusterRounds is how many jobs cluster a level of several lanes, if each shrinks it further.
 const mostClusterRounds = 5
 
+// ampleShrinking is the mean size of clusters from which only one more job follows.
+const ampleShrinking = 16
+
 // coarsenFootprint is the memory for a sweep's list of vertices.
 var coarsenFootprint = lane.Footprint{PerVertex: 4}
 
@@ -120,7 +123,7 @@ func Cluster(ctx context.Context, env *Env, level *Level, options CoarsenOptions
 		}
 		params.Sweeps = 1 // a lane learns little from its own moves
 		params.Rules.Seed = hash.Mix(params.Rules.Seed, 2)
-		if params.Earlier.N > clusters-clusters/20 {
+		if params.Earlier.N > clusters-clusters/20 || params.Earlier.N < level.Shape.N/ampleShrinking {
 			break
 		}
 		clusters = params.Earlier.N

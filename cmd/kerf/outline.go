@@ -85,7 +85,7 @@ var (
 	}
 	weighing         = []phase{{"weighing", []string{"count-neighbors"}, "if degrees are to be balanced"}}
 	multilevelPhases = []phase{
-		{"choosing", []string{"degrees"}, "once, to tell a mesh from a social graph"},
+		{"choosing", []string{"degrees"}, "once, to tell a mesh from a social graph, unless it has several lanes"},
 		{"dividing", []string{"vertex-degrees"}, "for each level of several lanes"},
 		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster up to 5 times if it has several lanes"},
 		{"coarsening", []string{"match", "contract"}, "instead, if levels are coarsened by matching"},

@@ -129,7 +129,7 @@ func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions 
 		options.Effort = &d.method.Fine
 	}
 	// With few parts, few vertices are on a border.
-	if size := work(level.Shape); size > work(d.input.Shape)/8 && size*min(1, float64(d.Limits.K)/8) > largeWork {
+	if size := work(level.Shape); size > work(d.input.Shape)/24 && size*min(1, float64(d.Limits.K)/8) > largeWork {
 		options.Effort = cmp.Or(d.method.Large, options.Effort)
 	}
 	return options

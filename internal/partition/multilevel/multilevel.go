@@ -100,7 +100,7 @@ func newDriver(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	}
 	reads := &runenv.Reads{Most: new(int64)}
 	env = env.Counting(reads)
-	skew, err := degreeSkew(ctx, env, input)
+	skew, err := degreeSkew(ctx, env, input, options.LaneEdges)
 	mesh := skew < meshSkew
 	return &driver{Options: options, env: env, input: input, mesh: mesh, reads: reads, method: options.Preset.method(mesh, input.Shape.Weighted)}, err
 }

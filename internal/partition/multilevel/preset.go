@@ -122,7 +122,7 @@ func defaultPreset() Preset {
 	social := Method{
 		Coarsening: Cluster, Sweeps: 2, MostContrast: 3, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
 		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, SketchDegree: 16, MaxTries: 4, TryWork: 1, PortfolioWork: 1.4,
-		Coarse: jet(6, 60, 0.002, 0.05, 0.75), Fine: jet(6, 60, 0.002, 0.05, 0.5), Large: new(jet(2, 60, 0.002, 0, 0.15)),
+		Coarse: jet(6, 60, 0.002, 0.05, 0.75), Fine: jet(6, 60, 0.002, 0.05, 0.5), Large: new(jet(2, 60, 0.003, 0, 0.1)),
 		Runs: 1,
 	}
 	mesh := social

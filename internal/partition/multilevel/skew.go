@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -25,14 +26,25 @@ var degreesJob = mr.RegisterMap(mr.MapOnly[struct{}, *graph.Block, float64]{
 	},
 })
 
-// degreeSkew returns the mean squared degree over the squared mean degree. It is
-// near 1 for a mesh, and several times that for a social graph.
-func degreeSkew(ctx context.Context, env *jobs.Env, level *jobs.Level) (float64, error) {
+func sumSquaredDegrees(ctx context.Context, env *jobs.Env, level *jobs.Level, laneEdges int64) (sum float64, err error) {
+	if level.Shape.Arcs > lane.Arcs(laneEdges) { // its lanes need each degree in any case
+		degrees, err := level.Degrees(ctx, env)
+		for _, degree := range degrees {
+			sum += float64(uint64(degree) * uint64(degree))
+		}
+		return sum, err
+	}
 	squares, err := degreesJob.Collect(ctx, env.Engine(level.Edges()), nil, level.Blocks)
-	var sum float64
 	for _, blockSum := range squares {
 		sum += blockSum
 	}
+	return sum, err
+}
+
+// degreeSkew returns the mean squared degree over the squared mean degree. It is
+// near 1 for a mesh, and several times that for a social graph.
+func degreeSkew(ctx context.Context, env *jobs.Env, level *jobs.Level, laneEdges int64) (float64, error) {
+	sum, err := sumSquaredDegrees(ctx, env, level, laneEdges)
 	arcs := float64(max(1, level.Shape.Arcs))
 	return sum / arcs * float64(level.Shape.N) / arcs, err
 }

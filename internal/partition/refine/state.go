@@ -75,7 +75,7 @@ func newState(problem Problem, parts []int32) *state {
 // grain returns how many vertices a worker takes at a time.
 func (s *state) grain() int { return parallel.Grain(len(s.nodes)) }
 
-func (s *state) isHub(degree int) bool { return degree >= max(2*s.k, 32) }
+func (s *state) isHub(degree int) bool { return degree >= max(4*s.k, 32) }
 
 // numberRows makes the table, and returns the first row for each range of vertices.
 func (s *state) numberRows() []int32 {

@@ -47,7 +47,8 @@ type Folder struct {
 	gatherer  tally.Parts
 	penalties *graph.MovePenalties
 	theirs    []int32
-	sums      []int64 // by part; zero between uses
+	homes     []uint16 // the neighbours' subgraphs
+	sums      []int64  // by part; zero between uses
 }
 
 // NewFolder returns a Folder for a partition into k parts. The penalties may be nil.
@@ -86,9 +87,9 @@ func weightAt(weights []int64, i int) int64 {
 
 // Fold adds v's list to the rows of its subgraph. subgraphs has each vertex's.
 func (f *Folder) Fold(rows *Rows, subgraphs []uint16, v uint32, neighbors []uint32, weights []int64) {
-	f.theirs = f.gatherer.Gather(f.theirs, neighbors)
+	f.theirs, f.homes = f.gatherer.Gather(f.theirs, neighbors), tally.Gather(f.homes[:0], subgraphs, neighbors)
 	for i, u := range neighbors {
-		if subgraphs[u] == subgraphs[v] {
+		if f.homes[i] == subgraphs[v] {
 			rows.Targets, rows.Weights = append(rows.Targets, u), append(rows.Weights, weightAt(weights, i))
 		} else {
 			f.sums[f.theirs[i]] += weightAt(weights, i)
