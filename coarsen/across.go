@@ -22,7 +22,7 @@ func settleAcrossLanes(rules Rules, lanes []Proposals, earlier *Renaming) *group
 		arcs[label] += rules.degree(uint32(v))
 	}
 	joined := make([]bool, rules.N) // from another lane, so that the vertex that names it chose as if it were alone
-	for _, v := range inOrderOfDegree(0, rules.N, hash.Mix(rules.Seed, 1), 0, 1, nil, func(v uint32) int { return bits.Len32(rules.degree(v)) }) {
+	for _, v := range inOrderOfDegree(0, rules.N, hash.Mix(rules.Seed, 1), 1, nil, func(v uint32) int { return bits.Len32(rules.degree(v)) }) {
 		lane := laneOf(v)
 		own, to, size, degree := m.labels[v], lane.Choice[v-lane.First], rules.size(v), rules.degree(v)
 		for m.loads[to] == 0 && to != own && arcs[to] != 0 {

@@ -51,7 +51,7 @@ func newClusterer(rules Rules, lo, hi int, earlier *Renaming, workers int) *clus
 		loads:    make([]int64, rules.N),
 		heavy:    make([]uint64, rules.N/64+1),
 		favorite: make([]uint32, hi-lo),
-		sweeper:  sweeper{workers: workers, inRuns: true},
+		sweeper:  sweeper{workers: workers},
 		spaces:   make([]workspace, workers),
 	}
 	if earlier != nil {
@@ -79,13 +79,17 @@ func startingLabels(n int, earlier *Renaming) []uint32 {
 
 // limitContrast lifts the limit if too few vertices are sparse. Otherwise all from four
 // times the mean density count as alike, since only those far below it are cheap to cut off.
+// Several lanes keep them apart all the same: they could not undo what a hub has drawn in.
 func (c *clusterer) limitContrast(leastSparse float64) {
 	if c.contrast == 0 {
 		return
 	}
 	mean, sparseShare := survey(&c.rules)
-	if c.top = int8(min(math.MaxInt8, mean+2*strataPerDoubling)); sparseShare < leastSparse {
+	if sparseShare < leastSparse {
 		c.contrast = 0
+	}
+	if c.top = math.MaxInt8; c.hi-c.lo == c.rules.N {
+		c.top = int8(min(math.MaxInt8, mean+2*strataPerDoubling))
 	}
 }
 

@@ -24,7 +24,7 @@ type Options struct {
 	// MostContrast, unless 0, keeps vertices out of a cluster whose density differs
 	// from theirs by more than that many doublings. A hub's leaves then merge with
 	// each other, and a coarse partition can gather the hubs and leave them out.
-	// Densities above four times the mean count as equal.
+	// In a single lane, densities above four times the mean count as equal.
 	MostContrast float64
 	// MostContrast is ignored if less than the share LeastSparse of the graph has a quarter
 	// of its mean density or less. Nothing is cheap to cut from the hubs then.

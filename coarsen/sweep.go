@@ -14,15 +14,11 @@ import (
 // More batches would see fresher choices, and wait for each other more often.
 const batchesPerSweep = 64
 
-// The lists of more than cachedVertices come from memory, which is quicker for runs of 2^runShift.
-const cachedVertices, runShift = 1 << 17, 12
-
 // sweeper visits a window's vertices in batches. All of a batch choose at once,
 // from the state before it; then their choices are committed in order. The
 // batches depend only on the graph, so any number of workers gives one result.
 type sweeper struct {
 	workers     int
-	inRuns      bool                      // whether a large window may be striped in runs
 	degreeLimit int                       // unless 0, a sweep ends at about this degree
 	window      weak.Pointer[graph.Graph] // the one that order is for; it must be freed before the next is read
 	order       []uint32
@@ -44,11 +40,7 @@ func oneByOne(choose func(worker int, v uint32) uint32) chooser {
 func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose chooser, commit func(vertices, choices []uint32)) {
 	if s.window != weak.Make(window) {
 		lo, hi := window.Range()
-		run := uint8(0)
-		if s.inRuns && hi-lo > cachedVertices {
-			run = runShift
-		}
-		s.window, s.order = weak.Make(window), inOrderOfDegree(lo, hi, seed, run, s.workers, s.order, func(v uint32) int { return bits.Len(uint(window.Degree(v))) })
+		s.window, s.order = weak.Make(window), inOrderOfDegree(lo, hi, seed, s.workers, s.order, func(v uint32) int { return bits.Len(uint(window.Degree(v))) })
 	}
 	size := min(1<<14, 1+len(s.order)/batchesPerSweep)
 	if len(s.choices) < size {
@@ -73,9 +65,9 @@ func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, c
 }
 
 // inOrderOfDegree orders the vertices [lo, hi) by degree class, so that leaves
-// settle before the hubs that they hang on. Each class is dealt into stripes, in runs of
-// 2^run. Short runs keep a mesh's neighbours, whose numbers are close, out of one batch.
-func inOrderOfDegree(first, end int, seed uint64, run uint8, workers int, order []uint32, class func(v uint32) int) []uint32 {
+// settle before the hubs that they hang on. Each class is dealt into stripes,
+// which keeps a mesh's neighbours, whose numbers are close, out of one batch.
+func inOrderOfDegree(first, end int, seed uint64, workers int, order []uint32, class func(v uint32) int) []uint32 {
 	const stripes = 8
 	buckets := make([]uint8, end-first)
 	grain := max(1<<12, len(buckets)/(4*workers))
@@ -83,7 +75,7 @@ func inOrderOfDegree(first, end int, seed uint64, run uint8, workers int, order 
 	parallel.For(workers, len(buckets), grain, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			v := uint32(first + i)
-			buckets[i] = uint8(class(v)*stripes + int(hash.Mix(seed, uint64(v>>run))%stripes))
+			buckets[i] = uint8(class(v)*stripes + int(hash.Mix(seed, uint64(v))%stripes))
 			starts[lo/grain][buckets[i]]++
 		}
 	})

@@ -46,8 +46,8 @@ func (d *driver) cycle(ctx context.Context, g guide) ([]int32, error) {
 }
 
 func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
-	if d.suitsPortfolio(level, g) {
-		return d.portfolio(ctx, level, depth, g)
+	if descents := d.affordableDescents(level, depth, g); descents > 1 {
+		return d.portfolio(ctx, level, depth, g, descents)
 	}
 	outer := d.env
 	defer func() { d.env = outer }()
@@ -128,11 +128,17 @@ func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions 
 	if depth == 0 {
 		options.Effort = &d.method.Fine
 	}
-	// With few parts, few vertices are on a border.
-	if size := work(level.Shape); size > work(d.input.Shape)/24 && size*min(1, float64(d.Limits.K)/8) > largeWork {
+	if d.isLarge(level) {
 		options.Effort = cmp.Or(d.method.Large, options.Effort)
 	}
 	return options
+}
+
+// isLarge reports whether refining a level is much of the run's time. With few parts few
+// vertices are on a border, and in several lanes it is the reading that takes the time.
+func (d *driver) isLarge(level *jobs.Level) bool {
+	size := work(level.Shape)
+	return size > work(d.input.Shape)/24 && size*min(1, float64(d.Limits.K)/8) > largeWork && level.Shape.Arcs <= lane.Arcs(d.LaneEdges)
 }
 
 func (d *driver) skips(level *jobs.Level, depth int) bool {

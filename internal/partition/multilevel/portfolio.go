@@ -7,31 +7,32 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-// suitsPortfolio reports whether a level is the first that is cheap to partition several
-// times. With few parts the cut swings between good and bad optima, so those get more.
-func (d *driver) suitsPortfolio(level *jobs.Level, g guide) bool {
-	if g.inPortfolio || g.start != nil || g.anchors != nil || level.Shape.Arcs > lane.Arcs(d.LaneEdges) {
-		return false
+const mostDescents = 3
+
+// affordableDescents returns how often a level is to be partitioned from nothing. With
+// few parts the cut swings between good and bad optima, so those get more.
+func (d *driver) affordableDescents(level *jobs.Level, depth int, g guide) int {
+	if g.inPortfolio || g.start != nil || g.anchors != nil || level.Shape.Arcs > lane.Arcs(d.laneEdges(level, depth)) {
+		return 1
 	}
-	return work(level.Shape)*float64(d.Limits.K)*float64(d.Limits.K) <= d.method.PortfolioWork*work(d.input.Shape)
+	k := float64(d.Limits.K)
+	return int(min(mostDescents, d.method.PortfolioWork*work(d.input.Shape)/(work(level.Shape)*k*k)))
 }
 
-// portfolio partitions a level twice, and recombines the two.
-func (d *driver) portfolio(ctx context.Context, level *jobs.Level, depth int, g guide) ([]int32, error) {
+// portfolio partitions a level several times, and recombines the results.
+func (d *driver) portfolio(ctx context.Context, level *jobs.Level, depth int, g guide, descents int) ([]int32, error) {
+	defer func(finished int) { d.descents = finished }(d.descents)
 	g.inPortfolio = true
-	best, err := d.solve(ctx, level, depth, g)
-	if err != nil {
-		return nil, err
+	var parents [][]int32
+	for range descents {
+		parts, err := d.solve(ctx, level, depth, g)
+		if err != nil {
+			return nil, err
+		}
+		parents = append(parents, parts)
+		d.descents++ // only the first is recorded
 	}
-	d.descents++ // only the first descent is recorded
-	defer func() { d.descents-- }()
-	other, err := d.solve(ctx, level, depth, g)
-	if err != nil {
-		return nil, err
-	}
-	parents := [][]int32{best, other}
-	limits := d.limitsAt(level, depth)
-	winner, err := jobs.Best(ctx, d.env, level, &limits, parents)
+	winner, err := jobs.Best(ctx, d.env, level, new(d.limitsAt(level, depth)), parents)
 	if err != nil {
 		return nil, err
 	}

@@ -33,8 +33,8 @@ type Method struct {
 	// times the work of one pass over the input allows.
 	MaxTries int
 	TryWork  float64
-	// The first level whose work, times the square of the number of parts, is within
-	// PortfolioWork times that of the input is partitioned twice.
+	// A coarse level is partitioned several times if that is within PortfolioWork
+	// times the work of the input, over the square of the number of parts.
 	PortfolioWork float64
 
 	Coarse, Fine refine.Effort // on the coarse levels, and on the input
@@ -121,7 +121,7 @@ func jet(patience, maxSteps int, tolerance, cooling float64, temperatures ...flo
 func defaultPreset() Preset {
 	social := Method{
 		Coarsening: Cluster, Sweeps: 2, MostContrast: 3, SizeShare: 0.06, Coarsest: 1000, CoarsestPerPart: 40,
-		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, SketchDegree: 16, MaxTries: 4, TryWork: 1, PortfolioWork: 1.4,
+		KL: kl.Options{Starts: 6, Multilevel: true, MostContrast: 2}, SketchDegree: 16, MaxTries: 4, TryWork: 1, PortfolioWork: 3.2,
 		Coarse: jet(6, 60, 0.002, 0.05, 0.75), Fine: jet(6, 60, 0.002, 0.05, 0.5), Large: new(jet(2, 60, 0.003, 0, 0.1)),
 		Runs: 1,
 	}
