@@ -1,10 +1,12 @@
 //go:build unix
 
-// Command bench runs kerf beside gpmetis and KaMinPar, where those are
+// Command bench runs kerf beside gpmetis, KaMinPar and Mt-KaHyPar, where those are
 // installed, and prints each one's cut, balance, time and peak memory. It
 // recomputes the cuts from the part files, with no code of kerf's.
 //
 //	go run ./bench [-k 32] [-repeats 3] [-only REGEXP] [-plot FILE.svg] GRAPH...
+//
+// A GRAPH written as cliques:FILE has a clique on each line.
 package main
 
 import (
@@ -58,7 +60,7 @@ func (s *settings) run(graphs []string) (err error) {
 		}
 	}
 	tools := slices.DeleteFunc(installedTools(s.kerf), func(t tool) bool { return t.name != baseline && !only.MatchString(t.name) })
-	fmt.Printf("| %-28s | %-16s | %10s | %7s | %8s | %6s |\n|---|---|--:|--:|--:|--:|\n", "Graph", "Tool", "Cut", "Balance", "Seconds", "MiB")
+	fmt.Printf("| %-28s | %-18s | %10s | %7s | %8s | %6s |\n|---|---|--:|--:|--:|--:|\n", "Graph", "Tool", "Cut", "Balance", "Seconds", "MiB")
 	var rows [][]figures
 	for _, graph := range graphs {
 		row, err := s.compare(graph, tools)
@@ -73,7 +75,14 @@ func (s *settings) run(graphs []string) (err error) {
 // compare gives every tool the same METIS file.
 func (s *settings) compare(graph string, tools []tool) ([]figures, error) {
 	input := filepath.Join(s.work, "input.graph")
-	if err := quietly(exec.Command(s.kerf, "convert", "--quiet", "-o", input, "--", graph)); err != nil {
+	source := graph
+	if cliques, ok := strings.CutPrefix(graph, cliquesPrefix); ok {
+		source = filepath.Join(s.work, "cliques.txt")
+		if err := expandCliques(cliques, source); err != nil {
+			return nil, err
+		}
+	}
+	if err := quietly(exec.Command(s.kerf, "convert", "--quiet", "-o", input, "--", source)); err != nil {
 		return nil, err
 	}
 	var row []figures
@@ -82,7 +91,7 @@ func (s *settings) compare(graph string, tools []tool) ([]figures, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s on %s: %w", t.name, graph, err)
 		}
-		fmt.Printf("| %-28s | %-16s | %10.0f | %7.3f | %8.2f | %6.0f |\n", filepath.Base(graph), t.name, f.cut, f.balance, f.seconds, f.mebibytes)
+		fmt.Printf("| %-28s | %-18s | %10.0f | %7.3f | %8.2f | %6.0f |\n", filepath.Base(graph), t.name, f.cut, f.balance, f.seconds, f.mebibytes)
 		row = append(row, f)
 	}
 	return row, nil

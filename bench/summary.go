@@ -25,11 +25,11 @@ func (s *settings) summarize(tools []tool, rows [][]figures) error {
 		}
 		return math.Exp(logs / float64(len(rows)))
 	}
-	fmt.Printf("\n| %-16s | %5s | %5s | %6s |\n|---|--:|--:|--:|\n", "Ratio to gpmetis", "Cut", "Time", "Memory")
+	fmt.Printf("\n| %-18s | %5s | %5s | %6s |\n|---|--:|--:|--:|\n", "Ratio to gpmetis", "Cut", "Time", "Memory")
 	var points []point
 	for i, t := range tools {
 		p := point{t.name, ratio(i, func(f figures) float64 { return f.seconds }), ratio(i, func(f figures) float64 { return max(1, f.cut) })}
-		fmt.Printf("| %-16s | %5.3f | %5.2f | %6.2f |\n", t.name, p.cut, p.time, ratio(i, func(f figures) float64 { return f.mebibytes }))
+		fmt.Printf("| %-18s | %5.3f | %5.2f | %6.2f |\n", t.name, p.cut, p.time, ratio(i, func(f figures) float64 { return f.mebibytes }))
 		points = append(points, p)
 	}
 	if s.plot == "" {

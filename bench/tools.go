@@ -31,6 +31,18 @@ with open(output, "w") as file:
     file.writelines(f"{part}\n" for part in parts)
 `
 
+const mtkahyparScript = `
+import os, sys, mtkahypar
+preset, graph, output, k, seed = sys.argv[1:]
+solver = mtkahypar.initialize(os.cpu_count())
+mtkahypar.set_seed(int(seed))
+context = solver.context_from_preset(getattr(mtkahypar.PresetType, preset.upper()))
+context.set_partitioning_parameters(int(k), 0.03, mtkahypar.Objective.CUT)
+context.logging = False
+loaded = solver.graph_from_file(graph, context, mtkahypar.FileFormat.METIS)
+loaded.partition(context).write_partition_to_file(output)
+`
+
 func installedTools(kerf string) (tools []tool) {
 	if _, err := exec.LookPath(baseline); err != nil {
 		fmt.Fprintln(os.Stderr, "bench: gpmetis is not installed (Debian's package is metis)")
@@ -44,13 +56,20 @@ func installedTools(kerf string) (tools []tool) {
 			return exec.Command(kerf, "partition", input, "-k", k, "--seed", seed, "--preset", preset, "--quiet", "-o", output)
 		}})
 	}
-	if exec.Command("python3", "-c", "import kaminpar").Run() != nil {
-		fmt.Fprintln(os.Stderr, "bench: KaMinPar is not installed (pip install kaminpar)")
-		return tools
+	return slices.Concat(tools,
+		pythonTools("KaMinPar", "kaminpar", kaminparScript, "default", "eco", "strong"),
+		pythonTools("Mt-KaHyPar", "mtkahypar", mtkahyparScript, "default", "quality"))
+}
+
+// pythonTools returns a tool for each preset of a Python module, if that is installed.
+func pythonTools(name, module, script string, presets ...string) (tools []tool) {
+	if exec.Command("python3", "-c", "import "+module).Run() != nil {
+		fmt.Fprintf(os.Stderr, "bench: %s is not installed (pip install %s)\n", name, module)
+		return nil
 	}
-	for _, preset := range []string{"default", "eco", "strong"} {
-		tools = append(tools, tool{"KaMinPar " + preset, func(input, output, k, seed string) *exec.Cmd {
-			return exec.Command("python3", "-c", kaminparScript, preset, input, output, k, seed)
+	for _, preset := range presets {
+		tools = append(tools, tool{name + " " + preset, func(input, output, k, seed string) *exec.Cmd {
+			return exec.Command("python3", "-c", script, preset, input, output, k, seed)
 		}})
 	}
 	return tools
