@@ -235,7 +235,9 @@ func (l *loader) parse(ctx context.Context, job *mr.Job[parseParams, split, pars
 		}
 	}
 	splits := planSplits(l.files, cmp.Or(l.options.splitBytes, input.SplitBytes(size)))
-	params := &parseParams{BatchSize: cmp.Or(l.options.batchSize, int(min(max(edges>>8, 1<<16), 1<<19)))}
+	// The shuffle has a piece for each batch and block, so a very large graph needs large batches.
+	largest := min(max(int64(l.env.Memory)>>11, 1<<19), 1<<22)
+	params := &parseParams{BatchSize: cmp.Or(l.options.batchSize, int(min(max(edges>>8, 1<<16), largest)))}
 	records, counters, err := job.Run(ctx, l.readingEngine(l.files[0].Source.Path, edges), params, mr.FromValues(splits...))
 	l.lone = counters[loneCounter]
 	return records, splits, err
