@@ -67,14 +67,6 @@ func (l *Level) degreeTable(ctx context.Context, env *Env) (*degreeTable, error)
 	return table, nil
 }
 
-// DegreeBytes returns the memory of the degrees that the level keeps.
-func (l *Level) DegreeBytes() int64 {
-	if l.knownDegrees() == nil {
-		return 0
-	}
-	return 5 * int64(l.Shape.N)
-}
-
 // Degrees returns each vertex's number of neighbours. The first call takes a job.
 func (l *Level) Degrees(ctx context.Context, env *Env) ([]uint32, error) {
 	table, err := l.degreeTable(ctx, env)
@@ -84,8 +76,8 @@ func (l *Level) Degrees(ctx context.Context, env *Env) ([]uint32, error) {
 	return table.Degrees, nil
 }
 
-// Lanes divides the level into lanes of about equally many edges, for tasks that
-// keep stateBytes for each vertex of the level.
+// Lanes divides the level into lanes of about equally many edges, for tasks that keep
+// stateBytes for each vertex of the level. The plan is for kerf's own jobs, and may change.
 func (l *Level) Lanes(ctx context.Context, env *Env, laneEdges, stateBytes int64) (lane.Plan, error) {
 	plan := lane.Divide(env.Room(), l.Shape, laneEdges, stateBytes)
 	if l.Shape.Arcs <= lane.Arcs(laneEdges) {

@@ -11,31 +11,31 @@ import (
 const (
 	// The heap is mostly arrays of numbers, which cost nothing to scan, so
 	// collecting often is cheap and keeps the peak near what is in use.
-	gcPercent, gcPercentWithoutBallast = 12, 30
-	// ballastBytes are allocated and never touched. They count as heap, which keeps a small one from being collected all the time.
-	ballastBytes = 96 << 20
+	gcPercent, gcPercentWithBallast = 30, 10
+	// The ballast is allocated and never touched. It counts as heap, which keeps
+	// a small heap from being collected all the time.
+	ballastBytes = 80 << 20
 	// outsideGo is for the program's code, which the collector does not count.
 	outsideGo = 16 << 20
-	// Asking for huge pages takes 3 ms for each GiB.
+	// Asking for huge pages takes 3 ms for each GiB, and a collection.
 	leastHuge, mostHuge, hugePerInputByte = 128 << 20, 4 << 30, 12
-	tinyInput                             = 1 << 20
+	tinyInput, smallInput                 = 1 << 20, 1 << 30
 )
 
 // Enforce holds the whole process to the budget. It is for a program's main, not for a library.
-// It starts sooner if inputBytes tells how small the input is; 0 says that this is not known.
+// If inputBytes says that the input is small, it starts sooner and wastes less. 0 says that this is not known.
 func (b Budget) Enforce(inputBytes int64) {
 	// A huge page stays resident even if the collector frees part of it, so use them for half the budget at most.
-	huge := int64(min(b/2, Default()/2, mostHuge))
-	switch {
-	case inputBytes > tinyInput:
-		huge = min(huge, leastHuge+hugePerInputByte*inputBytes)
-	case inputBytes > 0:
+	huge, ballast := int64(min(b/2, Default()/2, mostHuge)), int64(0)
+	if 0 < inputBytes && inputBytes <= smallInput {
+		huge, ballast = min(huge, leastHuge+hugePerInputByte*inputBytes), ballastBytes
+	}
+	if 0 < inputBytes && inputBytes <= tinyInput {
 		huge = 0
 	}
-	limit := int64(b - b/16 - outsideGo) // which is soft: the heap grows on while the collector runs
-	percent := gcPercentWithoutBallast
-	if reserveHeap(huge) {
-		limit, percent = limit+ballastBytes, gcPercent
+	percent, limit := gcPercent, int64(b-b/16-outsideGo) // the limit is soft: the heap grows on while the collector runs
+	if reserveHeap(huge, ballast) && ballast > 0 {
+		percent, limit = gcPercentWithBallast, limit+ballast
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(percent)
@@ -59,6 +59,15 @@ func MakeRoom(bytes int64) {
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	metrics.Read(heap)
 	if int64(heap[0].Value.Uint64())+bytes > limit-collectorsOwn {
+		runtime.GC()
+	}
+}
+
+// Reclaim collects at once if that many bytes have just been let go, and are worth it.
+// What is allocated next can then take their place. It does nothing in a library.
+func Reclaim(bytes int64) {
+	const worthCollecting = 8 << 20
+	if enforced.Load() != 0 && bytes >= worthCollecting {
 		runtime.GC()
 	}
 }

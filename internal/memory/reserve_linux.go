@@ -11,14 +11,15 @@ import (
 	"syscall"
 )
 
-// ballast is described at ballastBytes.
 var ballast [][]byte
 
-// reserveHeap allocates the ballast, and reports whether it could. It also asks the kernel to back the next size bytes of the heap with huge
-// pages. Vertex tables are read at random, and with small pages most of those
-// reads miss the TLB too. Go has no setting for it, so this allocates the range
-// without touching it, advises it, and gives it back to be used again.
-func reserveHeap(size int64) bool {
+// reserveHeap asks the kernel to back the next hugeBytes of the heap with huge pages,
+// allocates the ballast beyond them, and reports whether it could.
+//
+// Vertex tables are read at random, and with small pages most of those reads miss
+// the TLB too. Go has no setting for it, so this allocates the range without
+// touching it, advises it, and gives it back to be used again.
+func reserveHeap(hugeBytes, ballastBytes int64) bool {
 	mode, _ := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled")
 	overcommit, _ := os.ReadFile("/proc/sys/vm/overcommit_memory")
 	var addressSpace syscall.Rlimit
@@ -33,15 +34,15 @@ func reserveHeap(size int64) bool {
 	const pieceBytes, ballastPiece = 16 << 20, 2 << 20
 	percent := debug.SetGCPercent(-1)
 	if !bytes.Contains(mode, []byte("[madvise]")) {
-		size = 0
+		hugeBytes = 0
 	}
-	for range size / pieceBytes {
+	for range hugeBytes / pieceBytes {
 		_ = syscall.Madvise(make([]byte, pieceBytes), syscall.MADV_HUGEPAGE) // only a hint
 	}
-	for len(ballast) < ballastBytes/ballastPiece {
+	for int64(len(ballast)) < ballastBytes/ballastPiece {
 		ballast = append(ballast, make([]byte, ballastPiece))
 	}
-	if debug.SetGCPercent(percent); size > 0 {
+	if debug.SetGCPercent(percent); hugeBytes > 0 {
 		runtime.GC()
 	}
 	return true

@@ -2,4 +2,4 @@
 
 package memory
 
-func reserveHeap(int64) bool { return false }
+func reserveHeap(_, _ int64) bool { return false }

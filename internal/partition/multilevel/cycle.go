@@ -11,6 +11,7 @@ import (
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/codec"
 	"github.com/kerf/kerf/internal/lane"
+	"github.com/kerf/kerf/internal/memory"
 	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
 )
@@ -67,10 +68,12 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 		if err != nil {
 			return nil, err
 		}
+		memory.Reclaim(coarse.Shape.Bytes()) // about what the shuffle took
 		record.Coarsening = time.Since(began)
-		d.env = d.env.Holding(codec.Size(renaming) + level.DegreeBytes())
+		d.env = d.env.Holding(codec.Size(renaming) + d.degreeBytes(level, depth))
 		parts, err = d.solve(ctx, coarse, depth+1, g.lift(renaming))
 		coarse.Blocks.Release()
+		memory.Reclaim(coarse.Shape.Bytes())
 		if err != nil {
 			return nil, err
 		}
@@ -114,6 +117,18 @@ func (d *driver) laneEdges(level *jobs.Level, depth int) int64 {
 		return max(d.LaneEdges, lane.DefaultEdges)
 	}
 	return d.LaneEdges
+}
+
+// degreeBytes returns what a level keeps of its vertices' degrees, if it has several lanes.
+func (d *driver) degreeBytes(level *jobs.Level, depth int) int64 {
+	if d.isOneLane(level, depth) {
+		return 0
+	}
+	return 5 * int64(level.Shape.N)
+}
+
+func (d *driver) isOneLane(level *jobs.Level, depth int) bool {
+	return level.Shape.Arcs <= lane.Arcs(d.laneEdges(level, depth))
 }
 
 // work is about the time of one pass over a level, in list entries.

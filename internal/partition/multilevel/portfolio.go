@@ -3,7 +3,6 @@ package multilevel
 import (
 	"context"
 
-	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -12,7 +11,7 @@ const mostDescents = 3
 // affordableDescents returns how often a level is to be partitioned from nothing. With
 // few parts the cut swings between good and bad optima, so those get more.
 func (d *driver) affordableDescents(level *jobs.Level, depth int, g guide) int {
-	if g.inPortfolio || g.start != nil || g.anchors != nil || level.Shape.Arcs > lane.Arcs(d.laneEdges(level, depth)) {
+	if g.inPortfolio || g.start != nil || g.anchors != nil || !d.isOneLane(level, depth) {
 		return 1
 	}
 	k := float64(d.Limits.K)
