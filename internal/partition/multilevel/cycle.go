@@ -135,7 +135,7 @@ func (d *driver) isOneLane(level *jobs.Level, depth int) bool {
 func work(shape graph.Shape) float64 { return float64(shape.Arcs + 8*int64(shape.N)) }
 
 // largeWork is the work from which a level's refinement takes long enough to matter.
-const largeWork = 1.5e6
+const largeWork = 8e5
 
 // refineOptions takes a new seed.
 func (d *driver) refineOptions(level *jobs.Level, depth int) jobs.RefineOptions {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -51,6 +50,6 @@ func (d *driver) initial(ctx context.Context, level *jobs.Level, r jobs.RefineOp
 func (d *driver) initialTries(coarsest graph.Shape) int {
 	// Small inputs take no time in any case, so they get the tries of a larger one.
 	const smallInput = 1 << 17
-	each := work(coarsest) * (1 + math.Log2(float64(d.Limits.K)))
+	each := work(coarsest) * float64(d.Limits.K) // among many parts luck evens out
 	return max(1, min(d.method.MaxTries, int(d.method.TryWork*max(smallInput, work(d.input.Shape))/each)))
 }
