@@ -15,6 +15,8 @@ const (
 	// The ballast is allocated and never touched. It counts as heap, which keeps
 	// a small heap from being collected all the time.
 	ballastBytes = 80 << 20
+	// Near its limit the collector would start too late with a ballast.
+	leastForBallast = 1 << 30
 	// outsideGo is for the program's code, which the collector does not count.
 	outsideGo = 16 << 20
 	// Asking for huge pages takes 3 ms for each GiB, and a collection.
@@ -28,7 +30,10 @@ func (b Budget) Enforce(inputBytes int64) {
 	// A huge page stays resident even if the collector frees part of it, so use them for half the budget at most.
 	huge, ballast := int64(min(b/2, Default()/2, mostHuge)), int64(0)
 	if 0 < inputBytes && inputBytes <= smallInput {
-		huge, ballast = min(huge, leastHuge+hugePerInputByte*inputBytes), ballastBytes
+		huge = min(huge, leastHuge+hugePerInputByte*inputBytes)
+		if b >= leastForBallast {
+			ballast = ballastBytes
+		}
 	}
 	if 0 < inputBytes && inputBytes <= tinyInput {
 		huge = 0
