@@ -4,6 +4,7 @@
 package multilevel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -134,8 +135,12 @@ func (d *driver) searchTwice(ctx context.Context) ([]int32, error) {
 
 // search runs as many cycles as the method asks for.
 func (d *driver) search(ctx context.Context) ([]int32, error) {
+	runs := d.method.Runs
+	if work(d.input.Shape) <= largeWork {
+		runs = cmp.Or(d.method.SmallRuns, runs)
+	}
 	best, err := d.firstCycle(ctx)
-	for run := 1; run < d.method.Runs && err == nil; run++ {
+	for run := 1; run < runs && err == nil; run++ {
 		var other []int32
 		if other, err = d.firstCycle(ctx); err == nil {
 			best, err = d.recombine(ctx, best, other)

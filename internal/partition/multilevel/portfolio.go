@@ -6,7 +6,11 @@ import (
 	"github.com/kerf/kerf/jobs"
 )
 
-const mostDescents = 3
+const (
+	mostDescents = 3
+	// portfolioAnnealing is the sweeps of annealing in the recombination, unless the level is large.
+	portfolioAnnealing = 60
+)
 
 // affordableDescents returns how often a level is to be partitioned from nothing. With
 // few parts the cut swings between good and bad optima, so those get more.
@@ -36,5 +40,9 @@ func (d *driver) portfolio(ctx context.Context, level *jobs.Level, depth int, g 
 		return nil, err
 	}
 	g.groups, g.start = overlay(g.groups, overlay(parents...)), parents[winner]
+	if work(level.Shape) <= 2*largeWork {
+		defer func(m Method) { d.method = m }(d.method)
+		d.method.Coarse.Annealing = portfolioAnnealing
+	}
 	return d.solve(ctx, level, depth, g)
 }
