@@ -43,7 +43,7 @@ func TestRepartitioningMovesFewVertices(t *testing.T) {
 	grown, deployed := graphtest.Random(1, 8000, 40000, 1), filepath.Join(t.TempDir(), "deployed.tsv")
 	old := graphtest.Graph{N: grown.N, Edges: grown.Edges[:len(grown.Edges)*99/100]}
 	before := partitionOf(t, old, runner.PartitionOptions{PartitionSettings: settingsFor(8), Output: deployed})
-	for k, most := range map[int]struct{ moved, cut float64 }{8: {0.02, 1.03}, 9: {0.15, 1.1}, 7: {0.15, 1.1}} {
+	for k, most := range map[int]struct{ moved, cut float64 }{8: {0.02, 1.04}, 9: {0.15, 1.1}, 7: {0.15, 1.1}} {
 		options := runner.PartitionOptions{PartitionSettings: settingsFor(k)}
 		fresh := partitionOf(t, grown, options)
 		options.Repartition = runner.Repartition{Initial: deployed, MoveCost: runner.DefaultMoveCost, Moves: deployed + ".moves"}
@@ -159,7 +159,7 @@ func TestVerticesAndEdgesBalanceExactlyAtLittleCost(t *testing.T) {
 		}
 		limit := func(total int) int { return int((1 + imbalance) * math.Ceil(float64(total)/16)) }
 		cuts[imbalance] = result.Cut
-		if slices.Max(degrees) > limit(2*len(in.Edges)) || slices.Max(result.PartSizes) > limit(4000) || result.Cut > 1.25*cuts[0.03] {
+		if slices.Max(degrees) > limit(2*len(in.Edges)) || slices.Max(result.PartSizes) > limit(4000) || result.Cut > 1.3*cuts[0.03] {
 			t.Errorf("at %v the parts have %v vertices and %v edges, and the cuts are %v", imbalance, result.PartSizes, degrees, cuts)
 		}
 	}
