@@ -58,13 +58,14 @@ func (l Lane) Cluster(ctx context.Context, options Options, earlier *Renaming) (
 	}
 	c := newClusterer(options.Rules, l.Lo, l.Hi, earlier, l.Workers)
 	c.contrast = int(options.MostContrast * strataPerDoubling)
-	if l.Hi-l.Lo == c.rules.N {
+	switch {
+	case l.Hi-l.Lo == c.rules.N:
 		if err := l.prepare(ctx, c, options.LeastSparse); err != nil {
 			return Proposals{}, err
 		}
-	} else if c.contrast > 0 && c.rules.Strata == nil {
+	case c.contrast > 0 && c.rules.Strata == nil:
 		return Proposals{}, fault.Inputf("to limit the contrast in several lanes, the rules must have the strata")
-	} else {
+	default:
 		c.limitContrast(options.LeastSparse)
 	}
 	err := l.repeat(ctx, options.Sweeps, c.sweep)

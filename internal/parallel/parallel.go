@@ -30,7 +30,10 @@ func For(workers, n, grain int, body func(worker, lo, hi int)) {
 		askForHelp(request{l, worker})
 	}
 	l.work(0)
-	for began := time.Now(); l.unfinished.Load() > 0 && time.Since(began) < linger; {
+	for began := time.Now(); l.unfinished.Load() > 0; {
+		if time.Since(began) > linger {
+			break
+		}
 	}
 	<-l.done
 	if cause := l.panicked.Load(); cause != nil {

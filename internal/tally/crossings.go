@@ -39,7 +39,7 @@ func CountCrossings(b *graph.Block, parts []int32, k int, sizes []int64) Crossin
 			c.Copies[part] += first
 			copies, cutEdges = copies+first, cutEdges+One(neighbors[i] > v)
 		}
-		c.Edges[parts[v]] += higher + int64(count) - cutEdges
+		c.Edges[parts[v]] += higher + count - cutEdges
 		c.CutEdges += cutEdges
 		if sizes != nil {
 			copies *= sizes[v]

@@ -99,12 +99,12 @@ func (s *state) movable(buffer []uint32, lo, hi int, keep float64) []uint32 {
 
 // bestPricedPart returns the other part whose tie to v, less its rent, is
 // highest, or -1. It also makes v's rival exact.
-func (s *state) bestPricedPart(t *workspace, v, salt uint32) (best int32, worth float64) {
+func (s *state) bestPricedPart(w *workspace, v, salt uint32) (best int32, worth float64) {
 	node, weight := &s.nodes[v], s.Vertices.Weight(v)
 	best, worth = -1, math.Inf(-1)
 	var rival int64
 	var bestTie uint32
-	for _, tie := range s.ties(t, v) {
+	for _, tie := range s.ties(w, v) {
 		rival = max(rival, tie.weight&differs(tie.part, node.part))
 		if float64(tie.weight) < worth || tie.part == node.part {
 			continue

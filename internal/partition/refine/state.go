@@ -163,13 +163,13 @@ func (w *workspace) touch(g *graph.Graph, vertices []uint32) {
 	w.touched = touched
 }
 
-// ties lists the parts that v has edges of any weight into. The list is valid until t is used again.
-func (s *state) ties(t *workspace, v uint32) []tie {
+// ties lists the parts that v has edges of any weight into. The list is valid until w is used again.
+func (s *state) ties(w *workspace, v uint32) []tie {
 	row := int(s.nodes[v].row)
 	if row == noRow {
-		return s.countedTies(t, v)
+		return s.countedTies(w, v)
 	}
-	ties, count := t.ready(s.k), 0
+	ties, count := w.ready(s.k), 0
 	for part, weight := range s.table[row*s.k:][:s.k] {
 		ties[count] = tie{int32(part), weight}
 		count += int(uint64(-weight) >> 63)
@@ -177,20 +177,20 @@ func (s *state) ties(t *workspace, v uint32) []tie {
 	return ties[:count]
 }
 
-func (t *workspace) ready(k int) []tie {
-	if t.ties == nil {
-		t.sums, t.ties = make([]int64, k+8), make([]tie, k+8)
+func (w *workspace) ready(k int) []tie {
+	if w.ties == nil {
+		w.sums, w.ties = make([]int64, k+8), make([]tie, k+8)
 	}
-	return t.ties
+	return w.ties
 }
 
-func (s *state) countedTies(t *workspace, v uint32) []tie {
+func (s *state) countedTies(w *workspace, v uint32) []tie {
 	neighbors, weights := s.Graph.Edges(v)
 	weights = weights[:len(neighbors)]
-	ties, count := t.ready(s.k), 0
-	t.parts = s.gatherer.Gather(t.parts, neighbors)
-	sums := t.sums
-	for i, part := range t.parts[:len(weights)] {
+	ties, count := w.ready(s.k), 0
+	w.parts = s.gatherer.Gather(w.parts, neighbors)
+	sums := w.sums
+	for i, part := range w.parts[:len(weights)] {
 		ties[count].part = part
 		count += int(uint64((sums[part]-1)&-weights[i]) >> 63) // the first weight for this part
 		sums[part] += weights[i]
