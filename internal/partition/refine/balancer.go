@@ -23,15 +23,9 @@ type balancer struct {
 	lowest   int        // no bucket below it has a vertex
 	unit     float64    // the cost in the middle bucket
 	batch    []uint32   // taken from the lowest bucket
-	plans    []plan     // for the batch: the best part with room, before any of it moved
+	plans    []tie      // for the batch: the best part with room, before any of it moved
 	tooHeavy int64      // the least weight for which no part had room
 	roomy    int32      // where the search for a part with room goes on
-}
-
-// plan is where a vertex would best go, or -1 if no part that it is tied to has room.
-type plan struct {
-	to        int32
-	loss, own int64
 }
 
 type queued struct {
@@ -242,8 +236,7 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 	parallel.For(s.Workers, len(batch), 32, func(worker, lo, hi int) {
 		s.spaces[worker].touch(s.Graph, batch[lo:hi])
 		for i := lo; i < hi; i++ {
-			best, own := s.bestPartWithRoom(&s.spaces[worker], batch[i], force), s.nodes[batch[i]].own
-			b.plans[i] = plan{best.part, own - best.weight, own}
+			b.plans[i] = s.bestPartWithRoom(&s.spaces[worker], batch[i], force)
 		}
 	})
 	for i, v := range batch {
@@ -251,17 +244,17 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 		if relief == 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
 			continue
 		}
-		if plan.to >= 0 && !s.accepts(plan.to, v, force) {
-			best := s.bestPartWithRoom(&s.spaces[0], v, force)
-			plan.to, plan.loss = best.part, plan.own-best.weight
+		if plan.part >= 0 && !s.accepts(plan.part, v, force) {
+			plan = s.bestPartWithRoom(&s.spaces[0], v, force)
 		}
-		bucket := b.bucket(plan.loss, relief)
-		if plan.to < 0 && bucket <= b.lowest {
-			if plan.to = s.anyPartWithRoom(v, force); plan.to < 0 {
+		loss := s.nodes[v].own - plan.weight
+		bucket := b.bucket(loss, relief)
+		if plan.part < 0 && bucket <= b.lowest {
+			if plan.part = s.anyPartWithRoom(v, force); plan.part < 0 {
 				continue
 			}
 		}
-		s.evictOrRequeue(v, plan.to, bucket, float64(plan.loss)/relief)
+		s.evictOrRequeue(v, plan.part, bucket, float64(loss)/relief)
 	}
 }
 
