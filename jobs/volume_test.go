@@ -1,12 +1,16 @@
 package jobs_test
 
 import (
+	"cmp"
 	"slices"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/graphtest"
 	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/internal/seeded"
 	"github.com/kerf/kerf/jobs"
 	"github.com/kerf/kerf/mr"
 )
@@ -44,5 +48,32 @@ func TestLanesLowerTheVolumeAsOneDoes(t *testing.T) {
 		if several := fall(laneEdges); one <= 0 || several < one*2/3 {
 			t.Errorf("lanes of %d edges save %d, and one lane %d", laneEdges, several, one)
 		}
+	}
+}
+
+func TestSlicesNeverLoseOrAddAPiece(t *testing.T) {
+	engine := mr.NewLocal(mr.LocalOptions{Workers: 2})
+	t.Cleanup(func() { _ = engine.Close() })
+	env, gains := jobs.NewEnv(engine, 2, 64<<20), 0
+	seeded.Check(t, func(r *rapid.T) {
+		g, k := graphtest.Draw(r, 40, 150), rapid.IntRange(2, 9).Draw(r, "k")
+		vertices := graph.Unweighted(g.N)
+		level, start := jobs.NewLevel(g.Block(), vertices, 5), graphtest.DealParts(1, vertices, k)
+		options := jobs.VolumeOptions{Limits: graph.NewLimits(vertices.Totals(), k, 0.2, nil), LaneEdges: 1 + level.Edges()/6, Connected: rapid.Bool().Draw(r, "connected")}
+		if rapid.Bool().Draw(r, "deployed") {
+			options.Deployed, options.MoveCost = start, 1
+		}
+		parts, err := jobs.RefineVolume(t.Context(), env, level, start, options)
+		if err = cmp.Or(err, graphtest.CheckParts(vertices, options.Limits, parts)); err != nil {
+			r.Fatal(err)
+		}
+		gain := graphtest.Volume(g, start, nil) - graphtest.Volume(g, parts, nil) - int64(options.MoveCost)*graph.NewMovePenalties(start, 1).Cost(parts)
+		if gain < 0 || options.Connected && graphtest.Pieces(g, parts) > graphtest.Pieces(g, start) {
+			r.Fatalf("a gain of %d, and %d pieces for %d", gain, graphtest.Pieces(g, parts), graphtest.Pieces(g, start))
+		}
+		gains += int(min(1, gain))
+	})
+	if gains == 0 {
+		t.Error("no run gained anything")
 	}
 }

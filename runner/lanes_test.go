@@ -31,6 +31,24 @@ func writeHubsFirst(t *testing.T, n int) (name string, edges int64) {
 	return name, 5 * int64(n)
 }
 
+func TestOptionsKeepEveryTaskWithinTwoLanes(t *testing.T) {
+	name, edges := writeHubsFirst(t, 12_000)
+	for _, options := range []PartitionOptions{
+		{Placement: Placement{Connected: true}},
+		{Objective: "volume"},
+		{Objective: "volume", Placement: Placement{Connected: true}},
+	} {
+		options.PartitionSettings = PartitionSettings{K: 3, Imbalance: DefaultImbalance, Preset: "fast", LaneEdges: edges / 16}
+		result, err := Partition(t.Context(), Input{Path: name}, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if most := result.Levels[0].MostTaskEdges; most > 2*options.LaneEdges || options.Placement.Connected && *result.StrayPieces > 0 {
+			t.Errorf("%+v: a task read %d edges, and there are %v strays", options, most, result.StrayPieces)
+		}
+	}
+}
+
 func TestLanesKeepTheCutAndBoundEveryTask(t *testing.T) {
 	name, edges := writeHubsFirst(t, 40_000)
 	for _, k := range []int{16, 200} {

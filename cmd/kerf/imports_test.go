@@ -15,6 +15,7 @@ var layers = []string{
 	`runner`,
 	`internal/(partition|align|cascade|assign|community|split|convert|generate|chain)`,
 	`internal/(partition/multilevel|output|ingest)`,
+	`internal/partition/connect`,
 	`jobs`,
 	`internal/(cascade/frequency|lane|pieces|runenv|checkpoint|dataset|staging|faultfs|clustertest)|mr/hadoop`,
 	`mr|internal/(engine|input|partfile|paths)|hdfsio`,

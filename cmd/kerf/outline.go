@@ -23,8 +23,9 @@ type phase struct {
 // A test holds each against the jobs of real runs, which outlinedRuns lists.
 var outlines = map[string][]phase{
 	"partition": slices.Concat(reading, weighing, multilevelPhases, []phase{
+		{"connecting", []string{"survey-pieces"}, "with --connected, for each round of moves; refining repeats if those miss the limits"},
 		{"lowering the volume", []string{"measure", "refine-volume"}, "with --objective volume, after a second partitioning; with --initial also from the deployed partition"},
-		{"lowering the volume", []string{"measure", "sample-borders", "deal-rows", "refine-volume"}, "instead, if the parts are divided into groups; the last two for each round"},
+		{"lowering the volume", []string{"measure", "sample-borders", "refine-volume-lanes"}, "instead, in several lanes; the last for each round, with measure if groups of parts are sliced"},
 	}, measuring, writing, reporting),
 	"align": slices.Concat(reading, weighing, []phase{
 		{"joining", []string{"contract"}, "once, of all the graphs; with --datum-parts or --preset paper, what follows runs for each in turn instead"},

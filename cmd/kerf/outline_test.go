@@ -78,7 +78,7 @@ var outlinedRuns = []string{
 	"convert cmd/kerf/testdata/path.npz -o path.txt",
 	"partition g.txt -k 2 -o parts.tsv --balance vertices,edges --coarsen cluster --report page.html",
 	"partition g.txt -k 100 -o lanes.tsv --lane-edges 2000",
-	"partition g.txt -k 2 -o paper.tsv --preset paper",
+	"partition g.txt -k 2 -o paper.tsv --preset paper --connected --objective volume",
 	"generate social --vertices 3000 --edges 20000 -o lanes.txt",
 	"partition lanes.txt -k 4 -o volume.tsv --objective volume --preset fast --lane-edges 12000",
 	"align g.txt g.txt --anchors anchors.tsv -k 2 -o placed --balance edges --coarsen cluster --report page.html",

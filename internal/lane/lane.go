@@ -18,6 +18,8 @@ const (
 	// DefaultEdges is about what one task sweeps in the time that a cluster
 	// takes to start a job, so smaller lanes would save little.
 	DefaultEdges = 1 << 27
+	// SmallLevel is the most vertices of a level whose tasks need no bound: its edges are a tenth of a usual lane's at most.
+	SmallLevel = 5000
 	// minWindowBytes is granted even when the vertex state leaves less.
 	minWindowBytes = 4 << 20
 	// concurrentLanes is how many lanes are assumed to share one process. The true

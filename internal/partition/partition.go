@@ -13,8 +13,8 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/output"
+	"github.com/kerf/kerf/internal/partition/connect"
 	"github.com/kerf/kerf/internal/partition/multilevel"
-	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/internal/paths"
 	"github.com/kerf/kerf/internal/report"
 	"github.com/kerf/kerf/jobs"
@@ -122,7 +122,7 @@ func (c *Command) write(ctx context.Context, env *jobs.Env, g *ingest.Graph, dep
 	})
 }
 
-func warnOfStrays(env *jobs.Env, strays refine.Strays) {
+func warnOfStrays(env *jobs.Env, strays connect.Strays) {
 	if strays.Apart > 0 {
 		env.Warn(fmt.Sprintf("the parts are not all connected, since the graph is not: %d pieces have no edge to the rest of it", strays.Apart))
 	}

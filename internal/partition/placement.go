@@ -10,8 +10,8 @@ import (
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/memory"
+	"github.com/kerf/kerf/internal/partition/connect"
 	"github.com/kerf/kerf/internal/partition/multilevel"
-	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -133,8 +133,8 @@ func (p Placement) Needs(k int, deployed bool) ingest.Options {
 		needs.BytesPerVertex += deploymentBytes
 	}
 	if p.Connected {
-		needs.BytesPerVertex, needs.BytesPerArc = needs.BytesPerVertex+refine.BytesPerVertex, 12+refine.BytesPerArc
-		needs.Purpose = fmt.Sprintf("and their edges, in %d connected parts,", k)
+		needs.BytesPerVertex += connect.BytesPerVertex
+		needs.Purpose = fmt.Sprintf("in %d connected parts", k)
 	}
 	return needs
 }

@@ -108,12 +108,8 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	return parts, err
 }
 
-// smallLevel is how many vertices a coarse level may have to be one lane whatever
-// its edges, which are then a tenth of a usual lane's at most.
-const smallLevel = 5000
-
 func (d *driver) laneEdges(level *jobs.Level, depth int) int64 {
-	if depth > 0 && level.Shape.N <= smallLevel {
+	if depth > 0 && level.Shape.N <= lane.SmallLevel {
 		return max(d.LaneEdges, lane.DefaultEdges)
 	}
 	return d.LaneEdges

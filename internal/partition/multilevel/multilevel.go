@@ -12,7 +12,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
-	"github.com/kerf/kerf/internal/partition/refine"
+	"github.com/kerf/kerf/internal/partition/connect"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/jobs"
 )
@@ -40,8 +40,8 @@ type Options struct {
 type Result struct {
 	Parts      []int32
 	Coarsening Coarsening
-	Levels     []LevelRecord // of the first cycle, from the input down
-	Strays     refine.Strays // if Connected was asked for
+	Levels     []LevelRecord  // of the first cycle, from the input down
+	Strays     connect.Strays // if Connected was asked for
 }
 
 // LevelRecord is what happened on one level.
@@ -75,7 +75,7 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	}
 	result := &Result{Parts: parts, Coarsening: d.method.Coarsening, Levels: d.levels}
 	if options.Connected {
-		result.Strays, err = d.connect(ctx, parts)
+		err = d.connect(ctx, result)
 	}
 	result.Levels[0].MostTaskArcs = *d.reads.Most
 	return result, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/partition/connect"
 	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/internal/partition/volume"
 	"github.com/kerf/kerf/internal/runenv"
@@ -24,8 +25,6 @@ func LowerVolume(ctx context.Context, env *jobs.Env, input *jobs.Level, options 
 	if options.Limits.K == 1 {
 		return nil
 	}
-	reads := &runenv.Reads{Most: &result.Levels[0].MostTaskArcs}
-	env = env.Counting(reads)
 	const dearestMove = 1 << 63 // more than any volume, and finite
 	refining := jobs.VolumeOptions{
 		Limits: options.Limits, Deployed: deployed.Parts, MoveCost: min(deployed.MoveCost*volume.MeanSize(input.Sizes), dearestMove),
@@ -33,21 +32,18 @@ func LowerVolume(ctx context.Context, env *jobs.Env, input *jobs.Level, options 
 	}
 	var err error
 	if result.Coarsening == Cluster && !options.Connected && deployed.Parts == nil {
-		if result.Parts, err = betterStart(ctx, env, input, options, result.Parts); err != nil {
+		if err := betterStart(ctx, env, input, options, result); err != nil {
 			return err
 		}
 	}
+	env = env.Counting(&runenv.Reads{Most: &result.Levels[0].MostTaskArcs})
 	env.Stage("lowering the volume")
 	if result.Parts, err = jobs.RefineVolume(ctx, env, input, result.Parts, refining); err != nil {
 		return err
 	}
 	switch {
 	case options.Connected:
-		g, err := input.Load()
-		if err != nil {
-			return err
-		}
-		result.Strays = refine.CountStrays(refine.Problem{Graph: g, Vertices: &input.Vertices, Limits: &options.Limits}, result.Parts)
+		result.Strays, err = connect.Count(ctx, env, input, result.Parts, options.Limits)
 	case deployed.Parts != nil:
 		d := &driver{Options: options, env: env.Holding(4 * int64(input.Shape.N)), input: input}
 		result.Parts, err = d.tryDeployed(ctx, result.Parts, refining)
@@ -55,30 +51,31 @@ func LowerVolume(ctx context.Context, env *jobs.Env, input *jobs.Level, options 
 	return err
 }
 
-// betterStart also partitions with clusters that keep hubs and their leaves together, and returns
+// betterStart also partitions with clusters that keep hubs and their leaves together, and keeps
 // the parts with less volume. Gathering the hubs apart lowers the cut, but copies every leaf.
-func betterStart(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options, found []int32) ([]int32, error) {
+func betterStart(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options, result *Result) error {
 	if options.Preset.Also != nil {
 		options.Preset = *options.Preset.Also
 	}
 	if options.Preset.Social.MostContrast == 0 {
-		return found, nil
+		return nil
 	}
 	options.Preset.Social.MostContrast, options.Preset.Social.KL.MostContrast, options.MeasureLevels = 0, 0, false
-	env = env.Holding(4 * int64(len(found)))
+	env = env.Holding(4 * int64(input.Shape.N))
 	env.Warn = func(string) {} // it would repeat what was said of the first
 	other, err := Partition(ctx, env, input, options)
 	if errors.Is(err, ErrNoBalance) {
-		return found, nil
+		return nil
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	rise, err := volumeRise(ctx, env, input, options.Limits.K, found, other.Parts)
+	result.Levels[0].MostTaskArcs = max(result.Levels[0].MostTaskArcs, other.Levels[0].MostTaskArcs)
+	rise, err := volumeRise(ctx, env, input, options.Limits.K, result.Parts, other.Parts)
 	if rise < 0 {
-		return other.Parts, err
+		result.Parts = other.Parts
 	}
-	return found, err
+	return err
 }
 
 func volumeRise(ctx context.Context, env *jobs.Env, input *jobs.Level, k int, from, to []int32) (int64, error) {

@@ -241,7 +241,7 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 	})
 	for i, v := range batch {
 		relief, plan := s.relief(v), b.plans[i]
-		if relief == 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+		if relief == 0 || !s.CanSpare(s.Vertices.Weight(v), s.parts[v]) {
 			continue
 		}
 		if plan.part >= 0 && !s.accepts(plan.part, v, force) {

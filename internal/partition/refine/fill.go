@@ -25,7 +25,7 @@ func (s *state) fillEmptyParts() {
 			spare = spare[1:]
 		}
 		at := slices.IndexFunc(spare, func(v uint32) bool {
-			return s.canSpare(s.Vertices.Weight(v), s.parts[v]) && s.fits(s.Vertices.Weight(v), part)
+			return s.CanSpare(s.Vertices.Weight(v), s.parts[v]) && s.Fits(s.Vertices.Weight(v), part)
 		})
 		if at >= 0 {
 			s.move(spare[at], part)
@@ -67,7 +67,7 @@ func (s *state) fillLightParts() {
 
 func (s *state) isLight(part int32) bool {
 	for c := range s.scale {
-		if s.surplus(part, c) < 0 {
+		if s.Surplus(part, c) < 0 {
 			return true
 		}
 	}
@@ -88,11 +88,11 @@ func (s *state) lightParts() (light []int32) {
 func (s *state) help(v uint32, part int32) (help float64) {
 	weight := s.Vertices.Weight(v)
 	for c, w := range weight {
-		if s.surplus(part, c) < 0 {
+		if s.Surplus(part, c) < 0 {
 			help += float64(float64(w) * s.scale[c])
 		}
 	}
-	if !s.fits(weight, part) {
+	if !s.Fits(weight, part) {
 		return 0
 	}
 	return help
@@ -101,7 +101,7 @@ func (s *state) help(v uint32, part int32) (help float64) {
 // bestLightPart returns the part that v is most tied to, of those that it can go to and would help, or -1.
 func (s *state) bestLightPart(v uint32, light []int32) (best int32, bestTie int64) {
 	from := s.parts[v]
-	if len(light) == 0 || s.nodes[v].fixed || !s.canSpare(s.Vertices.Weight(v), from) {
+	if len(light) == 0 || s.nodes[v].fixed || !s.CanSpare(s.Vertices.Weight(v), from) {
 		return -1, 0
 	}
 	best = -1

@@ -154,7 +154,7 @@ func (s *state) takeOffers() {
 	j := &s.jet
 	for _, taken := range j.taken {
 		for _, v := range taken {
-			if j.offered[v] && s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+			if j.offered[v] && s.CanSpare(s.Vertices.Weight(v), s.parts[v]) {
 				s.propose(v, j.offers[v].to)
 			}
 		}

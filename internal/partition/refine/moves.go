@@ -52,7 +52,7 @@ func (s *state) propose(v uint32, to int32) {
 	if word, bit := &s.strayed[v/64], uint64(1)<<(v%64); *word&bit == 0 {
 		*word, s.journal = *word|bit, append(s.journal, placement{v, s.parts[v]})
 	}
-	s.shift(s.Vertices.Weight(v), s.parts[v], to)
+	s.Shift(s.Vertices.Weight(v), s.parts[v], to)
 }
 
 // settle ends the pending moves.

@@ -118,7 +118,7 @@ func (s *state) bestEviction(v uint32) eviction {
 		cursor := &s.overflows.cursors[c]
 		for tried := 0; room < 0 && tried < min(s.k, mostDistantParts); tried++ {
 			s.consider(&best, v, *cursor, 0)
-			if *cursor != node.part && s.fits(s.Vertices.Weight(v), *cursor) {
+			if *cursor != node.part && s.Fits(s.Vertices.Weight(v), *cursor) {
 				break
 			}
 			*cursor = (*cursor + 1) % int32(s.k)
@@ -130,7 +130,7 @@ func (s *state) bestEviction(v uint32) eviction {
 // tryEvictWithOverflow moves v out of its part, if that is still overloaded.
 func (s *state) tryEvictWithOverflow(v uint32) {
 	relief := s.relief(v)
-	if relief == 0 || s.balancer.reach[s.parts[v]] < 0 || !s.canSpare(s.Vertices.Weight(v), s.parts[v]) {
+	if relief == 0 || s.balancer.reach[s.parts[v]] < 0 || !s.CanSpare(s.Vertices.Weight(v), s.parts[v]) {
 		return
 	}
 	best := s.bestEviction(v)

@@ -21,7 +21,7 @@ const (
 // one. A part may be left empty or too light, if the search ends first.
 func Repack(vertices *graph.Vertices, limits *graph.Limits, parts []int32) []int32 {
 	for _, stay := range []bool{true, false} {
-		p := packer{balance: newBalance(vertices, limits, parts), start: parts, stay: stay}
+		p := packer{Balance: NewBalance(vertices, limits, parts), start: parts, stay: stay}
 		if packed := p.pack(); packed != nil {
 			return packed
 		}
@@ -30,7 +30,7 @@ func Repack(vertices *graph.Vertices, limits *graph.Limits, parts []int32) []int
 }
 
 type packer struct {
-	*balance
+	*Balance
 	start []int32
 	scans int
 	stay  bool // whether a vertex tries its own part first, or the emptiest
@@ -87,7 +87,7 @@ func (p *packer) search(order []uint32) (fallback []int32) {
 		}
 		v, part := order[depth], (first[depth]+tried[depth])%k
 		tried[depth]++
-		if p.fits(p.vertices.Weight(v), part) {
+		if p.Fits(p.vertices.Weight(v), part) {
 			packed[v] = part
 			p.take(v, part, 1)
 			depth++
@@ -144,7 +144,7 @@ func (p *packer) share(weight []int64) (share float64) {
 
 func (p *packer) firstChoice(v uint32) int32 {
 	best := p.start[v]
-	if p.stay && p.fits(p.vertices.Weight(v), best) {
+	if p.stay && p.Fits(p.vertices.Weight(v), best) {
 		return best
 	}
 	p.scans += p.limits.K

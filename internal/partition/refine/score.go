@@ -29,11 +29,11 @@ func (s Score) Beats(other Score) bool {
 
 // Rate scores a partition whose cut is known.
 func Rate(vertices *graph.Vertices, limits *graph.Limits, parts []int32, cut int64) Score {
-	return newBalance(vertices, limits, parts).score(cut)
+	return NewBalance(vertices, limits, parts).score(cut)
 }
 
-// balance tracks what each part weighs.
-type balance struct {
+// Balance tracks what each part weighs.
+type Balance struct {
 	vertices *graph.Vertices
 	limits   *graph.Limits
 	room     []int64   // below the maximum, for each part and constraint; negative if past it
@@ -41,8 +41,9 @@ type balance struct {
 	scale    []float64 // one over each constraint's total
 }
 
-func newBalance(vertices *graph.Vertices, limits *graph.Limits, parts []int32) *balance {
-	b := &balance{vertices: vertices, limits: limits, room: slices.Clone(limits.Max), members: make([]int32, limits.K)}
+// NewBalance weighs the parts.
+func NewBalance(vertices *graph.Vertices, limits *graph.Limits, parts []int32) *Balance {
+	b := &Balance{vertices: vertices, limits: limits, room: slices.Clone(limits.Max), members: make([]int32, limits.K)}
 	totals := make([]int64, limits.Constraints)
 	for i, load := range vertices.Loads(parts, limits.K) {
 		b.room[i] -= load
@@ -57,15 +58,15 @@ func newBalance(vertices *graph.Vertices, limits *graph.Limits, parts []int32) *
 	return b
 }
 
-func (b *balance) roomIn(part int32) []int64 {
+func (b *Balance) roomIn(part int32) []int64 {
 	return b.room[int(part)*len(b.scale):][:len(b.scale)]
 }
 
-func (b *balance) isOverloaded(part int32) bool { return slices.Min(b.roomIn(part)) < 0 }
+func (b *Balance) isOverloaded(part int32) bool { return slices.Min(b.roomIn(part)) < 0 }
 
-// fits reports whether weight can be added to a part. A constraint in which it
+// Fits reports whether weight can be added to a part. A constraint in which it
 // is zero does not matter.
-func (b *balance) fits(weight []int64, part int32) bool {
+func (b *Balance) Fits(weight []int64, part int32) bool {
 	for c, room := range b.roomIn(part) {
 		if weight[c] > max(0, room) {
 			return false
@@ -74,17 +75,20 @@ func (b *balance) fits(weight []int64, part int32) bool {
 	return true
 }
 
-// surplus returns by how much a part is above its minimum in a constraint.
-func (b *balance) surplus(part int32, c int) int64 {
+// Room returns by how much a part is below its maximum in a constraint.
+func (b *Balance) Room(part int32, c int) int64 { return b.roomIn(part)[c] }
+
+// Surplus returns by how much a part is above its minimum in a constraint.
+func (b *Balance) Surplus(part int32, c int) int64 {
 	at := int(part)*len(b.scale) + c
 	return b.limits.Max[at] - b.room[at] - b.limits.Min[at]
 }
 
-// canSpare reports whether a part is neither empty nor too light without a vertex of that weight.
-func (b *balance) canSpare(weight []int64, part int32) bool {
+// CanSpare reports whether a part is neither empty nor too light without a vertex of that weight.
+func (b *Balance) CanSpare(weight []int64, part int32) bool {
 	if b.limits.Min != nil {
 		for c, w := range weight {
-			if w > max(0, b.surplus(part, c)) {
+			if w > max(0, b.Surplus(part, c)) {
 				return false
 			}
 		}
@@ -92,7 +96,8 @@ func (b *balance) canSpare(weight []int64, part int32) bool {
 	return b.members[part] > 1
 }
 
-func (b *balance) shift(weight []int64, from, to int32) {
+// Shift moves a vertex of that weight.
+func (b *Balance) Shift(weight []int64, from, to int32) {
 	for c, w := range weight {
 		b.room[int(from)*len(weight)+c] += w
 		b.room[int(to)*len(weight)+c] -= w
@@ -101,14 +106,14 @@ func (b *balance) shift(weight []int64, from, to int32) {
 	b.members[to]++
 }
 
-func (b *balance) score(cut int64) Score {
+func (b *Balance) score(cut int64) Score {
 	score := Score{Cut: cut}
 	for c, scale := range b.scale {
 		var excess int64
 		for i := c; i < len(b.room); i += len(b.scale) {
 			excess -= min(0, b.room[i])
 			if b.limits.Min != nil {
-				excess -= min(0, b.surplus(int32(i/len(b.scale)), c))
+				excess -= min(0, b.Surplus(int32(i/len(b.scale)), c))
 			}
 		}
 		score.Excess += float64(float64(excess) * scale)

@@ -23,7 +23,7 @@ const noRow = -1
 // state is a partition that is being changed, with the best one met so far.
 type state struct {
 	Problem
-	*balance
+	*Balance
 	k        int
 	parts    []int32 // again, and compact, for the loops that read nothing else
 	gatherer tally.Parts
@@ -46,7 +46,7 @@ func newState(problem Problem, parts []int32) *state {
 	k := problem.Limits.K
 	s := &state{
 		Problem:  problem,
-		balance:  newBalance(problem.Vertices, problem.Limits, parts),
+		Balance:  NewBalance(problem.Vertices, problem.Limits, parts),
 		k:        k,
 		parts:    parts,
 		gatherer: tally.NewParts(parts, k),

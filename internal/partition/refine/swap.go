@@ -89,7 +89,7 @@ func (w *swapper) couldHelp(part, partner int32) bool {
 		if w.violation(part, c, 0) == 0 {
 			continue
 		}
-		if room < 0 && w.roomIn(partner)[c] > 0 || room >= 0 && w.surplus(partner, c) > 0 || w.urgency[int(partner)*len(w.scale)+c] < w.urgency[int(part)*len(w.scale)+c] {
+		if room < 0 && w.roomIn(partner)[c] > 0 || room >= 0 && w.Surplus(partner, c) > 0 || w.urgency[int(partner)*len(w.scale)+c] < w.urgency[int(part)*len(w.scale)+c] {
 			return true
 		}
 	}
@@ -97,10 +97,10 @@ func (w *swapper) couldHelp(part, partner int32) bool {
 }
 
 // violation returns how far a part would be outside its limits in a constraint, with more weight in it.
-func (b *balance) violation(part int32, c int, more int64) int64 {
+func (b *Balance) violation(part int32, c int, more int64) int64 {
 	over := max(0, more-b.roomIn(part)[c])
 	if b.limits.Min != nil {
-		over += max(0, -b.surplus(part, c)-more)
+		over += max(0, -b.Surplus(part, c)-more)
 	}
 	return over
 }

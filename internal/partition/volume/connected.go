@@ -23,7 +23,7 @@ func (s *state) keepsPieces(v uint32, to int32) bool {
 		switch u := s.h.owners[net]; {
 		case u == outside || uint32(u) == v:
 		case s.parts[u] != from:
-			borders = borders || s.parts[u] == to
+			borders = borders || s.parts[u] == to && (u < s.h.firstStandIn || s.Outside == nil) // another slice may move its own
 		case u >= s.h.firstStandIn: // its edges are not known
 			return false
 		default:

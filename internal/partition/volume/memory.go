@@ -16,8 +16,8 @@ const (
 
 	// A pinTable for leastTableParts is part of the StateBytes.
 	leastTableParts = 4
-	// fewParts is the smallest group that is preferred to windows.
-	fewParts = 4
+	// FewParts is the smallest group that is preferred to windows or slices.
+	FewParts = 4
 )
 
 func vertexBytes(vertices *graph.Vertices) int64 {
@@ -32,6 +32,9 @@ func WholeBytes(some graph.Shape, all *graph.Vertices) int64 {
 
 // tableParts returns for how many parts a pinTable may have counts.
 func tableParts(room int64, n int) int { return int(min(leastTableParts+room/2/int64(n), mostParts)) }
+
+// SlicedParts returns the most parts of a group that is cut into slices, which are no more than a byte has bits.
+func SlicedParts(room int64, n int) int { return min(8, tableParts(room, n)) }
 
 // A way is how a group of parts is refined in the memory that there is.
 type way int
@@ -50,7 +53,7 @@ func wayFor(group graph.Shape, parts int, all *graph.Vertices, room int64) way {
 		return whole
 	case parts > tableParts(room, all.N):
 		return inHalves
-	case parts >= 2*fewParts && WholeBytes(shareOf(group, fewParts, parts), all) <= room:
+	case parts >= 2*FewParts && WholeBytes(shareOf(group, FewParts, parts), all) <= room:
 		return inHalves
 	}
 	return inWindows

@@ -51,7 +51,10 @@ type Problem struct {
 	// Group lists the parts. If they must be divided to fit in memory, those that are near in the list stay together.
 	Group []int32
 	// Rows visits the group's vertices, and maybe others, in rising order. It is called several times.
-	Rows      func(visit func(v uint32, neighbors []uint32)) error
+	Rows func(visit func(v uint32, neighbors []uint32)) error
+	// Outside, if set, says that Rows has only a slice of the group, which has at most SlicedParts. For
+	// each vertex it has a bit for each place in Group: whether that part touches its net outside the slice.
+	Outside   []uint8
 	Vertices  *graph.Vertices
 	Limits    *graph.Limits
 	Objective Objective
@@ -117,6 +120,8 @@ func (r *refiner) improveGroup(group []int32) error {
 	switch way := wayFor(shape, len(group), r.Vertices, r.Room); {
 	case len(group) < 2:
 		return r.ctx.Err()
+	case r.Outside != nil:
+		return r.newWindow(group).improveInTurn()
 	case way == whole:
 		return r.newWindow(group).improveWhole(shape)
 	case way == inWindows:

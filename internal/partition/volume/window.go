@@ -2,6 +2,7 @@ package volume
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/kerf/kerf/graph"
@@ -54,6 +55,11 @@ func (w *window) improveWhole(shape graph.Shape) error {
 func (w *window) improveInTurn() error {
 	memory.MakeRoom(w.Room)
 	w.table = newPinTable(w.Vertices.N, len(w.group))
+	for net, places := range w.Outside {
+		for ; places != 0; places &= places - 1 {
+			w.table.add(uint32(net), int32(bits.TrailingZeros8(places)))
+		}
+	}
 	err := w.eachRow(func(v uint32, neighbors []uint32) {
 		place := w.placeOf(v)
 		w.table.add(v, place)
