@@ -10,56 +10,6 @@ import (
 	"github.com/kerf/kerf/mr"
 )
 
-type stepParams struct {
-	Waves  []*spread.Wave
-	Groups []int // of each wave, rising
-}
-
-// stepJob moves every wave one step. It emits two records for each block: the
-// newly reached vertices, which the driver reads, and the hits, which it does not.
-var stepJob = mr.RegisterMap(mr.MapOnly[stepParams, frequency.Record, frequency.Record]{
-	Name:        "cascade-step",
-	Description: "move sampled cascades one step along the arcs",
-	Params: []mr.Param{
-		{Name: "waves", Usage: "the cascades under way", Required: true},
-		{Name: "groups", Usage: "the group of samples of each wave", Required: true},
-	},
-	Map: func(t *mr.Task, p *stepParams, in mr.Split[frequency.Record], emit func(frequency.Record)) error {
-		for r := range in.All() {
-			b, found := r.Counts.Arcs, &frequency.Counts{Block: r.Counts.Block}
-			hits, fresh := make([]uint32, len(b.Targets)), make([][]uint64, len(p.Waves))
-			for i, wave := range p.Waves {
-				if err := t.Context().Err(); err != nil {
-					return err
-				}
-				fresh[i] = wave.Step(b, hits)
-				if i+1 == len(p.Waves) || p.Groups[i+1] != p.Groups[i] {
-					found.Sparse = append(found.Sparse, takeSparse(p.Groups[i], hits))
-				}
-			}
-			emit(frequency.Record{Fresh: fresh})
-			emit(frequency.Record{Counts: found})
-		}
-		return nil
-	},
-})
-
-// takeSparse moves the hits that are not 0 out of a column.
-func takeSparse(group int, column []uint32) frequency.SparseHits {
-	size := 0
-	for _, hits := range column {
-		size += int(min(1, hits))
-	}
-	n := frequency.SparseHits{Group: group, Arcs: make([]uint32, 0, size), Hits: make([]uint32, 0, size)}
-	for arc, hits := range column {
-		if hits != 0 {
-			n.Arcs, n.Hits = append(n.Arcs, uint32(arc)), append(n.Hits, hits)
-		}
-	}
-	clear(column)
-	return n
-}
-
 // mostLiveArcs is how many a world of that many vertices may have. It does not follow the memory, so that the samples do not.
 func mostLiveArcs(n int) int64 { return min(4*int64(n), math.MaxInt32) }
 
@@ -92,95 +42,64 @@ func (s *sampler) stream(ctx context.Context, total int64) error {
 	return s.searchRuns(ctx, s.runsTo(total, 1))
 }
 
-// stepRuns samples runs as waves, as many at a time as fit.
+// stepRuns samples runs as waves. Those are kept in data sets, so memory does not limit how many
+// go at once. Their number is only kept to where they are a few times the size of the graph.
 func (s *sampler) stepRuns(ctx context.Context, runs []spread.Run) error {
-	n := s.table.Shape.N
-	room := min(s.env.Room()/2, s.env.Room()-spread.WorldBytes(n, mostLiveArcs(n)))
-	together := int(min(mostWorlds, max(1, room/(spread.WaveBytesPerVertex*int64(n)))))
-	var waves []spread.Worlds
+	var waves []frequency.Record
 	for _, r := range runs {
 		for _, w := range r.Worlds(1) {
-			w.Wave = spread.NewWave(s.Model, n, w.Run.Batch(0))
-			if waves = append(waves, w); len(waves) < together {
-				continue
-			}
-			if err := s.runWaves(ctx, waves); err != nil {
-				return err
-			}
-			waves = nil
+			waves = append(waves, frequency.WaveRecord(w))
 		}
 	}
-	return s.runWaves(ctx, waves)
-}
-
-// runWaves runs a job for each step while the waves are broad. They mostly reach
-// all but a fringe of the graph in a few steps. Worlds of that fringe fit in a task, which does the rest.
-func (s *sampler) runWaves(ctx context.Context, waves []spread.Worlds) error {
-	const stepsPerSum = 32
-	table := s.table
-	var steps []mr.Dataset[frequency.Record]
-	release := func() {
-		for _, step := range steps {
-			step.Release()
-		}
-		steps = nil
-	}
-	defer release()
-	var narrow []spread.Worlds
-	var fringeArcs int64
-	for taken := 1; len(waves) > 0; taken++ {
-		s.visits += int64(len(waves)) * table.Shape.Arcs
-		p := new(stepParams)
-		for _, w := range waves {
-			p.Waves, p.Groups = append(p.Waves, w.Wave), append(p.Groups, w.Run.Group)
-		}
-		step, _, err := stepJob.Run(ctx, table.Engine(s.env), p, table.Blocks)
-		if err != nil {
+	for some := range slices.Chunk(waves, int(min(mostWorlds, 32+max(1<<28, 2*s.table.Shape.Arcs)/int64(s.table.Shape.N)))) {
+		if err := s.runWaves(ctx, mr.FromValues(some...)); err != nil {
 			return err
-		}
-		steps = append(steps, step)
-		if err := s.absorb(p.Waves, step); err != nil {
-			return err
-		}
-		// A large fringe costs more than a few steps, so the limit rises with those.
-		fringeArcs = min(int64(table.Shape.N)*int64(taken/3-1), mostLiveArcs(table.Shape.N))
-		waves = slices.DeleteFunc(waves, func(w spread.Worlds) bool {
-			if w.Used = w.Wave.Alive(); w.Used != 0 && fringeArcs > 0 && w.Wave.HasAtMost(fringeArcs, w.Used, s.inflows) {
-				w.Seed = w.Wave.Seed
-				narrow = append(narrow, w)
-				return true
-			}
-			return w.Used == 0
-		})
-		if len(waves) == 0 || len(steps) == stepsPerSum {
-			if err := s.add(ctx, countParams{RecordsPerTask: min(len(steps), 4)}, steps...); err != nil {
-				return err
-			}
-			release()
-		}
-	}
-	if narrow == nil {
-		return nil
-	}
-	s.visits += int64(len(narrow)) * 2 * table.Shape.Arcs
-	_, err := s.search(ctx, narrow, fringeArcs)
-	return err
-}
-
-// absorb gives the waves their new frontiers.
-func (s *sampler) absorb(waves []*spread.Wave, step mr.Dataset[frequency.Record]) error {
-	for _, wave := range waves {
-		wave.Advance()
-	}
-	for block := range s.table.Shape.Blocks() {
-		r, err := step.At(2 * block)
-		if err != nil {
-			return err
-		}
-		first, _ := s.table.Shape.BlockRange(block)
-		for i, fresh := range r.Fresh {
-			waves[i].Absorb(first, fresh)
 		}
 	}
 	return nil
+}
+
+// runWaves runs a job for each step while any wave is broad. They mostly reach all but a
+// fringe of the graph in a few steps. Worlds of that fringe fit in a task, which does the rest.
+func (s *sampler) runWaves(ctx context.Context, broad mr.Dataset[frequency.Record]) error {
+	shape := s.table.Shape
+	var last, narrow, hits mr.Dataset[frequency.Record]
+	defer func() { last.Release() }()
+	var fringes []spread.Worlds // of narrow
+	p := waveParams{Shape: shape}
+	for taken := 1; broad.Len() > 0; taken++ {
+		s.visits += int64(broad.Len()) * shape.Arcs
+		// A large fringe costs more than a few steps, so the limit rises with those.
+		if p.FringeArcs = min(int64(shape.N)*int64(taken/3-1), mostLiveArcs(shape.N)); p.FringeArcs > 0 {
+			p.Inflows = s.inflows
+		}
+		var input mr.Dataset[frequency.Record]
+		p.Tiles, input = s.tile(broad)
+		for i := range narrow.Len() + hits.Len() {
+			p.Tiles.Starts = append(p.Tiles.Starts, input.Len()+i)
+		}
+		p.Broad, p.Narrow = broad.Len(), narrow.Len()
+		step, _, err := wavesJob.Run(ctx, s.table.Engine(s.env), new(p), mr.Concat(input, narrow, hits))
+		if err != nil {
+			return err
+		}
+		last.Release()
+		last, broad, narrow, fringes, hits = step, step.Slice(0, 0), step.Slice(0, 0), nil, step.Slice(2*p.waves(), step.Len())
+		for i := 0; i < 2*p.waves(); i += 2 {
+			switch summary, err := step.At(i); {
+			case err != nil:
+				return err
+			case summary.Worlds().FringeArcs > 0:
+				narrow, fringes = mr.Concat(narrow, step.Slice(i+1, i+2)), append(fringes, summary.Worlds())
+			case summary.Worlds().Used != 0:
+				broad = mr.Concat(broad, step.Slice(i+1, i+2))
+			}
+		}
+	}
+	if err := s.add(ctx, countParams{}, hits); err != nil {
+		return err
+	}
+	s.visits += int64(len(fringes)) * 2 * shape.Arcs
+	_, err := s.search(ctx, fringes, narrow, p.FringeArcs)
+	return err
 }

@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"math/bits"
@@ -26,7 +27,8 @@ const reachedCounter = "vertices reached"
 type searchParams struct {
 	Shape    graph.Shape
 	Worlds   []spread.Worlds
-	LiveArcs int64 // of one world, about
+	LiveArcs int64     // of one world, about
+	Tiles    waveTiles // if the worlds go on from waves
 }
 
 var worldsParam = mr.Param{Name: "worlds", Usage: "the draws of live arcs, and their samples", Required: true}
@@ -37,10 +39,19 @@ var searchJob = mr.Register(mr.MapReduce[searchParams, frequency.Record, spread.
 	Name:        "search-live-arcs",
 	Description: "draw which arcs pass content on, and run whole cascades on those",
 	Params:      []mr.Param{lane.ShapeParam("shape"), worldsParam},
+	Splits:      func(p *searchParams) []int { return p.Tiles.Starts },
+	MapMemory:   func(p *searchParams) int64 { return p.Tiles.taskBytes(p.Shape) },
 	Map: func(t *mr.Task, p *searchParams, in mr.Split[frequency.Record], emit func(string, spread.LiveArcs)) error {
+		held, first := p.Worlds, 0
+		if p.Tiles.Lanes > 0 {
+			held, first = nil, p.Tiles.firstWave(t.Index())
+		}
 		for r := range in.All() {
-			for i := 0; i < len(p.Worlds) && t.Context().Err() == nil; i++ {
-				p.Worlds[i].Draw(r.Counts.Arcs, func(world int, live spread.LiveArcs) { emit(mr.IndexKey(64*i+world), live) })
+			if r.IsWave() {
+				held = append(held, r.Worlds())
+			}
+			for i := 0; r.Counts != nil && i < len(held) && t.Context().Err() == nil; i++ {
+				held[i].Draw(r.Counts.Arcs, func(world int, live spread.LiveArcs) { emit(mr.IndexKey(64*(first+i)+world), live) })
 			}
 		}
 		return t.Context().Err()
@@ -96,7 +107,7 @@ var groupJob = mr.Register(mr.MapReduce[groupParams, arcs.Batch, arcs.Batch, fre
 	Description:    "put the vertices that cascades reached into buckets of whole cascades",
 	Params:         frequency.BucketParams,
 	RecordsPerTask: func(p *groupParams) int { return p.RecordsPerTask },
-	Map: func(_ *mr.Task, p *groupParams, in mr.Split[arcs.Batch], emit func(string, arcs.Batch)) error {
+	Map: func(t *mr.Task, p *groupParams, in mr.Split[arcs.Batch], emit func(string, arcs.Batch)) error {
 		for found := range in.All() {
 			routed := make([]arcs.Batch, p.Count)
 			for i, sample := range found.Heads {
@@ -104,7 +115,7 @@ var groupJob = mr.Register(mr.MapReduce[groupParams, arcs.Batch, arcs.Batch, fre
 				routed[bucket].Add(found.Tails[i], sample, found.Weights[i])
 			}
 			for bucket, batch := range routed {
-				if len(batch.Tails) > 0 {
+				if len(batch.Tails) > 0 || t.Index() == 0 { // an empty bucket keeps its place
 					emit(mr.IndexKey(bucket), batch)
 				}
 			}
@@ -130,7 +141,7 @@ type hitsParams struct {
 	Tiles  frequency.Tiles
 }
 
-// hitsJob adds to the blocks the hits of the cascades in the buckets.
+// hitsJob adds to the blocks the hits of the cascades in the buckets. If those go on from a wave, it comes just before its bucket.
 var hitsJob = mr.Register(mr.MapReduce[hitsParams, frequency.Record, *frequency.Counts, frequency.Record]{
 	Name:        "cascade-hits",
 	Description: "count how often finished cascades tried or used each arc",
@@ -139,10 +150,15 @@ var hitsJob = mr.Register(mr.MapReduce[hitsParams, frequency.Record, *frequency.
 	MapMemory:   func(p *hitsParams) int64 { return p.Tiles.Bytes },
 	Map: func(t *mr.Task, p *hitsParams, in mr.Split[frequency.Record], emit func(string, *frequency.Counts)) error {
 		var held []*frequency.Counts
+		var wave *spread.Wave
 		for r := range in.All() {
+			if r.IsWave() {
+				wave = r.Worlds().Wave
+				continue
+			}
 			if r.Counts == nil {
 				for _, c := range held {
-					p.addHits(c, r.Lists)
+					p.addHits(c, r.Lists, wave)
 				}
 				continue
 			}
@@ -164,11 +180,11 @@ var hitsJob = mr.Register(mr.MapReduce[hitsParams, frequency.Record, *frequency.
 	},
 })
 
-func (p *hitsParams) addHits(c *frequency.Counts, lists *graph.Block) {
+func (p *hitsParams) addHits(c *frequency.Counts, lists *graph.Block, wave *spread.Wave) {
 	columns := make([][]uint32, len(p.Worlds))
 	spread.EachHit(c.Arcs, lists, !p.Tries, func(head, arc, sample uint32) {
 		i := sample >> placeBits
-		if wave := p.Worlds[i].Wave; wave != nil && wave.Reached[head]>>(sample%64)&1 == 1 {
+		if wave != nil && wave.Reached[head]>>(sample%64)&1 == 1 {
 			return
 		}
 		if columns[i] == nil {
@@ -178,13 +194,18 @@ func (p *hitsParams) addHits(c *frequency.Counts, lists *graph.Block) {
 	})
 }
 
-// search adds the hits of the samples of some worlds, each of which has about that many
-// live arcs. It returns how many vertices they reached in all.
-func (s *sampler) search(ctx context.Context, all []spread.Worlds, liveArcs int64) (reached int64, err error) {
-	// This bounds a job's shuffle by a few times the size of the graph.
-	perJob := max(1<<28, 16*s.table.Shape.Arcs) / (s.Width() * (liveArcs + int64(s.table.Shape.N)/4 + 1))
-	for some := range slices.Chunk(all, int(max(1, min(perJob, mostWorlds)))) {
-		count, err := s.searchAtOnce(ctx, some, liveArcs)
+// search adds the hits of the samples of some worlds, each of which has up to about that many live
+// arcs. waves is empty, or has a record for each. It returns how many vertices they reached in all.
+func (s *sampler) search(ctx context.Context, all []spread.Worlds, waves mr.Dataset[frequency.Record], liveArcs int64) (reached int64, err error) {
+	shape := s.table.Shape
+	for lo, hi := 0, 0; lo < len(all); lo = hi {
+		// This bounds a job's shuffle by a few times the size of the graph.
+		for room := max(1<<28, 16*shape.Arcs); hi < min(len(all), lo+mostWorlds); hi++ {
+			if room -= cmp.Or(all[hi].FringeArcs, s.Width()*liveArcs) + s.Width()*int64(shape.N/4+1); room < 0 && hi > lo {
+				break
+			}
+		}
+		count, err := s.searchAtOnce(ctx, all[lo:hi], waves.Slice(min(lo, waves.Len()), min(hi, waves.Len())), liveArcs)
 		if err != nil {
 			return 0, err
 		}
@@ -193,14 +214,21 @@ func (s *sampler) search(ctx context.Context, all []spread.Worlds, liveArcs int6
 	return reached, nil
 }
 
-func (s *sampler) searchAtOnce(ctx context.Context, worlds []spread.Worlds, liveArcs int64) (reached int64, err error) {
+func (s *sampler) searchAtOnce(ctx context.Context, worlds []spread.Worlds, waves mr.Dataset[frequency.Record], liveArcs int64) (reached int64, err error) {
 	table, engine := s.table, s.table.Engine(s.env)
-	found, counters, err := searchJob.Run(ctx, engine, &searchParams{table.Shape, worlds, liveArcs}, table.Blocks)
+	params, input := &searchParams{Shape: table.Shape, Worlds: worlds, LiveArcs: liveArcs}, table.Blocks
+	if waves.Len() > 0 {
+		params.Tiles, input = s.tile(waves)
+	}
+	found, counters, err := searchJob.Run(ctx, engine, params, input)
 	if err != nil {
 		return 0, err
 	}
 	defer found.Release()
 	buckets := frequency.NewBuckets(table.Shape.N, counters[reachedCounter])
+	if waves.Len() > 0 { // so each bucket has the samples of only one
+		buckets.Count = (buckets.Count + waves.Len() - 1) / waves.Len() * waves.Len()
+	}
 	grouped, _, err := groupJob.Run(ctx, engine, &groupParams{*buckets, len(worlds), 1 + found.Len()/buckets.Count}, found)
 	if err != nil {
 		return 0, err
@@ -209,9 +237,14 @@ func (s *sampler) searchAtOnce(ctx context.Context, worlds []spread.Worlds, live
 	found.Release()
 	lists := make([]mr.Dataset[frequency.Record], grouped.Len())
 	for i := range lists {
-		lists[i] = grouped.Slice(i, i+1)
+		if lists[i] = grouped.Slice(i, i+1); waves.Len() > 0 {
+			lists[i] = mr.Concat(waves.Slice(i%waves.Len(), i%waves.Len()+1), lists[i])
+		}
 	}
 	tiles, input := table.Tile(s.env, buckets, lists)
+	if waves.Len() > 0 {
+		tiles.Bytes += spread.WaveBytesPerVertex * int64(table.Shape.N)
+	}
 	return buckets.Entries, s.take(hitsJob.Run(ctx, engine, &hitsParams{table.Shape, table.Tries, worlds, tiles}, input))
 }
 
@@ -223,7 +256,7 @@ func (s *sampler) searchRuns(ctx context.Context, runs []spread.Run) error {
 	for _, r := range runs {
 		all, samples = append(all, r.Worlds(max(1, s.sharing))...), samples+r.To-r.From
 	}
-	reached, err := s.search(ctx, all, s.liveArcs)
+	reached, err := s.search(ctx, all, mr.Dataset[frequency.Record]{}, s.liveArcs)
 	if err != nil || samples == 0 {
 		return err
 	}

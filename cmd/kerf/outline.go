@@ -52,7 +52,7 @@ var outlines = map[string][]phase{
 	"cascade": slices.Concat(reading, []phase{
 		{"preparing", []string{"block-sizes", "chances", "reverse-arcs", "inflow"}, "the last two only if the options need them"},
 		{"sampling", []string{"count-cascades"}, "for each round of samples"},
-		{"sampling", []string{"cascade-step"}, "for the first steps of broad cascades, if no task can hold the graph"},
+		{"sampling", []string{"cascade-waves"}, "for the first steps of broad cascades, if no task can hold the graph"},
 		{"sampling", []string{"search-live-arcs", "group-cascades", "cascade-hits"}, "for each round of samples, if no task can hold the graph"},
 		{"replaying", []string{"parse-log", "group-log", "count-shares", "logged-forests", "add-hits", "held-out-likelihood"}, "instead of sampling, with --log"},
 		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies", "add-hits"}, "if earlier frequencies are given"},

@@ -90,5 +90,43 @@ func Sum(key string, shares iter.Seq[*Counts]) *Counts {
 	return total
 }
 
+// SumSparse adds up hits that are still on their way to their block.
+func SumSparse(block int, shares iter.Seq[*Counts]) *Counts {
+	var columns [][]uint32
+	for share := range shares {
+		for _, sparse := range share.Sparse {
+			columns = append(columns, make([][]uint32, max(0, sparse.Group+1-len(columns)))...)
+			column := &columns[sparse.Group]
+			for i, arc := range slices.Backward(sparse.Arcs) {
+				if int(arc) >= len(*column) {
+					*column = append(*column, make([]uint32, int(arc)+1-len(*column))...)
+				}
+				(*column)[arc] += sparse.Hits[i]
+			}
+		}
+	}
+	total := &Counts{Block: block}
+	for group, column := range columns {
+		total.Sparse = append(total.Sparse, TakeSparse(group, column))
+	}
+	return total
+}
+
+// TakeSparse moves the hits that are not 0 out of a column.
+func TakeSparse(group int, column []uint32) SparseHits {
+	size := 0
+	for _, hits := range column {
+		size += int(min(1, hits))
+	}
+	n := SparseHits{Group: group, Arcs: make([]uint32, 0, size), Hits: make([]uint32, 0, size)}
+	for arc, hits := range column {
+		if hits != 0 {
+			n.Arcs, n.Hits = append(n.Arcs, uint32(arc)), append(n.Hits, hits)
+		}
+	}
+	clear(column)
+	return n
+}
+
 // Probability turns a probability in fixed point into a fraction.
 func Probability(probability int64) float64 { return float64(probability) / spread.Certain }

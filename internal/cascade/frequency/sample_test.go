@@ -197,7 +197,7 @@ func TestDeepCascadesAreStreamedInFewJobs(t *testing.T) {
 		for ends, want := range valuesOf(t, truth, truth.Pooled()) {
 			off, total = off+math.Abs(got[ends]-want), total+want
 		}
-		if most := 8 + min(1, clique-1)*samples/64*12; off/total > 0.08 || count > most {
+		if most := 8 + min(1, clique-1)*12; off/total > 0.08 || count > most {
 			t.Errorf("with a clique of %d, the frequencies are %v off, after %d jobs", clique, off/total, count)
 		}
 		if roomier, _ := stream(50*n + 10*len(arcs)); !maps.Equal(got, roomier) {

@@ -2,6 +2,7 @@ package spread
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
@@ -79,12 +80,13 @@ func (w *Wave) stepThreshold(b *graph.Block, head uint32, hits []uint32) (won ui
 	return won
 }
 
-// Advance empties the frontier, once Step has seen every block.
-func (w *Wave) Advance() {
-	clear(w.Frontier)
+// Next returns the wave after its step, once Absorb has given it what Step found in every block.
+func (w *Wave) Next() *Wave {
+	next := &Wave{Threshold: w.Threshold, Seed: w.Seed, Reached: slices.Clone(w.Reached), Frontier: make([]uint64, len(w.Frontier))}
 	if !w.Threshold {
-		w.Seed = hash.Mix(w.Seed, graph.MaxVertices)
+		next.Seed = hash.Mix(w.Seed, graph.MaxVertices)
 	}
+	return next
 }
 
 // Alive returns the samples that have a frontier.
@@ -95,19 +97,23 @@ func (w *Wave) Alive() (samples uint64) {
 	return samples
 }
 
-// HasAtMost reports whether each of some samples expects at most that many live arcs to
-// the vertices that it has not reached. inflows has the number that each vertex expects.
-func (w *Wave) HasAtMost(liveArcs int64, samples uint64, inflows []float32) bool {
+// FringeArcs returns how many live arcs some samples expect to the vertices that they have not reached, and
+// at least 1. It returns 0 if any expects more than most. inflows has the number that each vertex expects.
+func (w *Wave) FringeArcs(samples uint64, inflows []float32, most int64) int64 {
 	var sums [batchWidth]float64
 	for v, reached := range w.Reached {
 		for open := samples &^ reached; open != 0; open &= open - 1 {
 			sum := &sums[bits.TrailingZeros64(open)]
-			if *sum += float64(inflows[v]); *sum > float64(liveArcs) {
-				return false
+			if *sum += float64(inflows[v]); *sum > float64(most) {
+				return 0
 			}
 		}
 	}
-	return true
+	total := int64(1)
+	for _, sum := range sums {
+		total += int64(sum)
+	}
+	return total
 }
 
 // Absorb adds to the frontier what Step returned for the block that starts at first.

@@ -18,6 +18,9 @@ type Worlds struct {
 	Used uint64 // the worlds that have samples
 	// Wave, if set, is the one batch of Run, which goes on from where it is.
 	Wave *Wave
+	// FringeArcs is above 0 once that wave is narrow. It is about how many live arcs
+	// lead, in all its worlds together, to the vertices that it has not reached.
+	FringeArcs int64
 }
 
 // MostSharing is the most batches that can share Worlds.
@@ -37,8 +40,9 @@ func (r Run) Worlds(sharing int64) (all []Worlds) {
 
 // LiveArcs is some of a world's arcs, in rising order of their heads.
 type LiveArcs struct {
-	Tails []uint32
-	Heads []byte // varints of their differences
+	Tails    []uint32
+	Heads    []byte   // varints of their differences
+	Frontier []uint32 // of a wave
 }
 
 // Draw emits the live arcs of a block that lists each arc at its head.
@@ -50,6 +54,10 @@ func (w *Worlds) Draw(b *graph.Block, emit func(world int, live LiveArcs)) {
 		head, open, floor := b.First+uint32(row), w.Used, uint32(0)
 		if w.Wave != nil {
 			open &^= w.Wave.Reached[head]
+			for fresh := w.Wave.Frontier[head]; fresh != 0; fresh &= fresh - 1 {
+				batch := &batches[bits.TrailingZeros64(fresh)]
+				batch.Frontier = append(batch.Frontier, head)
+			}
 		}
 		seed := hash.Mix(w.Seed, uint64(head))
 		for arc := b.Offsets[row]; open != 0 && arc < b.Offsets[row+1]; arc++ {
@@ -66,14 +74,14 @@ func (w *Worlds) Draw(b *graph.Block, emit func(world int, live LiveArcs)) {
 				batch.Tails, batch.Heads = append(batch.Tails, tail), binary.AppendUvarint(batch.Heads, uint64(head-lastHeads[world]))
 				if lastHeads[world] = head; len(batch.Tails) == batchArcs {
 					emit(world, *batch)
-					*batch, lastHeads[world] = LiveArcs{make([]uint32, 0, batchArcs), make([]byte, 0, len(batch.Heads))}, 0
+					*batch, lastHeads[world] = LiveArcs{Tails: make([]uint32, 0, batchArcs), Heads: make([]byte, 0, len(batch.Heads))}, 0
 				}
 			}
 		}
 	}
 	for world, batch := range batches {
-		if len(batch.Tails) > 0 || b.First == 0 && w.Used>>world&1 == 1 { // a world without arcs has samples too
-			emit(world, LiveArcs{slices.Clone(batch.Tails), slices.Clone(batch.Heads)})
+		if len(batch.Tails)+len(batch.Frontier) > 0 || b.First == 0 && w.Used>>world&1 == 1 { // a world without arcs has samples too
+			emit(world, LiveArcs{slices.Clone(batch.Tails), slices.Clone(batch.Heads), batch.Frontier})
 		}
 	}
 }
@@ -99,8 +107,11 @@ func NewWorld(n int, arcs int64) *World {
 	return &World{first: make([]uint32, n), links: make([]link, 1, 1+arcs+arcs/8), reached: make([]bool, n)}
 }
 
-// Add adds arcs.
+// Add adds arcs, and the vertices from which a wave goes on.
 func (w *World) Add(live LiveArcs) {
+	for _, v := range live.Frontier {
+		w.reach(v, 0)
+	}
 	head, rest := uint32(0), live.Heads
 	for _, tail := range live.Tails {
 		difference, size := binary.Uvarint(rest)
@@ -125,14 +136,8 @@ func (w *Worlds) Search(index int, world *World, found func(v, sample uint32, tu
 		if index >= b.Size {
 			return
 		}
-		if w.Wave == nil {
+		if w.FringeArcs == 0 {
 			w.Run.Sampling.Model.eachSource(len(world.first), Batch{b.Series, b.First + int64(index), 1}, func(v uint32, _ uint64) { world.reach(v, 0) })
-		} else {
-			for v, samples := range w.Wave.Frontier {
-				if samples>>index&1 == 1 {
-					world.reach(uint32(v), 0)
-				}
-			}
 		}
 		world.search(hash.Stream(hash.Mix(b.seed(), uint64(index))))
 		for i, r := range world.queue {
