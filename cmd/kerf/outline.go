@@ -58,7 +58,7 @@ var outlines = map[string][]phase{
 		{"updating", []string{"earlier-frequencies", "join-frequencies", "update-frequencies", "add-hits"}, "if earlier frequencies are given"},
 		{"weighing", []string{"score-arcs", "edge-costs"}, "for each weighing that is tried"},
 	}, multilevelPhases, []phase{
-		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above"},
+		{"comparing", []string{"refine", "measure"}, "for up to two baselines, each weighed and partitioned as above; one more cycle recombines them"},
 		{"measuring", []string{"part-loads", "score-arcs"}, "once"},
 		{"writing", []string{"write-frequencies"}, "with --frequencies"},
 	}, writing, []phase{

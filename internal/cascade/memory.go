@@ -26,8 +26,8 @@ const usualBlockArcs = 1 << 21
 const partsBytes, samplingBytes, logBytes = 4, 72, 7 * 4
 
 func (c *Command) footprint() footprint {
-	// The result and a rival before and after it is refined wait while the last one is made.
-	f := footprint{perVertex: memory.PartitionBytesPerVertex + 4*partsBytes, groups: 2}
+	// The result and two rivals, before and after they are refined, wait while they are recombined.
+	f := footprint{perVertex: memory.PartitionBytesPerVertex + 6*partsBytes, groups: 2}
 	if c.Compare || c.Workload.Log != "" {
 		f.groups = frequency.HeldOut + frequency.IntervalGroups
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/kerf/kerf/internal/cascade/frequency"
 	"github.com/kerf/kerf/internal/ingest"
 	"github.com/kerf/kerf/internal/partition/multilevel"
-	"github.com/kerf/kerf/internal/partition/refine"
 	"github.com/kerf/kerf/jobs"
 )
 
@@ -28,7 +27,7 @@ func (r *run) rivals() []string {
 	return []string{byProbability, byCut}
 }
 
-// beatRivals returns the best on g of parts and of the rivals' partitions, refined on g.
+// beatRivals recombines parts with the rivals' partitions, refined on g, so the result is no worse than any.
 //
 // Even exact frequencies can mislead coarsening. An edge between communities is used more
 // than one inside, whose head often has the content already, so where edges are otherwise
@@ -42,6 +41,7 @@ func (r *run) beatRivals(ctx context.Context, g *ingest.Graph, limits graph.Limi
 	if err != nil {
 		return nil, err
 	}
+	parents := [][]int32{parts}
 	for _, name := range rivals {
 		other, err := r.baselineParts(ctx, name, frequencies)
 		if errors.Is(err, multilevel.ErrNoBalance) {
@@ -57,14 +57,18 @@ func (r *run) beatRivals(ctx context.Context, g *ingest.Graph, limits graph.Limi
 		if err != nil {
 			return nil, err
 		}
+		parents = append(parents, other)
 		if float64(found.Cut-best.Cut) > max(behindOfCut*float64(best.Cut), behindOfTotal*float64(best.Total)) {
 			break
 		}
-		if found.Cut < best.Cut && refine.Rate(&g.Vertices, &limits, other, 0).Valid() {
-			parts, best = other, found
-		}
+		best.Cut = min(best.Cut, found.Cut)
 	}
-	return parts, nil
+	options, err := r.Settings.Multilevel(limits)
+	if err != nil {
+		return nil, err
+	}
+	r.env.Stage("recombining")
+	return multilevel.Recombine(ctx, r.env, &g.Level, options, parents)
 }
 
 // baselineParts makes a baseline's partition only once, unless it balances loads, which follow the frequencies.

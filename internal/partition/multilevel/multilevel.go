@@ -12,6 +12,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lane"
 	"github.com/kerf/kerf/internal/partition/connect"
 	"github.com/kerf/kerf/internal/runenv"
 	"github.com/kerf/kerf/jobs"
@@ -79,6 +80,20 @@ func Partition(ctx context.Context, env *jobs.Env, input *jobs.Level, options Op
 	}
 	result.Levels[0].MostTaskArcs = *d.reads.Most
 	return result, err
+}
+
+// Recombine returns a partition that is no worse than the best of some. In several
+// lanes it only chooses that one, since a cycle would take dozens of jobs.
+func Recombine(ctx context.Context, env *jobs.Env, input *jobs.Level, options Options, parents [][]int32) ([]int32, error) {
+	if input.Shape.Arcs > lane.Arcs(options.LaneEdges) {
+		best, err := jobs.Best(ctx, env, input, &options.Limits, parents)
+		return parents[best], err
+	}
+	d, err := newDriver(ctx, env, input, options)
+	if err != nil {
+		return nil, err
+	}
+	return d.recombine(ctx, parents...)
 }
 
 // driver runs the jobs of one partitioning.
