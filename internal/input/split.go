@@ -68,23 +68,55 @@ func (f File) ReadText(ctx context.Context, fsys hdfsio.FS, r Range, encoding st
 
 // readAhead decompresses in another goroutine while parse works.
 func readAhead(text io.Reader, parse func(io.Reader) error) error {
-	reader, writer := io.Pipe()
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		defer func() { // the task's own recover does not reach this goroutine
-			if cause := recover(); cause != nil {
-				writer.CloseWithError(fault.Recovered(cause))
-			}
-		}()
-		// The pipe hands over a whole buffer at once, which then fills again while the parser is busy.
-		buffer := make([]byte, format.ChunkBytes/2)
-		_, err := io.CopyBuffer(writer, struct{ io.Reader }{text}, buffer)
-		writer.CloseWithError(err)
-	}()
+	const buffers = 4
+	r := &aheadReader{filled: make(chan []byte, buffers), free: make(chan []byte, buffers)}
+	for range buffers {
+		r.free <- make([]byte, format.ChunkBytes)
+	}
+	go r.fill(text)
 	defer func() {
-		_ = reader.Close() // always nil
-		<-done
+		close(r.free)
+		for range r.filled { // until fill has ended
+		}
 	}()
-	return parse(reader)
+	return parse(r)
+}
+
+type aheadReader struct {
+	filled, free chan []byte
+	buffer, rest []byte
+	err          error // set before filled is closed
+}
+
+func (r *aheadReader) fill(text io.Reader) {
+	defer close(r.filled)
+	defer func() { // the task's own recover does not reach this goroutine
+		if cause := recover(); cause != nil {
+			r.err = fault.Recovered(cause)
+		}
+	}()
+	for buffer := range r.free {
+		length := 0
+		for more := 0; length < cap(buffer) && r.err == nil; length += more {
+			more, r.err = text.Read(buffer[length:cap(buffer)])
+		}
+		if r.filled <- buffer[:length]; r.err != nil {
+			return
+		}
+	}
+}
+
+func (r *aheadReader) Read(into []byte) (int, error) {
+	for len(r.rest) == 0 {
+		if r.buffer != nil {
+			r.free <- r.buffer
+		}
+		if r.buffer = <-r.filled; r.buffer == nil {
+			return 0, r.err
+		}
+		r.rest = r.buffer
+	}
+	count := copy(into, r.rest)
+	r.rest = r.rest[count:]
+	return count, nil
 }
