@@ -151,7 +151,7 @@ func parseEdgeColumns(file *columnar.File, lo, hi, mostRows int64, layout *Layou
 	if layout.Weight >= 0 {
 		columns = append(columns, layout.Weight)
 	}
-	p, rows := edgeParser{layout: layout, size: size, ends: newEndTable(size)}, file.Rows(columns, lo, hi)
+	p, rows := edgeParser{layout: layout, size: size, batch: newBatch(size)}, file.Rows(columns, lo, hi)
 	p.collect(emit, func() bool {
 		more := p.counts.Lines < mostRows && rows.Next()
 		if more {
@@ -212,7 +212,7 @@ func (p *edgeParser) addColumns(rows *columnar.Rows, columns []int) error {
 // ListEdges is ParseEdges for pairs of ids, and unless weights is nil, a weight for each.
 // It counts edges as lines.
 func ListEdges(ends [][2]string, weights []float64, layout *Layout, size int, emit func(*Edges)) (Counts, error) {
-	p := edgeParser{layout: layout, size: size, ends: newEndTable(size)}
+	p := edgeParser{layout: layout, size: size, batch: newBatch(size)}
 	p.collect(emit, func() bool {
 		at := int(p.counts.Lines)
 		if at < len(ends) {

@@ -4,8 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/bits"
 	"regexp"
 	"slices"
+	"sync"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // Edges is a batch of an edge list's rows. SmallIDs says what an end is.
@@ -39,7 +43,8 @@ type RowCounts struct {
 
 // ParseEdges reads rows of an edge list, adjacency lists or a matrix, and emits their edges in batches of up to size.
 func ParseEdges(text io.Reader, layout *Layout, size int, emit func(*Edges)) (RowCounts, error) {
-	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, ends: newEndTable(size), lowest: 0, span: SmallIDs}
+	p := edgeParser{rows: newRows(text, layout.Separator), layout: layout, size: size, batch: newBatch(size), lowest: 0, span: SmallIDs}
+	defer batches.Put(p.batch)
 	if layout.Format == MatrixMarket {
 		p.lowest, p.span = 1, uint32(layout.N)
 	}
@@ -78,13 +83,31 @@ type edgeParser struct {
 	counts       Counts
 	lone         int64
 
+	*batch
+}
+
+// batch is the space in which a parser gathers edges.
+type batch struct {
 	from, to []uint32
 	weights  []Weight // of the rows up to the last that has a weight
 	ends     endTable
 }
 
+// batches passes that space from task to task, since growing it takes a tenth of the time.
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+func newBatch(size int) *batch {
+	b, _ := batches.Get().(*batch)
+	b.from, b.to, b.weights = b.from[:0], b.to[:0], b.weights[:0]
+	b.ends.empty()
+	b.ends.recent = lists.Resized(b.ends.recent, 1<<min(bits.Len(uint(size)), 15))
+	clear(b.ends.recent)
+	return b
+}
+
 func (p *edgeParser) flush() *Edges {
-	batch := &Edges{From: slices.Clone(p.from), To: slices.Clone(p.to), Names: p.ends.flush()}
+	batch := &Edges{From: slices.Clone(p.from), To: slices.Clone(p.to)}
+	batch.Names = p.ends.flush(batch.From, batch.To)
 	if len(p.weights) > 0 {
 		p.padWeights(len(p.from))
 		batch.Weights = slices.Clone(p.weights)

@@ -3,8 +3,9 @@ package format
 import (
 	"bytes"
 	"encoding/binary"
-	"math/bits"
 	"slices"
+
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // An end of a parsed edge is one of three kinds. In a matrix, every end is the id.
@@ -68,14 +69,16 @@ func (e *Edges) packedLargeIDs() []byte { return e.Names.Text[e.Names.start(e.Na
 // again if another has taken its place in the cache, which is quicker than probing.
 type endTable struct {
 	names  Names
+	groups []uint16 // of the names
+	places []uint32 // of the names, in the batch
 	large  []byte
 	recent []recentEnd // by hash; it may be left from an earlier batch
 }
 
 type recentEnd struct{ tag, end uint32 }
 
-func newEndTable(batchSize int) endTable {
-	return endTable{recent: make([]recentEnd, 1<<min(bits.Len(uint(batchSize)), 15))}
+func (t *endTable) empty() {
+	t.names, t.large, t.groups = Names{t.names.Text[:0], t.names.Ends[:0]}, t.large[:0], t.groups[:0]
 }
 
 func (t *endTable) number(id uint64) uint32 {
@@ -98,6 +101,7 @@ func (t *endTable) name(id []byte) uint32 {
 		*slot = recentEnd{tag, SmallIDs + uint32(t.names.Len())}
 		t.names.Text, t.names.Ends = doubled(t.names.Text, len(id)), doubled(t.names.Ends, 1)
 		t.names.Append(id)
+		t.groups = append(doubled(t.groups, 1), GroupOf(hash))
 	}
 	return slot.end
 }
@@ -110,9 +114,40 @@ func doubled[T any](list []T, more int) []T {
 	return slices.Grow(list, len(list)+more)
 }
 
-// flush returns the Names of a batch, and starts the next.
-func (t *endTable) flush() Names {
-	names := Names{Text: bytes.Join([][]byte{t.names.Text, t.large}, nil), Ends: slices.Clone(t.names.Ends)}
-	t.names, t.large = Names{t.names.Text[:0], t.names.Ends[:0]}, t.large[:0]
+// Groups is the number of groups that a hash puts names in.
+const Groups = 1 << 9
+
+// GroupOf returns the group of a name with that HashName.
+func GroupOf(hash uint64) uint16 { return uint16(hash >> 55) }
+
+// flush returns the Names of a batch, and starts the next. It orders them by group, and changes
+// the ends to match, so that later jobs can share them out uncopied and look them up in order.
+func (t *endTable) flush(ends ...[]uint32) Names {
+	var next [Groups + 1]struct{ place, offset int }
+	for i, group := range t.groups {
+		next[group+1].place++
+		next[group+1].offset += len(t.names.At(i))
+	}
+	for group := range Groups {
+		next[group+1].place += next[group].place
+		next[group+1].offset += next[group].offset
+	}
+	names := Names{Text: make([]byte, len(t.names.Text)+len(t.large)), Ends: make([]int64, t.names.Len())}
+	t.places = lists.Resized(t.places, len(t.groups))
+	for i, group := range t.groups {
+		at := &next[group]
+		at.offset += copy(names.Text[at.offset:], t.names.At(i))
+		names.Ends[at.place], t.places[i] = int64(at.offset), SmallIDs+uint32(at.place)
+		at.place++
+	}
+	copy(names.Text[len(t.names.Text):], t.large)
+	for _, list := range ends {
+		for i := 0; i < len(list) && len(t.places) > 0; i++ {
+			if name := list[i] - SmallIDs; name < LargeEnds-SmallIDs {
+				list[i] = t.places[name]
+			}
+		}
+	}
+	t.empty()
 	return names
 }

@@ -28,6 +28,9 @@ func (n *Names) start(i int) int64 {
 	return n.Ends[i-1]
 }
 
+// Range returns the text of the names from lo up to hi, which must not be changed.
+func (n *Names) Range(lo, hi int) []byte { return n.Text[n.start(lo):n.start(hi)] }
+
 // Append adds a copy of name.
 func (n *Names) Append(name []byte) {
 	n.Text = append(n.Text, name...)
@@ -37,7 +40,7 @@ func (n *Names) Append(name []byte) {
 // AppendRange adds copies of other's names from lo up to hi.
 func (n *Names) AppendRange(other *Names, lo, hi int) {
 	shift := int64(len(n.Text)) - other.start(lo)
-	n.Text, n.Ends = append(n.Text, other.Text[other.start(lo):other.start(hi)]...), slices.Grow(n.Ends, hi-lo)
+	n.Text, n.Ends = append(n.Text, other.Range(lo, hi)...), slices.Grow(n.Ends, hi-lo)
 	for _, end := range other.Ends[lo:hi] {
 		n.Ends = append(n.Ends, end+shift)
 	}

@@ -24,7 +24,7 @@ func TestPlainRowsAreReadAsAnyOther(t *testing.T) {
 			text := strings.Join(rapid.SliceOfN(cell, 2, 3).Draw(r, "row"), string(layout.Separator))
 			var got, want []Edge
 			counts, err := ParseEdges(strings.NewReader(text), layout, 1, func(batch *Edges) { got = batch.appendTo(got) })
-			p := edgeParser{rows: newRows(strings.NewReader(text), layout.Separator), layout: layout, ends: newEndTable(1)}
+			p := edgeParser{rows: newRows(strings.NewReader(text), layout.Separator), layout: layout, batch: newBatch(1)}
 			if p.next() {
 				if p.err = p.addRow(); p.err == nil {
 					want = p.flush().appendTo(nil)

@@ -23,10 +23,11 @@ const (
 
 type distinctParams struct{ Reducers int }
 
-// idShare is the ids of one batch that go to one reducer.
+// idShare is some ids of one batch that go to one reducer.
 type idShare struct {
 	Numbers []uint64
-	Texts   []byte // each after its length, as a varint
+	Texts   []byte
+	Lengths []byte // of the texts, as varints
 }
 
 // distinctIDsJob shares ids out by hash, which is quicker than by range and needs no sample.
@@ -36,13 +37,9 @@ var distinctIDsJob = mr.Register(mr.MapReduce[distinctParams, parsed, idShare, f
 	Params:      []mr.Param{{Name: "reducers", Usage: "the number of reduce tasks", Default: "1"}},
 	Map: func(_ *mr.Task, p *distinctParams, in mr.Split[parsed], emit func(string, idShare)) error {
 		for record := range in.All() {
-			if record.Edges == nil {
-				continue
-			}
-			for reducer, share := range shareOut(record.Edges, p.Reducers) {
-				if len(share.Numbers)+len(share.Texts) > 0 {
-					emit(mr.IndexKey(reducer), share)
-				}
+			if record.Edges != nil {
+				shareNumbers(record.Edges.LargeIDs(), p.Reducers, emit)
+				shareTexts(&record.Edges.Names, p.Reducers, emit)
 			}
 		}
 		return nil
@@ -56,10 +53,10 @@ var distinctIDsJob = mr.Register(mr.MapReduce[distinctParams, parsed, idShare, f
 			for _, number := range share.Numbers {
 				numbers[number] = struct{}{}
 			}
-			for rest := share.Texts; len(rest) > 0; {
-				length, size := binary.Uvarint(rest)
-				texts.Add(rest[size:][:length])
-				rest = rest[size:][length:]
+			for rest, lengths := share.Texts, share.Lengths; len(lengths) > 0; {
+				length, size := binary.Uvarint(lengths)
+				texts.Add(rest[:length])
+				rest, lengths = rest[length:], lengths[size:]
 			}
 		}
 		ids, digits := texts.Names, []byte(nil)
@@ -72,34 +69,41 @@ var distinctIDsJob = mr.Register(mr.MapReduce[distinctParams, parsed, idShare, f
 	},
 })
 
-// shareOut measures the shares before it fills them, since growing them costs more.
-func shareOut(edges *format.Edges, reducers int) []idShare {
-	names, numbers := &edges.Names, edges.LargeIDs()
-	owners, sizes := make([]uint32, 0, edges.Listed()), make([]struct{ numbers, bytes int }, reducers)
-	place := func(hash uint64) uint32 {
-		owners = append(owners, uint32(hash>>32*uint64(reducers)>>32)) // dictionaries use the low bits
-		return owners[len(owners)-1]
+func reducerOf(hash uint64, reducers int) int {
+	return int(format.GroupOf(hash)) * reducers / format.Groups
+}
+
+// shareNumbers measures the shares before it fills them, since growing them costs more.
+func shareNumbers(numbers []uint64, reducers int, emit func(string, idShare)) {
+	sizes, shares := make([]int, reducers), make([][]uint64, reducers)
+	for _, number := range numbers {
+		sizes[reducerOf(hash.Mix(0, number), reducers)]++
 	}
 	for _, number := range numbers {
-		sizes[place(hash.Mix(0, number))].numbers++
+		reducer := reducerOf(hash.Mix(0, number), reducers)
+		if shares[reducer] == nil {
+			shares[reducer] = make([]uint64, 0, sizes[reducer])
+		}
+		shares[reducer] = append(shares[reducer], number)
 	}
-	for i := range names.Len() {
-		name := names.At(i)
-		sizes[place(format.HashName(name))].bytes += 1 + len(name)>>7 + len(name)
+	for reducer, share := range shares {
+		if share != nil {
+			emit(mr.IndexKey(reducer), idShare{Numbers: share})
+		}
 	}
-	shares := make([]idShare, reducers)
-	for reducer, size := range sizes {
-		shares[reducer] = idShare{make([]uint64, 0, size.numbers), make([]byte, 0, size.bytes)}
+}
+
+// shareTexts emits each run of names that go to one reducer. The parser has made those long.
+func shareTexts(names *format.Names, reducers int, emit func(string, idShare)) {
+	lengths := make([]byte, 0, names.Len())
+	for lo, hi := 0, 0; lo < names.Len(); lo = hi {
+		reducer := reducerOf(format.HashName(names.At(lo)), reducers)
+		for ; hi < names.Len() && reducerOf(format.HashName(names.At(hi)), reducers) == reducer; hi++ {
+			lengths = binary.AppendUvarint(lengths, uint64(len(names.At(hi))))
+		}
+		emit(mr.IndexKey(reducer), idShare{Texts: names.Range(lo, hi), Lengths: lengths})
+		lengths = lengths[len(lengths):]
 	}
-	for i, number := range numbers {
-		share := &shares[owners[i]]
-		share.Numbers = append(share.Numbers, number)
-	}
-	for i, owner := range owners[len(numbers):] {
-		share, name := &shares[owner], names.At(i)
-		share.Texts = append(binary.AppendUvarint(share.Texts, uint64(len(name))), name...)
-	}
-	return shares
 }
 
 // emitSorted also counts the ids' memory, so that the driver can refuse them before it holds any.
@@ -160,7 +164,7 @@ var sortIDsJob = mr.Register(mr.MapReduce[sortIDsParams, format.Names, format.Na
 // sortedIDs returns the ids that are not small numbers, in ranges that follow each other.
 func (l *loader) sortedIDs(ctx context.Context, records mr.Dataset[parsed], totals *edgeTotals) (mr.Dataset[format.Names], mr.Counters, error) {
 	engine, listed := l.env.Engine(totals.rows), totals.listed
-	reducers := max(min(1+listed>>16, 64), min(listed>>24, 512))
+	reducers := max(min(1+listed>>16, 64), min(listed>>24, format.Groups))
 	shares, counters, err := distinctIDsJob.Run(ctx, engine, &distinctParams{int(reducers)}, records)
 	if err != nil || shares.Len() == 1 {
 		return shares, counters, err
