@@ -47,6 +47,9 @@ func (s *state) jetRound(ctx context.Context, temperature float64) {
 	for steps, idle := 0, 0; steps < s.Effort.MaxSteps && idle < s.Effort.Patience && ctx.Err() == nil; steps++ {
 		j.step++
 		s.makeOffers(temperature)
+		if j.step == 1 && len(s.scale) == 1 && temperature < guessingTemperature {
+			s.guessPrices(1 - temperature)
+		}
 		s.rateOffers()
 		if idle > 0 {
 			s.damp()
