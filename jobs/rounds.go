@@ -17,6 +17,9 @@ const (
 	// A vertex from tooFirm up is a candidate only in one round of firmTurns. That is
 	// one with about 12 edges more into its own part than into any other, and none elsewhere.
 	tooFirm, firmTurns = 245, 16
+	// A vertex below restless has a rival part that is nearly as good as its own. Where
+	// such are rare, the second round takes only restlessReach times their edges.
+	restless, restlessReach = 144, 32
 	// firmnessNoise varies who is chosen from round to round.
 	firmnessNoise = 40
 	// A reducer holds each entry as it came and in its subgraph, and a vertex takes as much as vertexEntries do.
@@ -73,7 +76,9 @@ func (r *rounds) refine(ctx context.Context) ([]int32, error) {
 			}
 			break
 		}
-		if round == 2 {
+		if round == 1 && r.bestScore.Valid() {
+			entries = min(entries, restlessReach*float64(r.restlessEntries()))
+		} else if round == 2 {
 			entries *= thirdShare
 		} else if round > 2 {
 			entries *= laterShare
@@ -81,6 +86,15 @@ func (r *rounds) refine(ctx context.Context) ([]int32, error) {
 	}
 	_, _, err := r.run(ctx, 0)
 	return r.best, err
+}
+
+func (r *rounds) restlessEntries() (entries int64) {
+	for v, firmness := range r.firmness {
+		if firmness < restless {
+			entries += int64(r.degrees[v]) + vertexEntries
+		}
+	}
+	return entries
 }
 
 // run refines subgraphs of about that many entries in all, and at least one. It learns the cut of the
