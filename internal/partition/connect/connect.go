@@ -21,6 +21,8 @@ const (
 	attempts = 2
 	// An attempt has up to forcedRounds to bring the parts back within their limits, and polishingRounds to lower the cut.
 	forcedRounds, polishingRounds = 30, 10
+	// transplantRounds is how often branches are cut off, before single vertices are.
+	transplantRounds = 3
 	// firstShare is the share of its offers that a part takes in the first forced round. All are taken in the last.
 	firstShare = 0.15
 	// Polishing ends when a round saves less than this share of the cut.
@@ -93,7 +95,13 @@ func (j *joiner) force(ctx context.Context) error {
 		r, progress := j.round, float64(i)/forcedRounds
 		r.rehouse(true)
 		r.gain()
+		if i > 0 && i%2 == 0 {
+			r.transplant(bound{}, true)
+		}
 		if j.heights = r.mend(firstShare+float64((1-firstShare)*progress), i); r.moves == 0 {
+			r.transplant(bound{}, true)
+		}
+		if r.moves == 0 {
 			return nil
 		}
 		if _, err := j.next(ctx); err != nil {
@@ -108,6 +116,19 @@ func (j *joiner) force(ctx context.Context) error {
 
 // rebalance moves what could not diffuse, which makes new strays.
 func (j *joiner) rebalance(ctx context.Context) error {
+	for range transplantRounds {
+		for _, b := range j.round.broken() {
+			if !b.isMinimum {
+				j.round.transplant(b, false)
+			}
+		}
+		if j.round.moves == 0 {
+			break
+		}
+		if err := j.findPieces(ctx); err != nil || j.round.broken() == nil {
+			return err
+		}
+	}
 	options := j.options
 	options.Effort = &refine.Effort{Swap: true}
 	j.round = nil

@@ -53,6 +53,25 @@ func TestJoinKeepsTheLimitsAndCountsTruly(t *testing.T) {
 	})
 }
 
+// A leaf that is a part by itself cannot grow, since its hub has too many others.
+func TestSmallPartsAreStartedAnew(t *testing.T) {
+	const stars, size, n = 30, 8, 30 * 8
+	var g graphtest.Graph
+	parts := make([]int32, n)
+	for g.N = 0; g.N < n; g.N++ {
+		edge := graphtest.Star(1).Edges[0]
+		if edge.U, edge.V = uint32(g.N/size*size), uint32(g.N); edge.U == edge.V {
+			edge.U = 0
+		}
+		if parts[g.N] = int32(g.N * 7 % stars); g.N > 0 {
+			g.Edges = append(g.Edges, edge)
+		}
+	}
+	if result := join(t, g, graph.Unweighted(n), graph.NewLimits([]int64{n}, stars, 0, nil), parts, 8); result.Strays.Count > 0 {
+		t.Errorf("%d strays, where each star could be a part", result.Strays.Count)
+	}
+}
+
 // The leaves start apart from the hubs, as a small cut would have them.
 func TestHubsMoveWithTheirLeaves(t *testing.T) {
 	const hubs, n, k = 400, 2000, 4

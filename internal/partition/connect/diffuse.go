@@ -163,6 +163,13 @@ func (f *flow) leadsToSlack(o offer) bool {
 	return f.distances[helper] < f.distances[helped] && f.isOpen(o)
 }
 
+// isBearable reports whether the helper keeps its bound, or can pass the trouble on and has no more of it than the other had.
+func (f *flow) isBearable(o offer) bool {
+	helped, helper := f.sides(o)
+	left := f.slack(f.bound, helper) - f.amount(o)
+	return left >= 0 || f.distances[helper] > 0 && left >= f.slack(f.bound, helped)
+}
+
 // diffuse passes the trouble on from part to part. Each takes only the cheapest share
 // of its offers, since every move brings new ones in the next round.
 func (f *flow) diffuse(share float64) {
@@ -181,7 +188,7 @@ func (f *flow) diffuse(share float64) {
 				if f.slack(f.bound, part) >= 0 || taken[part] >= quota {
 					break
 				}
-				if _, helper := f.sides(o); f.isOpen(o) && (f.distances[helper] > 0 || f.amount(o) <= f.slack(f.bound, helper)) {
+				if f.isOpen(o) && f.isBearable(o) {
 					f.graft(o.top, o.top)
 					taken[part]++
 				}
