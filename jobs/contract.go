@@ -3,11 +3,11 @@ package jobs
 import (
 	"context"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/kerf/kerf/coarsen"
 	"github.com/kerf/kerf/graph"
+	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/internal/fault"
 	"github.com/kerf/kerf/mr"
 )
@@ -49,7 +49,7 @@ var contractJob = mr.Register(mr.MapReduce[contractParams, *graph.Block, *coarse
 		}
 		source := p.sourceOf(t.Index())
 		for b := range in.All() {
-			coarsen.Route(scaled(b, source.Scale), source.Names, p.Coarse, func(block int, rows *coarsen.Rows) { emit(mr.IndexKey(block), rows) })
+			coarsen.Route(arcs.Scaled(b, source.Scale), source.Names, p.Coarse, func(block int, rows *coarsen.Rows) { emit(mr.IndexKey(block), rows) })
 		}
 		return nil
 	},
@@ -66,22 +66,6 @@ var contractJob = mr.Register(mr.MapReduce[contractParams, *graph.Block, *coarse
 	},
 })
 
-func scaled(b *graph.Block, scale float64) *graph.Block {
-	if scale == 0 || scale == 1 {
-		return b
-	}
-	copied := *b
-	copied.Weights = make([]int64, len(b.Targets))
-	for i := range copied.Weights {
-		weight := 1.0
-		if b.Weights != nil {
-			weight = float64(b.Weights[i])
-		}
-		copied.Weights[i] = int64(math.Round(weight * scale))
-	}
-	return &copied
-}
-
 // Source is a graph that goes into a Join.
 type Source struct {
 	Level *Level
@@ -97,21 +81,21 @@ func Join(ctx context.Context, env *Env, vertices graph.Vertices, sources ...Sou
 	}
 	var params contractParams
 	var inputs []mr.Dataset[*graph.Block]
-	var arcs int64
+	var entries int64
 	for _, source := range sources {
 		params.Sources = append(params.Sources, contractSource{source.Level.Blocks.Len(), source.Names, source.Scale})
-		inputs, arcs = append(inputs, source.Level.Blocks), arcs+source.Level.Shape.Arcs
+		inputs, entries = append(inputs, source.Level.Blocks), entries+source.Level.Shape.Arcs
 	}
 	input := inputs[0] // as it is, so that a checkpoint knows it
 	if len(inputs) > 1 {
 		input = mr.Concat(inputs...)
 	}
 	// Sized by the fine arcs, since those are what a reducer must hold.
-	params.Coarse = graph.Shape{N: vertices.N, Shift: graph.BlockShift(vertices.N, arcs), Weighted: true}
+	params.Coarse = graph.Shape{N: vertices.N, Shift: graph.BlockShift(vertices.N, entries), Weighted: true}
 	for _, source := range sources {
 		params.Coarse.Shift = source.Level.evenShift(source.Names, params.Coarse)
 	}
-	blocks, counters, err := contractJob.Run(ctx, env.Engine(arcs/2), &params, input)
+	blocks, counters, err := contractJob.Run(ctx, env.Engine(entries/2), &params, input)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 
 const (
 	mostRounds = 13
-	// The first round is for finding the firmness, and the second takes every candidate.
+	// The first round is for finding the firmness, and the second takes the candidates.
 	// The third takes those that have thirdShare of the edges, and each later one laterShare of the one before.
 	thirdShare, laterShare = 0.6, 0.88
 	// A vertex from tooFirm up is a candidate only in one round of firmTurns. That is
@@ -76,11 +76,12 @@ func (r *rounds) refine(ctx context.Context) ([]int32, error) {
 			}
 			break
 		}
-		if round == 1 && r.bestScore.Valid() {
+		switch {
+		case round == 1 && r.bestScore.Valid():
 			entries = min(entries, restlessReach*float64(r.restlessEntries()))
-		} else if round == 2 {
+		case round == 2:
 			entries *= thirdShare
-		} else if round > 2 {
+		case round > 2:
 			entries *= laterShare
 		}
 	}

@@ -15,7 +15,7 @@ type dealParams struct {
 
 // The output has every block for each lane in turn, without weights, and with the other lanes' rows
 // empty. It is for chain files: RefineVolume deals the rows in the job that refines them.
-var dealRowsJob = mr.Register(mr.MapReduce[dealParams, *graph.Block, *graph.Block, *graph.Block]{
+var _ = mr.Register(mr.MapReduce[dealParams, *graph.Block, *graph.Block, *graph.Block]{
 	Name:        "deal-rows",
 	Description: "give each lane of refine-volume the rows of its parts",
 	Params: []mr.Param{

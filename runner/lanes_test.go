@@ -33,7 +33,10 @@ func writeHubsFirst(t *testing.T, n int) (name string, edges int64) {
 
 func TestOptionsKeepEveryTaskWithinTwoLanes(t *testing.T) {
 	name, edges := writeHubsFirst(t, 12_000)
+	deployed := filepath.Join(t.TempDir(), "parts.tsv")
 	for _, options := range []PartitionOptions{
+		{Output: deployed},
+		{Repartition: Repartition{Initial: deployed, MoveCost: 0.3}},
 		{Placement: Placement{Connected: true}},
 		{Objective: "volume"},
 		{Objective: "volume", Placement: Placement{Connected: true}},

@@ -86,6 +86,7 @@ var (
 	}
 	weighing         = []phase{{"weighing", []string{"count-neighbors"}, "if degrees are to be balanced"}}
 	multilevelPhases = []phase{
+		{"pricing", []string{"measure", "scale-weights"}, "with --initial or preferred parts, if their cost is no whole number of edges"},
 		{"choosing", []string{"degrees"}, "once, to tell a mesh from a social graph, unless it has several lanes"},
 		{"dividing", []string{"vertex-degrees"}, "for each level of several lanes"},
 		{"coarsening", []string{"cluster", "contract"}, "for each level, until the graph is small; cluster up to 5 times if it has several lanes"},

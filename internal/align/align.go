@@ -62,6 +62,7 @@ func (c *Command) Run(ctx context.Context, env *jobs.Env) (*Result, error) {
 	}
 	needs := partition.Placement{Balance: c.Balance}.Needs(c.K, initial != nil)
 	needs.BytesPerVertex += jointWeightBytes * int64(len(c.Graphs)*max(1, len(c.Balance)))
+	needs.LaneEdges = c.LaneEdges
 	networks, err := loadNetworks(ctx, env, c.Graphs, c.Anchors, needs)
 	defer networks.release()
 	if err != nil {

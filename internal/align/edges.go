@@ -35,6 +35,10 @@ func (p *problem) sources(ctx context.Context, joined numbering, linked anchorLi
 	price.Count *= int(shares)
 	perShare, scale := price.Fix(total)
 	for i, network := range p.Networks {
+		// Join evens its reducers only for a level that has been divided.
+		if _, err := network.Level.Lanes(ctx, p.Env, p.Options.LaneEdges, 0); err != nil {
+			return nil, 0, err
+		}
 		sources = append(sources, jobs.Source{Level: network.Level, Names: joined.names[i], Scale: scale * (network.EdgeUnit / unit)})
 	}
 	if perShare > 0 {

@@ -3,6 +3,8 @@
 package arcs
 
 import (
+	"math"
+
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/fault"
 )
@@ -119,4 +121,21 @@ func Gather(shape graph.Shape, block int, batches []Batch) (*graph.Block, error)
 		}
 	}
 	return b, nil
+}
+
+// Scaled returns a block with its weights multiplied and rounded. A scale of 0 is taken for 1.
+func Scaled(b *graph.Block, scale float64) *graph.Block {
+	if scale == 0 || scale == 1 {
+		return b
+	}
+	copied := *b
+	copied.Weights = make([]int64, len(b.Targets))
+	for i := range copied.Weights {
+		weight := 1.0
+		if b.Weights != nil {
+			weight = float64(b.Weights[i])
+		}
+		copied.Weights[i] = int64(math.Round(weight * scale))
+	}
+	return &copied
 }

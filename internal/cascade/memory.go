@@ -15,6 +15,7 @@ import (
 // footprint is what a command needs beside its graph's ids and its log.
 type footprint struct {
 	perVertex int64 // in the driver
+	laneEdges int64
 	groups    int64 // the most groups whose hits a table keeps apart
 }
 
@@ -27,7 +28,7 @@ const partsBytes, samplingBytes, logBytes = 4, 72, 7 * 4
 
 func (c *Command) footprint() footprint {
 	// The result and two rivals, before and after they are refined, wait while they are recombined.
-	f := footprint{perVertex: memory.PartitionBytesPerVertex + 6*partsBytes, groups: 2}
+	f := footprint{perVertex: memory.PartitionBytesPerVertex + 6*partsBytes, groups: 2, laneEdges: c.LaneEdges}
 	if c.Compare || c.Workload.Log != "" {
 		f.groups = frequency.HeldOut + frequency.IntervalGroups
 	}

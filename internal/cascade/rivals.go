@@ -63,7 +63,7 @@ func (r *run) beatRivals(ctx context.Context, g *ingest.Graph, limits graph.Limi
 		}
 		best.Cut = min(best.Cut, found.Cut)
 	}
-	options, err := r.Settings.Multilevel(limits)
+	options, err := r.Multilevel(limits)
 	if err != nil {
 		return nil, err
 	}

@@ -88,7 +88,7 @@ type workloadGraph struct {
 // it, and runs its jobs in the Env that is returned.
 func loadGraph(ctx context.Context, env *jobs.Env, in ingest.Input, w Workload, seed uint64, f footprint) (*workloadGraph, *jobs.Env, error) {
 	in.Unweighted = in.Unweighted || w.Log != "" || w.Probability != "" && w.Probability != "column"
-	options := ingest.Options{Directed: !w.Undirected, MaxWeight: 1, Estimated: true, BytesPerVertex: f.perVertex, OtherBytes: f.taskBytes(usualBlockArcs)}
+	options := ingest.Options{Directed: !w.Undirected, MaxWeight: 1, Estimated: true, BytesPerVertex: f.perVertex, OtherBytes: f.taskBytes(usualBlockArcs), LaneEdges: f.laneEdges}
 	if w.Undirected { // an edge may be listed from both ends
 		options.Repeats = ingest.LargestRepeat
 	} else if w.Model != "lt" {

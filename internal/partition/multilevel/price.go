@@ -5,8 +5,9 @@ import (
 	"math"
 
 	"github.com/kerf/kerf/graph"
-	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/arcs"
 	"github.com/kerf/kerf/jobs"
+	"github.com/kerf/kerf/mr"
 )
 
 // TotalWeight returns the sum of a level's edge weights.
@@ -39,6 +40,20 @@ func (p Price) Fix(total float64) (each int64, scale float64) {
 	return int64(min(math.Round(price*scale), graph.MaxTotalWeight/4/float64(max(1, p.Count)))), scale
 }
 
+type scaleParams struct{ Scale float64 }
+
+var scaleWeightsJob = mr.RegisterMap(mr.MapOnly[scaleParams, *graph.Block, *graph.Block]{
+	Name:        "scale-weights",
+	Description: "multiply the edge weights, so that the cost of a move is a whole number",
+	Params:      []mr.Param{{Name: "scale", Usage: "the factor", Default: "1"}},
+	Map: func(_ *mr.Task, p *scaleParams, in mr.Split[*graph.Block], emit func(*graph.Block)) error {
+		for b := range in.All() {
+			emit(arcs.Scaled(b, p.Scale))
+		}
+		return nil
+	},
+})
+
 // Preferences draw vertices to parts.
 type Preferences struct {
 	Parts []int32 // -1 for a vertex without one
@@ -69,7 +84,8 @@ func WithPenalties(ctx context.Context, env *jobs.Env, level *jobs.Level, p Pref
 	penalty, scale := price.Fix(float64(total))
 	penalised, release = new(*level), func() {}
 	if scale != 1 {
-		if penalised, err = jobs.Join(ctx, env, level.Vertices, jobs.Source{Level: level, Names: lists.Identity[uint32](level.Shape.N), Scale: scale}); err != nil {
+		penalised.Shape.Weighted = true
+		if penalised.Blocks, _, err = scaleWeightsJob.Run(ctx, env.Engine(level.Edges()), &scaleParams{scale}, level.Blocks); err != nil {
 			return nil, nil, err
 		}
 		release = penalised.Blocks.Release
