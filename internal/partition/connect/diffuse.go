@@ -18,9 +18,9 @@ type offer struct {
 func byPrice(a, b offer) int { return cmp.Or(cmp.Compare(a.price, b.price), cmp.Compare(a.top, b.top)) }
 
 func (r *round) offers(yield func(offer) bool) {
-	for _, v := range r.order[:r.mainRanks] {
+	for v := range uint32(len(r.parts)) {
 		o := offer{top: v, from: r.parts[v], to: r.target(v)}
-		if o.to >= 0 && o.to != o.from && r.parents[v] != none && r.isOpen(o) && !yield(o) {
+		if o.to >= 0 && o.to != o.from && r.parents[v] != none && r.inMain(v) && r.isOpen(o) && !yield(o) {
 			return
 		}
 	}
@@ -121,14 +121,11 @@ func (f *flow) findDistances() {
 	var total int64
 	for helped, offers := range f.helps {
 		for _, o := range offers {
-			if !f.isOpen(o) {
-				continue
-			}
 			_, helper := f.sides(o)
-			if known := helpedBy[helper]; len(known) == 0 || known[len(known)-1] != int32(helped) {
+			if known := helpedBy[helper]; (len(known) == 0 || known[len(known)-1] != int32(helped)) && f.isOpen(o) {
 				helpedBy[helper] = append(known, int32(helped))
 			}
-			if slack := f.slack(f.bound, helper); slacks[helper] == 0 && f.amount(o) <= slack {
+			if slack := f.slack(f.bound, helper); slacks[helper] == 0 && slack > 0 && f.amount(o) <= slack && f.isOpen(o) {
 				slacks[helper], total = slack, total+slack
 			}
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/tally"
 	"github.com/kerf/kerf/mr"
 )
 
@@ -90,8 +91,10 @@ type contact struct {
 
 type surveyor struct {
 	*surveyParams
-	contacts []contact
-	places   []int32 // by part: one more than its place in contacts; zero between uses
+	contacts   []contact
+	theirParts []int32
+	theirRanks []uint32
+	places     []int32 // by part: one more than its place in contacts; zero between uses
 }
 
 func (s *surveyor) block(b *graph.Block) blockSurvey {
@@ -118,8 +121,9 @@ func (s *surveyor) block(b *graph.Block) blockSurvey {
 func (s *surveyor) gather(v uint32, neighbors []uint32, weights []int64) {
 	s.contacts = append(s.contacts[:0], contact{part: s.Parts[v], nearest: none, rank: s.Ranks[v]})
 	s.places[s.Parts[v]] = 1
+	s.theirParts, s.theirRanks = tally.Gather(s.theirParts[:0], s.Parts, neighbors), tally.Gather(s.theirRanks[:0], s.Ranks, neighbors)
 	for i, u := range neighbors {
-		part, weight := s.Parts[u], int64(1)
+		part, weight := s.theirParts[i], int64(1)
 		if weights != nil {
 			weight = weights[i]
 		}
@@ -128,8 +132,8 @@ func (s *surveyor) gather(v uint32, neighbors []uint32, weights []int64) {
 			s.places[part] = int32(len(s.contacts))
 		}
 		c := &s.contacts[s.places[part]-1]
-		if c.tie += weight; s.Ranks[u] < c.rank {
-			c.nearest, c.rank, c.edge = u, s.Ranks[u], weight
+		if c.tie += weight; s.theirRanks[i] < c.rank {
+			c.nearest, c.rank, c.edge = u, s.theirRanks[i], weight
 		}
 	}
 	for _, c := range s.contacts {
