@@ -44,7 +44,7 @@ type Effort struct {
 }
 
 // DefaultEffort is that of the default preset.
-var DefaultEffort = Effort{Cycles: 2, Sweeps: 10, Tolerance: 0.015}
+var DefaultEffort = Effort{Cycles: 2, Sweeps: 8, Tolerance: 0.015}
 
 // Problem is a partition within its limits, of which a group of parts is to be improved.
 type Problem struct {
