@@ -24,12 +24,14 @@ type clusterer struct {
 	heavy    []uint64
 	favorite []uint32 // for the lane
 	sweeper  sweeper
+	batch    batch
 	spaces   []workspace
 }
 
 // workspace is one worker's.
 type workspace struct {
 	ballot
+	ledger
 	rows    []row
 	labels  []uint32
 	kin     []int64  // weights, without those that lead to other groups
@@ -114,40 +116,23 @@ func (c *clusterer) hasRoom(label uint32, size int64) bool {
 // sweep lets each vertex of the window choose once, and returns how many moved.
 func (c *clusterer) sweep(ctx context.Context, window *graph.Graph, round int) (moved int) {
 	seed := hash.Mix(c.rules.Seed, uint64(round))
-	choose := func(worker int, vertices, choices []uint32) {
-		c.chooseAll(window, &c.spaces[worker], seed, vertices, choices)
+	b := &c.batch
+	for vertices := range c.sweeper.batches(ctx, window, seed) {
+		b.reset(vertices)
+		c.sweeper.share(window, vertices, func(worker, lo, hi int) {
+			c.chooseAll(window, &c.spaces[worker], seed, vertices[lo:hi], b.owns[lo:hi], b.choices[lo:hi])
+		})
+		moved += c.commit()
 	}
-	c.sweeper.sweep(ctx, window, seed, choose, func(vertices, choices []uint32) { moved += c.commit(vertices, choices) })
 	for i := range c.spaces { // or the rows would keep the window in memory
 		c.spaces[i].rows = nil
 	}
 	return moved
 }
 
-// commit moves vertices to the clusters that they chose, and returns how many it could.
-func (c *clusterer) commit(vertices, choices []uint32) (moved int) {
-	w, labels, loads := &c.spaces[0], c.labels, c.loads
-	w.labels = tally.Gather(w.labels[:0], labels, vertices)
-	var touched int64
-	for i, own := range w.labels {
-		touched += loads[own] + loads[choices[i]]
-	}
-	w.touched = uint32(touched)
-	for i, v := range vertices {
-		// A cluster that has emptied since it was chosen has gone elsewhere.
-		if label, size := choices[i], c.rules.size(v); loads[label] > 0 && loads[label]+size <= c.rules.MaxSize {
-			loads[w.labels[i]] -= size
-			c.addLoad(label, size)
-			labels[v] = label
-			moved++
-		}
-	}
-	return moved
-}
-
 // chooseAll fetches all the rows, then all their labels, and only then uses
 // them, so that the cache misses of each step overlap.
-func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, choices []uint32) {
+func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, vertices, owns, choices []uint32) {
 	w.rows = lists.Resized(w.rows, len(vertices))
 	rows, arcs, weighted := w.rows, 0, window.Shape().Weighted
 	for i, v := range vertices {
@@ -166,7 +151,7 @@ func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, ve
 		filled += copy(labels[filled:], rows[i].neighbors)
 	}
 	tally.Gather(labels[:0], c.labels, labels)
-	tally.Gather(choices[:0], c.labels, vertices)
+	tally.Gather(owns[:0], c.labels, vertices)
 	for i, v := range vertices {
 		weights, total := rows[i].weights, int64(len(rows[i].weights))
 		theirs := labels[:len(weights)]
@@ -178,7 +163,7 @@ func (c *clusterer) chooseAll(window *graph.Graph, w *workspace, seed uint64, ve
 			weights, total = w.fit(weights)
 		}
 		w.begin(len(theirs), c.rules.N, total, uint32(hash.Mix(seed, uint64(v))))
-		choices[i] = c.choose(&w.ballot, v, choices[i], theirs, w.count(theirs, weights))
+		choices[i] = c.choose(&w.ballot, v, owns[i], theirs, w.count(theirs, weights))
 	}
 }
 

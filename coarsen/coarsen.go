@@ -62,6 +62,9 @@ func Rename(options Options, earlier *Renaming, lanes ...Proposals) *Renaming {
 	case lanes[0].Matching:
 		groups = settleMatching(options.Rules, lanes)
 	case len(lanes) == 1:
+		if renaming := numberLabels(make([]uint32, options.Rules.N), lanes[0].Choice); renaming.N <= options.TwoHopAbove {
+			return renaming
+		}
 		groups = settleClusters(options.Rules, lanes)
 	default:
 		groups = settleAcrossLanes(options.Rules, lanes, earlier)
@@ -72,5 +75,5 @@ func Rename(options Options, earlier *Renaming, lanes ...Proposals) *Renaming {
 	if options.Rules.Labels != nil && lanes[0].Matching {
 		groups.keepThirdUnlabelled()
 	}
-	return new(groups.rename())
+	return numberLabels(groups.labels, groups.labels)
 }

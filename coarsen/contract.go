@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/lists"
+	"github.com/kerf/kerf/internal/prefetch"
 	"github.com/kerf/kerf/internal/tally"
 )
 
@@ -119,6 +120,9 @@ func (r rowRef) in(batches []*Rows) ([]uint32, []int64) {
 // mostDense is the most coarse vertices for which a sum for each stays in the cache.
 const mostDense = 1 << 17
 
+// rowsAhead is how many lists are being fetched while one is summed.
+const rowsAhead = 8
+
 // Merge builds a block of the coarse shape from the batches routed to it,
 // adding up the edges that have become parallel. Edges of no weight are dropped.
 func Merge(coarse graph.Shape, block int, batches []*Rows) (*graph.Block, error) {
@@ -132,8 +136,11 @@ func Merge(coarse graph.Shape, block int, batches []*Rows) (*graph.Block, error)
 	for _, batch := range batches {
 		arcs += len(batch.Targets)
 	}
-	dense := coarse.N <= min(mostDense, 4*arcs)
+	dense, fetched := coarse.N <= min(mostDense, 4*arcs), 0
 	for row, end := range ends {
+		for ; fetched < min(len(s.rows), int(end)+rowsAhead); fetched++ {
+			prefetch.Row(s.rows[fetched].in(batches))
+		}
 		if dense {
 			s.mergeDensely(batches, s.rows[start:end], coarse.N)
 		} else {

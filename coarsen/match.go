@@ -5,6 +5,7 @@ import (
 
 	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/hash"
+	"github.com/kerf/kerf/internal/lists"
 )
 
 // matcher is the state of a lane's matching. It proposes to a vertex of another
@@ -52,16 +53,19 @@ func (m *matcher) sweep(ctx context.Context, window *graph.Graph, round int) (ma
 // pair lets those vertices choose whose turn it is.
 func (m *matcher) pair(ctx context.Context, window *graph.Graph, round int, hasTurn func(v uint32) bool) (matched int) {
 	seed := hash.Mix(m.rules.Seed, uint64(round))
-	choose := func(_ int, v uint32) uint32 {
-		if !hasTurn(v) {
-			return none
-		}
-		return m.choose(window, v, seed)
-	}
-	m.sweeper.sweep(ctx, window, seed, oneByOne(choose), func(vertices, choices []uint32) {
+	var choices []uint32
+	for vertices := range m.sweeper.batches(ctx, window, seed) {
+		choices = lists.Resized(choices, len(vertices))
+		m.sweeper.share(window, vertices, func(_, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				if choices[i] = none; hasTurn(vertices[i]) {
+					choices[i] = m.choose(window, vertices[i], seed)
+				}
+			}
+		})
 		for i, v := range vertices {
 			u := choices[i]
-			if !m.isFree(u) || m.preference(v, u) == 0 { // changed by an earlier vertex of the batch
+			if u != none && (!m.isFree(u) || m.preference(v, u) == 0) { // changed by an earlier vertex of the batch
 				u = m.choose(window, v, seed)
 			}
 			if u != none && m.isFree(v) {
@@ -69,7 +73,7 @@ func (m *matcher) pair(ctx context.Context, window *graph.Graph, round int, hasT
 				matched++
 			}
 		}
-	})
+	}
 	return matched
 }
 

@@ -49,10 +49,13 @@ func newAnchorPreferences(labels []int32, lo, hi, workers int) *anchorPreference
 func (m *matcher) sweepWithLabels(ctx context.Context, window *graph.Graph, round int) int {
 	a := m.anchors
 	if round == 0 {
-		m.sweeper.sweep(ctx, window, m.rules.Seed, oneByOne(func(worker int, v uint32) uint32 {
-			a.dominant[v-a.lo] = a.dominantLabel(window, &a.tallies[worker].Tally, v)
-			return none
-		}), func(_, _ []uint32) {})
+		for vertices := range m.sweeper.batches(ctx, window, m.rules.Seed) {
+			m.sweeper.share(window, vertices, func(worker, lo, hi int) {
+				for _, v := range vertices[lo:hi] {
+					a.dominant[v-a.lo] = a.dominantLabel(window, &a.tallies[worker].Tally, v)
+				}
+			})
+		}
 	} else {
 		m.pair(ctx, window, round, func(v uint32) bool { return round > 1 || a.labels[v] != Unlabelled })
 	}

@@ -1,5 +1,7 @@
 package coarsen
 
+import "math/bits"
+
 // grouping is the settled outcome of all lanes' proposals: a label for each
 // vertex, and the size that each label carries.
 type grouping struct {
@@ -58,18 +60,19 @@ func settleMatching(rules Rules, lanes []Proposals) *grouping {
 	return m
 }
 
-// rename numbers the labels in order, and ends the grouping. Numbering by label
-// rather than by first member spreads large clusters over the blocks.
-func (m *grouping) rename() Renaming {
-	numbers, next := m.loads, int64(0)
-	for label, load := range m.loads {
-		numbers[label] = next
-		if load > 0 {
-			next++
-		}
+// numberLabels numbers the labels that are in use, in order, and writes each vertex's number to coarse, which
+// may be labels. Numbering by label rather than by first member spreads large clusters over the blocks.
+func numberLabels(coarse, labels []uint32) *Renaming {
+	used := make([]uint64, len(labels)/64+1) // bits, which stay in the cache
+	for _, label := range labels {
+		used[label/64] |= 1 << (label % 64)
 	}
-	for v, label := range m.labels {
-		m.labels[v] = uint32(numbers[label])
+	before, count := make([]uint32, len(used)), 0
+	for i, word := range used {
+		before[i], count = uint32(count), count+bits.OnesCount64(word)
 	}
-	return Renaming{N: int(next), Coarse: m.labels}
+	for v, label := range labels {
+		coarse[v] = before[label/64] + uint32(bits.OnesCount64(used[label/64]&(1<<(label%64)-1)))
+	}
+	return &Renaming{N: count, Coarse: coarse}
 }

@@ -2,7 +2,9 @@ package coarsen
 
 import (
 	"context"
+	"iter"
 	"math/bits"
+	"slices"
 	"weak"
 
 	"github.com/kerf/kerf/graph"
@@ -14,54 +16,33 @@ import (
 // More batches would see fresher choices, and wait for each other more often.
 const batchesPerSweep = 64
 
-// sweeper visits a window's vertices in batches. All of a batch choose at once,
-// from the state before it; then their choices are committed in order. The
-// batches depend only on the graph, so any number of workers gives one result.
+// sweeper visits a window's vertices in batches. All of a batch choose at once, from the state
+// before it. The batches depend only on the graph, so any number of workers gives one result.
 type sweeper struct {
 	workers     int
 	degreeLimit int                       // unless 0, a sweep ends at about this degree
 	window      weak.Pointer[graph.Graph] // the one that order is for; it must be freed before the next is read
 	order       []uint32
-	choices     []uint32
-	choosers    []uint32 // those of a batch that chose
 }
 
-// chooser gives each of some vertices its choice, or none.
-type chooser func(worker int, vertices, choices []uint32)
-
-func oneByOne(choose func(worker int, v uint32) uint32) chooser {
-	return func(worker int, vertices, choices []uint32) {
-		for i, v := range vertices {
-			choices[i] = choose(worker, v)
-		}
-	}
-}
-
-func (s *sweeper) sweep(ctx context.Context, window *graph.Graph, seed uint64, choose chooser, commit func(vertices, choices []uint32)) {
+// batches yields the vertices of one sweep.
+func (s *sweeper) batches(ctx context.Context, window *graph.Graph, seed uint64) iter.Seq[[]uint32] {
 	if s.window != weak.Make(window) {
 		lo, hi := window.Range()
 		s.window, s.order = weak.Make(window), inOrderOfDegree(lo, hi, seed, s.workers, s.order, func(v uint32) int { return bits.Len(uint(window.Degree(v))) })
 	}
-	size := min(1<<14, 1+len(s.order)/batchesPerSweep)
-	if len(s.choices) < size {
-		s.choices, s.choosers = make([]uint32, size), make([]uint32, size)
-	}
-	for start := 0; start < len(s.order) && ctx.Err() == nil; start += size {
-		batch := s.order[start:min(start+size, len(s.order))]
-		if s.degreeLimit > 0 && window.Degree(batch[0]) >= s.degreeLimit {
-			return
+	return func(yield func([]uint32) bool) {
+		for batch := range slices.Chunk(s.order, min(1<<14, 1+len(s.order)/batchesPerSweep)) {
+			if ctx.Err() != nil || s.degreeLimit > 0 && window.Degree(batch[0]) >= s.degreeLimit || !yield(batch) {
+				return
+			}
 		}
-		grain := 1 + 2048/(4+window.Degree(batch[len(batch)/2]))
-		parallel.For(s.workers, len(batch), grain, func(worker, lo, hi int) {
-			choose(worker, batch[lo:hi], s.choices[lo:hi])
-		})
-		count := 0
-		for i, choice := range s.choices[:len(batch)] {
-			s.choosers[count], s.choices[count] = batch[i], choice
-			count += int(^choice >> 31) // none is the only choice with that bit
-		}
-		commit(s.choosers[:count], s.choices[:count])
 	}
+}
+
+// share divides a batch among the workers.
+func (s *sweeper) share(window *graph.Graph, batch []uint32, body func(worker, lo, hi int)) {
+	parallel.For(s.workers, len(batch), 1+2048/(4+window.Degree(batch[len(batch)/2])), body)
 }
 
 // inOrderOfDegree orders the vertices [lo, hi) by degree class, so that leaves
