@@ -6,6 +6,7 @@ import (
 
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/prefetch"
 	"github.com/kerf/kerf/internal/tally"
 )
 
@@ -135,18 +136,19 @@ func (b *balancer) extendReach(part, beyond int) {
 	b.needed[part] = 0
 }
 
-// leastBucket returns a bucket no later than v's true one, or -1 if v is not to be queued.
+// leastBucket returns a bucket that is seldom later than v's true one, or -1 if v is not to be queued.
 func (s *state) leastBucket(v uint32) int {
 	node := &s.nodes[v]
 	reach := s.balancer.reach[node.part]
-	if reach < 0 || node.fixed {
+	if reach < 0 || s.Vertices.IsFixed(v) {
 		return -1
 	}
 	relief := s.relief(v)
 	if relief == 0 {
 		return -1
 	}
-	if bucket := s.balancer.bucket(node.own-node.rival, relief); bucket <= reach {
+	// A vertex whose rival part is full would look cheap, and be rated in vain in every step.
+	if bucket := max(int(node.bucket)-1, s.balancer.bucket(node.own-node.rival, relief)); bucket <= reach {
 		return bucket
 	}
 	return -1
@@ -234,6 +236,7 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 	b := &s.balancer
 	b.plans = lists.Resized(b.plans, len(batch))
 	parallel.For(s.Workers, len(batch), 32, func(worker, lo, hi int) {
+		prefetch.Entries(s.nodes, batch[lo:hi])
 		s.spaces[worker].touch(s.Graph, batch[lo:hi])
 		for i := lo; i < hi; i++ {
 			b.plans[i] = s.bestPartWithRoom(&s.spaces[worker], batch[i], force)
@@ -263,6 +266,7 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 func (s *state) evictOrRequeue(v uint32, to int32, bucket int, price float64) {
 	b, from := &s.balancer, s.parts[v]
 	if bucket > b.lowest {
+		s.nodes[v].bucket = uint8(bucket)
 		if bucket <= b.reach[from] {
 			b.buckets[bucket] = append(b.buckets[bucket], placement{v, from})
 		}
@@ -290,18 +294,15 @@ func (s *state) accepts(part int32, v uint32, force bool) bool {
 
 // bestPartWithRoom returns v's strongest tie to a part that accepts it. Its part is -1 if there is none.
 func (s *state) bestPartWithRoom(w *workspace, v uint32, force bool) tie {
-	node, best := &s.nodes[v], tie{part: -1}
-	var rival int64
-	for _, tie := range s.ties(w, v) {
-		rival = max(rival, tie.weight&differs(tie.part, node.part))
-		if tie.weight < best.weight || tie.part == node.part || !s.accepts(tie.part, v, force) {
+	best := tie{part: -1}
+	for _, tie := range s.rivals(w, v, 1) {
+		if tie.weight < best.weight || !s.accepts(tie.part, v, force) {
 			continue
 		}
 		if tie.weight > best.weight || s.room[tie.part] > s.room[best.part] {
 			best = tie
 		}
 	}
-	node.rival = rival
 	return best
 }
 

@@ -12,7 +12,7 @@ func (s *state) fillEmptyParts() {
 	}
 	var spare []uint32
 	for v := range s.nodes {
-		if !s.nodes[v].fixed {
+		if !s.Vertices.IsFixed(uint32(v)) {
 			spare = append(spare, uint32(v))
 		}
 	}
@@ -101,12 +101,12 @@ func (s *state) help(v uint32, part int32) (help float64) {
 // bestLightPart returns the part that v is most tied to, of those that it can go to and would help, or -1.
 func (s *state) bestLightPart(v uint32, light []int32) (best int32, bestTie int64) {
 	from := s.parts[v]
-	if len(light) == 0 || s.nodes[v].fixed || !s.CanSpare(s.Vertices.Weight(v), from) {
+	if len(light) == 0 || s.Vertices.IsFixed(v) || !s.CanSpare(s.Vertices.Weight(v), from) {
 		return -1, 0
 	}
 	best = -1
-	for _, tie := range s.ties(&s.spaces[0], v) {
-		if tie.weight > bestTie && tie.part != from && s.help(v, tie.part) > 0 {
+	for _, tie := range s.rivals(&s.spaces[0], v, 1) {
+		if tie.weight > bestTie && s.help(v, tie.part) > 0 {
 			best, bestTie = tie.part, tie.weight
 		}
 	}

@@ -72,11 +72,11 @@ func (s *state) makeOffers(temperature float64) {
 		w, batch := &s.spaces[worker], j.batches[lo/grain][:0]
 		clear(j.offered[lo:hi])
 		w.candidates = s.movable(w.candidates, lo, hi, keep)
-		w.touch(s.Graph, w.candidates)
-		for _, v := range w.candidates {
+		for i, v := range w.candidates {
+			s.fetchAhead(w.candidates, i)
 			node := &s.nodes[v]
 			threshold := keep * float64(node.own) // what another part must be worth
-			to, worth := s.bestPricedPart(w, v, uint32(hash.Mix(seed, uint64(v))))
+			to, worth := s.bestPricedPart(w, v, threshold, uint32(hash.Mix(seed, uint64(v))))
 			if node.pricedOut = to < 0 || worth < threshold; !node.pricedOut {
 				j.offers[v], j.offered[v] = offer{float32(worth - float64(node.own)), to}, true
 				batch = append(batch, v)
@@ -97,36 +97,31 @@ func (s *state) movable(buffer []uint32, lo, hi int, keep float64) []uint32 {
 		buffer[count] = uint32(v)
 		count += tally.One(float64(node.rival) >= keep*float64(node.own)) & tally.One(node.rival != 0) & (tally.One(!node.pricedOut) | tally.One(uint(v>>4+step)%pricedOutPeriod == 0))
 	}
-	return slices.DeleteFunc(buffer[:count], func(v uint32) bool { return s.nodes[v].fixed || s.nodes[v].rests == uint16(step) })
+	return slices.DeleteFunc(buffer[:count], func(v uint32) bool { return s.Vertices.IsFixed(v) || s.nodes[v].rests == uint16(step) })
 }
 
-// bestPricedPart returns the other part whose tie to v, less its rent, is
-// highest, or -1. It also makes v's rival exact.
-func (s *state) bestPricedPart(w *workspace, v, salt uint32) (best int32, worth float64) {
-	node, weight := &s.nodes[v], s.Vertices.Weight(v)
+// bestPricedPart returns the other part whose tie to v, less its rent, is highest, or -1.
+// Ties below the threshold do not count. It also makes v's rival exact.
+func (s *state) bestPricedPart(w *workspace, v uint32, threshold float64, salt uint32) (best int32, worth float64) {
+	weight := s.Vertices.Weight(v)
 	best, worth = -1, math.Inf(-1)
-	var rival int64
 	var bestTie uint32
-	for _, tie := range s.ties(w, v) {
-		rival = max(rival, tie.weight&differs(tie.part, node.part))
-		if float64(tie.weight) < worth || tie.part == node.part {
-			continue
-		}
+	for _, tie := range s.rivals(w, v, int64(threshold)) {
 		next, rank := float64(tie.weight)-s.balancer.rent(weight, tie.part), (uint32(tie.part)^salt)*0x9e3779b1
 		if next > worth || next == worth && rank > bestTie {
 			best, worth, bestTie = tie.part, next, rank
 		}
 	}
-	node.rival = rival
 	return best, worth
 }
 
 func (s *state) rateOffers() {
 	j := &s.jet
-	parallel.For(s.Workers, len(j.batches), 1, func(_, index, _ int) {
+	parallel.For(s.Workers, len(j.batches), 1, func(worker, index, _ int) {
 		taken := j.taken[index][:0]
-		for _, v := range j.batches[index] {
-			if s.gainAfterNeighbors(v) >= 0 {
+		for i, v := range j.batches[index] {
+			s.fetchRowAhead(j.batches[index], i)
+			if s.gainAfterNeighbors(&s.spaces[worker], v) >= 0 {
 				taken = append(taken, v)
 				s.nodes[v].rests = uint16(j.step + 1) // or it would swing back and forth
 			}
@@ -136,19 +131,23 @@ func (s *state) rateOffers() {
 }
 
 // gainAfterNeighbors returns what v's offer gains once its neighbours' better offers are taken.
-func (s *state) gainAfterNeighbors(v uint32) float32 {
+func (s *state) gainAfterNeighbors(w *workspace, v uint32) float32 {
 	offers, offered, parts := s.jet.offers, s.jet.offered, s.parts
 	mine, from := offers[v], parts[v]
 	neighbors, weights := s.Graph.Edges(v)
-	var change int64
+	w.candidates = lists.Resized(w.candidates, len(neighbors))
+	places, count := w.candidates, int64(0)
 	for i, u := range neighbors {
-		if !offered[u] {
-			continue
-		}
-		if theirs := offers[u]; theirs.gain > mine.gain || theirs.gain == mine.gain && u < v {
-			w := weights[i]
-			change += w&differs(theirs.to, from) - w&differs(theirs.to, mine.to) - w&differs(parts[u], from) + w&differs(parts[u], mine.to)
-		}
+		places[count] = uint32(i)
+		count += tally.One(offered[u])
+	}
+	var change int64
+	for _, i := range places[:count] {
+		u := neighbors[i]
+		theirs := offers[u]
+		better := tally.One(theirs.gain > mine.gain) | tally.One(theirs.gain == mine.gain)&tally.One(u < v)
+		weight := weights[i] * better
+		change += weight&differs(theirs.to, from) - weight&differs(theirs.to, mine.to) - weight&differs(parts[u], from) + weight&differs(parts[u], mine.to)
 	}
 	return mine.gain + float32(change)
 }

@@ -2,6 +2,8 @@ package refine
 
 import (
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/prefetch"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // Moves are made in two steps. propose changes only the parts' weights, and so is
@@ -73,6 +75,7 @@ func (s *state) settle() {
 
 func (s *state) settleWave(wave []uint32, targets []int32, workers int) {
 	parallel.For(workers, len(wave), 1+len(wave)/(4*workers), func(worker, lo, hi int) {
+		prefetch.Entries(s.nodes, wave[lo:hi])
 		s.spaces[worker].touch(s.Graph, wave[lo:hi])
 		for i := lo; i < hi; i++ {
 			s.nodes[wave[i]].next = targets[i]
@@ -81,10 +84,10 @@ func (s *state) settleWave(wave []uint32, targets []int32, workers int) {
 			s.post(&s.spaces[worker], v, workers)
 		}
 	})
-	parallel.For(workers, workers, 1, func(worker, owner, _ int) {
+	parallel.ForOwners(workers, func(owner int) {
 		for i := range workers {
 			box := &s.spaces[i].boxes[owner]
-			s.spaces[worker].shared += s.deliver(box.notices)
+			s.spaces[owner].shared += s.deliver(box.notices)
 			box.notices = box.notices[:0]
 		}
 	})
@@ -108,18 +111,43 @@ func (s *state) post(w *workspace, v uint32, owners int) {
 		own += s.Penalties.Penalty[v]
 	}
 	w.loss += node.own - own
+	node.bucket = 0
 	node.own, node.rival, node.pricedOut = own, max(node.rival, node.own), false
 	for i, u := range neighbors {
-		box := &w.boxes[ownerOf(u, owners)]
+		box := &w.boxes[parallel.OwnerOf(u, owners)]
 		box.notices = append(box.notices, notice{weights[i], u, node.part, node.next})
 	}
 }
 
-// ownerOf deals out runs of vertices, so that no two owners write to one cache line.
-func ownerOf(v uint32, owners int) int { return int(uint64(v>>6*0x9e3779b1) * uint64(owners) >> 32) }
+// noticesAhead is how many notices are delivered while the vertices of the next so many are fetched.
+const noticesAhead = 32
 
 // deliver updates the vertices' ties. It returns what moves gain by being made together, counted at both ends of an edge.
 func (s *state) deliver(notices []notice) (shared int64) {
+	var ahead [2 * noticesAhead]uint32
+	hubs := notices[:0]
+	for start := -noticesAhead; start < len(notices); start += noticesAhead {
+		end := min(len(notices), start+noticesAhead)
+		next := notices[end:min(len(notices), end+noticesAhead)]
+		for i := range next {
+			ahead[i] = next[i].vertex
+		}
+		prefetch.Entries(s.nodes, ahead[:len(next)])
+		gain, toHubs := s.tell(notices[max(0, start):end])
+		for i, n := range toHubs {
+			row := n.vertex * uint32(s.k)
+			ahead[2*i], ahead[2*i+1] = row+uint32(n.from), row+uint32(n.to)
+		}
+		prefetch.Entries(s.table, ahead[:2*len(toHubs)])
+		s.updateRows(hubs)
+		shared, hubs = shared+gain, toHubs
+	}
+	s.updateRows(hubs)
+	return shared
+}
+
+// tell updates all but the table. It overwrites the notices with those for hubs, which have their row for a vertex.
+func (s *state) tell(notices []notice) (shared int64, toHubs []notice) {
 	nodes, hubs := s.nodes, 0
 	for _, n := range notices {
 		node := &nodes[n.vertex]
@@ -128,16 +156,20 @@ func (s *state) deliver(notices []notice) (shared int64) {
 		change := joined - n.weight&^differs(next, n.from)
 		shared += change - n.weight&^differs(part, n.to) + n.weight&^differs(part, n.from)
 		node.own, node.rival, node.pricedOut = node.own+change, node.rival+n.weight-joined, false
+		node.bucket &= uint8(tally.One(change != 0) - 1)
 		n.vertex = uint32(node.row)
 		notices[hubs] = n
 		hubs += int(^n.vertex >> 31)
 	}
-	for _, n := range notices[:hubs] {
+	return shared, notices[:hubs]
+}
+
+func (s *state) updateRows(toHubs []notice) {
+	for _, n := range toHubs {
 		row := s.table[int(n.vertex)*s.k:]
 		row[n.from] -= n.weight
 		row[n.to] += n.weight
 	}
-	return shared
 }
 
 // keepIfBest remembers the partition if none before it was better.

@@ -106,9 +106,7 @@ func (s *state) consider(best *eviction, v uint32, to int32, tie int64) {
 // bestEviction returns where v should go, which is -1 if no move of it helps.
 func (s *state) bestEviction(v uint32) eviction {
 	node, best := &s.nodes[v], eviction{to: -1}
-	node.rival = 0
-	for _, tie := range s.ties(&s.spaces[0], v) {
-		node.rival = max(node.rival, tie.weight&differs(tie.part, node.part))
+	for _, tie := range s.rivals(&s.spaces[0], v, 1) {
 		s.consider(&best, v, tie.part, tie.weight)
 	}
 	if best.to >= 0 && best.cost <= float64(node.own) {

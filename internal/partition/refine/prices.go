@@ -70,7 +70,7 @@ func (s *state) surveyMarkets() [][]market {
 				shares[node.part].inflow -= weight
 				shares[o.to].inflow += weight
 				shares[o.to].relief[stepOf(float64(o.gain), weight)] += weight
-			} else if !node.fixed {
+			} else if !s.Vertices.IsFixed(uint32(v)) {
 				shares[node.part].relief[stepOf(float64(node.own), weight)] += weight
 			}
 		}

@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"github.com/kerf/kerf/graph"
 	"github.com/kerf/kerf/internal/parallel"
 	"github.com/kerf/kerf/internal/tally"
 )
@@ -14,8 +13,8 @@ type vertex struct {
 	next      int32  // its part once the moves that are being settled have ended
 	row       int32  // in state.table, or noRow
 	rests     uint16 // the step of Jet in which it may not move, modulo 2^16
-	fixed     bool
-	pricedOut bool // only prices kept it from making an offer, and no neighbour has moved since
+	bucket    uint8  // where the balancer last found it to belong, unless its own tie has changed since
+	pricedOut bool   // only prices kept it from making an offer, and no neighbour has moved since
 }
 
 const noRow = -1
@@ -49,7 +48,7 @@ func newState(problem Problem, parts []int32) *state {
 		Balance:  NewBalance(problem.Vertices, problem.Limits, parts),
 		k:        k,
 		parts:    parts,
-		gatherer: tally.NewParts(parts, k),
+		gatherer: tally.NewParts(parts, k, problem.Workers),
 		nodes:    make([]vertex, len(parts)),
 		spaces:   make([]workspace, max(1, problem.Workers)),
 		moves:    moves{strayed: make([]uint64, len(parts)/64+1)},
@@ -102,17 +101,18 @@ func (s *state) numberRows() []int32 {
 func (s *state) countTies(w *workspace, lo, hi int, row int32) (inside, crossing int64) {
 	for v := uint32(lo); v < uint32(hi); v++ {
 		part := s.parts[v]
-		node := vertex{part: part, next: part, row: noRow, fixed: s.Vertices.IsFixed(v)}
+		node := vertex{part: part, next: part, row: noRow}
 		neighbors, weights := s.Graph.Edges(v)
 		var total int64
 		if s.isHub(len(neighbors)) {
 			node.row, row = row, row+1
-			for _, tie := range s.countedTies(w, v) {
-				s.table[int(node.row)*s.k+int(tie.part)] = tie.weight
-				node.rival = max(node.rival, tie.weight&differs(tie.part, part))
-				total += tie.weight
+			s.sumTies(w, v)
+			for other, weight := range w.sums[:s.k] {
+				node.rival, total = max(node.rival, weight&differs(int32(other), part)), total+weight
 			}
-			node.own = s.table[int(node.row)*s.k+int(part)]
+			node.own = w.sums[part]
+			copy(s.table[int(node.row)*s.k:], w.sums[:s.k])
+			clear(w.sums)
 		} else {
 			node.own, total = s.gatherer.Tie(neighbors, weights, part)
 			if s.Penalties != nil {
@@ -132,12 +132,6 @@ func (s *state) countTies(w *workspace, lo, hi int, row int32) (inside, crossing
 // differs is all ones if a and b differ, and else zero, without a branch.
 func differs(a, b int32) int64 { return -int64(uint32(a^b)) >> 63 }
 
-// tie is the weight of a vertex's edges into one part, with its move penalty if it prefers that part.
-type tie struct {
-	part   int32
-	weight int64
-}
-
 // workspace is one worker's.
 type workspace struct {
 	sums       []int64 // by part; zero between uses
@@ -150,62 +144,4 @@ type workspace struct {
 
 	touched uint32   // keeps the compiler from dropping the reads of touch
 	_       [64]byte // keeps workers off each other's cache lines
-}
-
-// touch brings the lists of some vertices into the cache. In a loop of their own the misses overlap.
-func (w *workspace) touch(g *graph.Graph, vertices []uint32) {
-	var touched uint32
-	for _, v := range vertices {
-		if neighbors, weights := g.Edges(v); len(neighbors) > 0 {
-			touched += neighbors[0] + neighbors[len(neighbors)-1] + uint32(weights[0])
-		}
-	}
-	w.touched = touched
-}
-
-// ties lists the parts that v has edges of any weight into. The list is valid until w is used again.
-func (s *state) ties(w *workspace, v uint32) []tie {
-	row := int(s.nodes[v].row)
-	if row == noRow {
-		return s.countedTies(w, v)
-	}
-	ties, count := w.ready(s.k), 0
-	for part, weight := range s.table[row*s.k:][:s.k] {
-		ties[count] = tie{int32(part), weight}
-		count += int(uint64(-weight) >> 63)
-	}
-	return ties[:count]
-}
-
-func (w *workspace) ready(k int) []tie {
-	if w.ties == nil {
-		w.sums, w.ties = make([]int64, k+8), make([]tie, k+8)
-	}
-	return w.ties
-}
-
-func (s *state) countedTies(w *workspace, v uint32) []tie {
-	neighbors, weights := s.Graph.Edges(v)
-	weights = weights[:len(neighbors)]
-	ties, count := w.ready(s.k), 0
-	w.parts = s.gatherer.Gather(w.parts, neighbors)
-	sums := w.sums
-	for i, part := range w.parts[:len(weights)] {
-		ties[count].part = part
-		count += int(uint64((sums[part]-1)&-weights[i]) >> 63) // the first weight for this part
-		sums[part] += weights[i]
-	}
-	if s.Penalties != nil && s.Penalties.Penalty[v] > 0 {
-		preferred := s.Penalties.Preferred[v]
-		if sums[preferred] == 0 {
-			ties[count].part = preferred
-			count++
-		}
-		sums[preferred] += s.Penalties.Penalty[v]
-	}
-	ties = ties[:count]
-	for i := range ties {
-		ties[i].weight, sums[ties[i].part] = sums[ties[i].part], 0
-	}
-	return ties
 }

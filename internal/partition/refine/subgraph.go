@@ -53,7 +53,7 @@ type Folder struct {
 
 // NewFolder returns a Folder for a partition into k parts. The penalties may be nil.
 func NewFolder(parts []int32, k int, penalties *graph.MovePenalties) *Folder {
-	return &Folder{parts: parts, gatherer: tally.NewParts(parts, k), penalties: penalties, sums: make([]int64, k)}
+	return &Folder{parts: parts, gatherer: tally.NewParts(parts, k, 1), penalties: penalties, sums: make([]int64, k)}
 }
 
 // Ties returns the weight of v's edges into its own part and into the best other,

@@ -134,7 +134,7 @@ func (w *swapper) options(from, to int32) []option {
 			continue
 		}
 		loss := w.nodes[v].own
-		for _, tie := range w.ties(&w.spaces[0], v) {
+		for _, tie := range w.rivals(&w.spaces[0], v, 1) {
 			loss -= tie.weight &^ differs(tie.part, to)
 		}
 		list = append(list, option{v, w.Vertices.Weight(v), loss})
@@ -177,7 +177,7 @@ func (w *swapper) chooseCandidates(seed uint64) {
 	}
 	attachment := func(v uint32) int64 { return w.nodes[v].own - w.nodes[v].rival }
 	for v := range uint32(len(w.nodes)) {
-		if w.nodes[v].fixed {
+		if w.Vertices.IsFixed(v) {
 			continue
 		}
 		class, part := seed, int(w.parts[v])
