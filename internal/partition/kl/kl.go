@@ -11,6 +11,7 @@ import (
 	"github.com/kerf/kerf/internal/hash"
 	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/internal/parallel"
+	"github.com/kerf/kerf/internal/tally"
 )
 
 // Options says how hard to work on each bisection.
@@ -21,9 +22,12 @@ type Options struct {
 }
 
 // Partition returns a partition that is close to the limits. A part may be
-// somewhat past them, or empty: that is for the refiner to mend.
-func Partition(ctx context.Context, g *graph.Graph, vertices *graph.Vertices, limits *graph.Limits, options Options, seed uint64, workers int) ([]int32, error) {
+// somewhat past them, or empty: that is for the refiner to mend. It starts from groups, unless that is nil.
+func Partition(ctx context.Context, g *graph.Graph, vertices *graph.Vertices, limits *graph.Limits, groups *Groups, options Options, seed uint64, workers int) ([]int32, error) {
 	r := &recursion{options: options, limits: limits, seed: seed, parts: make([]int32, g.N())}
+	if groups != nil {
+		return r.parts, r.divideGroups(ctx, g, vertices, groups, workers)
+	}
 	whole := region{piece{flatten(g), *vertices}, lists.Identity[uint32](g.N()), 0, limits.K}
 	return r.parts, r.divide(ctx, whole, workers)
 }
@@ -123,30 +127,21 @@ func (r *recursion) bounds(whole region, middle int) bounds {
 // half returns the vertices on one side, with the edges between them if they are to be cut again.
 func (whole *region) half(sides []int32, side int32, first, count int) region {
 	half := region{first: first, count: count}
-	renamed, arcs := make([]uint32, len(sides)), 0
+	members, renamed, arcs := make([]uint32, 0, len(sides)), make([]uint32, len(sides)), 0
 	for v, s := range sides {
 		if s == side {
-			renamed[v] = uint32(len(half.names))
-			half.names = append(half.names, whole.names[v])
+			renamed[v], members = uint32(len(members)), append(members, uint32(v))
 			arcs += int(whole.edges.Offsets[v+1] - whole.edges.Offsets[v])
 		}
 	}
-	if count == 1 {
+	if half.names = tally.Gather(nil, whole.names, members); count == 1 {
 		return half
 	}
-	n := len(half.names)
-	half.vertices = graph.Vertices{N: n, Constraints: whole.vertices.Constraints, Weights: make([]int64, 0, n*whole.vertices.Constraints)}
-	offsets, targets, weights := make([]uint32, 1, n+1), make([]uint32, arcs), make([]int64, arcs)
+	half.vertices = selected(&whole.vertices, members)
+	offsets, targets, weights := make([]uint32, 1, len(members)+1), make([]uint32, arcs), make([]int64, arcs)
 	kept := 0
-	for v, s := range sides {
-		if s != side {
-			continue
-		}
-		half.vertices.Weights = append(half.vertices.Weights, whole.vertices.Weight(uint32(v))...)
-		if whole.vertices.Fixed != nil {
-			half.vertices.Fixed = append(half.vertices.Fixed, whole.vertices.Fixed[v])
-		}
-		neighbors, rowWeights := whole.edges.Row(v)
+	for _, v := range members {
+		neighbors, rowWeights := whole.edges.Row(int(v))
 		for i, u := range neighbors {
 			targets[kept], weights[kept] = renamed[u], rowWeights[i]
 			kept += int(1 ^ side ^ sides[u])
@@ -155,4 +150,16 @@ func (whole *region) half(sides []int32, side int32, first, count int) region {
 	}
 	half.edges = &graph.Block{Offsets: offsets, Targets: targets[:kept], Weights: weights[:kept]}
 	return half
+}
+
+// selected returns some of the vertices.
+func selected(all *graph.Vertices, members []uint32) graph.Vertices {
+	some := graph.Vertices{N: len(members), Constraints: all.Constraints, Weights: make([]int64, 0, len(members)*all.Constraints)}
+	for _, v := range members {
+		some.Weights = append(some.Weights, all.Weight(v)...)
+	}
+	if all.Fixed != nil {
+		some.Fixed = tally.Gather(nil, all.Fixed, members)
+	}
+	return some
 }

@@ -48,7 +48,7 @@ func TestFindsTheCliquesForAnyK(t *testing.T) {
 			g := graphtest.CliqueRing(k, 16)
 			vertices := graph.Unweighted(g.N)
 			limits := graph.NewLimits(vertices.Totals(), k, 0.03, nil)
-			parts, err := Partition(t.Context(), g.Assembled(), &vertices, &limits, Options{Starts: 6, Multilevel: multilevel}, 1, 2)
+			parts, err := Partition(t.Context(), g.Assembled(), &vertices, &limits, nil, Options{Starts: 6, Multilevel: multilevel}, 1, 2)
 			if err == nil {
 				err = graphtest.CheckParts(vertices, limits, parts)
 			}

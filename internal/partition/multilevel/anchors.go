@@ -49,9 +49,9 @@ func (a *anchoring) purity() []float64 {
 // propagate partitions the coarsest level around its anchors, in the driver.
 func (d *driver) propagate(ctx context.Context, level *jobs.Level, anchors *anchoring, laneEdges int64) ([]int32, error) {
 	d.env.Stage("propagating labels")
-	g, _, err := d.loadCoarsest(ctx, level, laneEdges)
+	loaded, err := d.loadCoarsest(ctx, level, laneEdges)
 	if err != nil {
 		return nil, err
 	}
-	return lpa.Partition(ctx, g, &level.Vertices, &d.Limits, lpa.Options{Labels: anchors.labels, Purity: anchors.purity()})
+	return lpa.Partition(ctx, loaded.graph, &level.Vertices, &d.Limits, lpa.Options{Labels: anchors.labels, Purity: anchors.purity()})
 }

@@ -24,37 +24,48 @@ func initialBytes(shape graph.Shape) int64 {
 // a few vertices for each, with a few edges each.
 func CoarsestBytes(k int) int64 { return initialBytes(graph.Shape{N: 8 * k, Arcs: 32 * int64(k)}) }
 
-// loadCoarsest brings a level into the driver: whole, or if it has too many edges for
-// the memory or for two lanes, with a sample of them.
-func (d *driver) loadCoarsest(ctx context.Context, level *jobs.Level, laneEdges int64) (g *graph.Graph, sampled bool, err error) {
-	n := int64(level.Shape.N)
-	arcs := min(2*lane.Arcs(laneEdges), max(4*n, (d.env.Room()-initialBytesPerVertex*n)/initialBytesPerArc))
-	if sampled = level.Shape.Arcs > arcs; sampled {
-		g, err = d.loadSample(ctx, level, arcs)
-		return g, true, err
-	}
-	d.reads.Note(level.Shape.Arcs)
-	g, err = level.Load()
-	return g, false, err
+// loadedLevel is a level that the driver holds, both as jobs take it and as a graph.
+type loadedLevel struct {
+	*jobs.Level
+	graph *graph.Graph
 }
 
-func (d *driver) loadSample(ctx context.Context, level *jobs.Level, arcs int64) (*graph.Graph, error) {
+func (d *driver) load(level *jobs.Level) (loadedLevel, error) {
+	d.reads.Note(level.Shape.Arcs)
+	blocks, err := level.Blocks.Collect()
+	if err != nil {
+		return loadedLevel{}, err
+	}
+	return loadedLevel{&jobs.Level{Shape: level.Shape, Blocks: mr.FromValues(blocks...), Vertices: level.Vertices}, graph.Assemble(level.Shape, blocks)}, nil
+}
+
+// loadCoarsest brings a level into the driver: whole, or if it has too many edges for
+// the memory or for two lanes, with a sample of them.
+func (d *driver) loadCoarsest(ctx context.Context, level *jobs.Level, laneEdges int64) (loadedLevel, error) {
+	n := int64(level.Shape.N)
+	arcs := min(2*lane.Arcs(laneEdges), max(4*n, (d.env.Room()-initialBytesPerVertex*n)/initialBytesPerArc))
+	if level.Shape.Arcs > arcs {
+		return d.loadSample(ctx, level, arcs)
+	}
+	return d.load(level)
+}
+
+func (d *driver) loadSample(ctx context.Context, level *jobs.Level, arcs int64) (loadedLevel, error) {
 	sample, err := sampleEdges(ctx, d.env, level, arcs)
 	if err != nil {
-		return nil, err
+		return loadedLevel{}, err
 	}
 	defer sample.Blocks.Release()
-	d.reads.Note(sample.Shape.Arcs)
-	return sample.Load()
+	return d.load(sample)
 }
 
 // leastSketchArcs is where a sample would save little, and its noise begins to matter.
 const leastSketchArcs = 1 << 16
 
-// sketch returns the graph for KL: the loaded level, or if that is dense and the input is large, a sample of its edges.
-func (d *driver) sketch(ctx context.Context, level *jobs.Level, loaded *graph.Graph) (*graph.Graph, error) {
+// sketch returns the level for KL: the loaded level, or if that is dense and the input is large, a sample of its edges.
+func (d *driver) sketch(ctx context.Context, level *jobs.Level, loaded loadedLevel) (loadedLevel, error) {
 	arcs := max(leastSketchArcs, int64(d.method.SketchDegree)*int64(level.Shape.N))
-	if d.method.SketchDegree == 0 || work(d.input.Shape) <= largeWork || loaded.Shape().Arcs < 2*arcs {
+	if d.method.SketchDegree == 0 || work(d.input.Shape) <= largeWork || loaded.Shape.Arcs < 2*arcs {
 		return loaded, nil
 	}
 	return d.loadSample(ctx, level, arcs)

@@ -81,7 +81,7 @@ func (d *driver) solve(ctx context.Context, level *jobs.Level, depth int, g guid
 	}
 	switch {
 	case parts == nil && g.anchors == nil:
-		parts, err = d.initial(ctx, level, options)
+		parts, err = d.initial(ctx, level, depth, options)
 	case parts == nil:
 		if parts, err = d.propagate(ctx, level, g.anchors, options.LaneEdges); err != nil {
 			return nil, err
