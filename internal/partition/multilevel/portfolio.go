@@ -18,8 +18,20 @@ func (d *driver) affordableDescents(level *jobs.Level, depth int, g guide) int {
 	if g.inPortfolio || g.start != nil || g.anchors != nil || !d.isOneLane(level, depth) {
 		return 1
 	}
+	if depth == 0 && d.affordsInputAgain() {
+		return mostDescents
+	}
 	k := float64(d.Limits.K)
 	return int(min(mostDescents, d.method.PortfolioWork*work(d.input.Shape)/(work(level.Shape)*k*k)))
+}
+
+// affordsInputAgain reports whether the input is so small that all of it can be partitioned several times in a blink.
+// Its clusters are a matter of luck too, and with few of them in a part that can change the cut by a tenth.
+// With several constraints the try that is nearest to the limits would win, whatever it cuts.
+func (d *driver) affordsInputAgain() bool {
+	const mostWork, mostParts = 1 << 19, 128
+	isSmall := work(d.input.Shape) <= mostWork && d.input.Shape.N > d.method.Coarsest
+	return isSmall && d.method.PortfolioWork > 0 && d.Limits.K <= mostParts && d.Limits.Constraints == 1
 }
 
 // portfolio partitions a level several times, and recombines the results.

@@ -266,7 +266,9 @@ func (s *state) evictBatch(batch []uint32, force bool) {
 func (s *state) evictOrRequeue(v uint32, to int32, bucket int, price float64) {
 	b, from := &s.balancer, s.parts[v]
 	if bucket > b.lowest {
-		s.nodes[v].bucket = uint8(bucket)
+		if len(s.scale) == 1 { // with several constraints, what a vertex relieves changes all the time
+			s.nodes[v].bucket = uint8(bucket)
+		}
 		if bucket <= b.reach[from] {
 			b.buckets[bucket] = append(b.buckets[bucket], placement{v, from})
 		}
