@@ -7,6 +7,7 @@ import (
 
 	"github.com/kerf/kerf/internal/commandline"
 	"github.com/kerf/kerf/internal/fault"
+	"github.com/kerf/kerf/internal/lists"
 	"github.com/kerf/kerf/runner"
 )
 
@@ -39,21 +40,20 @@ func evaluateCommand() *cli.Command {
 // withModes adds the flags and the usage lines of evaluate to a command. Each line gets that ending.
 func withModes(command *cli.Command, ending string) *cli.Command {
 	command.Flags = slices.Concat(command.Flags, []cli.Flag{partsFlag()}, balanceFlags(), inputFlags(), runtimeFlags())
+	names := lists.Map(command.Flags, flagName) // once, since every start of the program waits for this
 	for _, newMode := range evaluateModes {
 		mode := newMode()
 		command.UsageText += "\nkerf " + command.Name + " " + mode.usage + " " + ending
 		for _, flag := range mode.flags {
-			if !hasFlag(command.Flags, flag) {
-				command.Flags = append(command.Flags, flag)
+			if name := flagName(flag); !slices.Contains(names, name) {
+				command.Flags, names = append(command.Flags, flag), append(names, name)
 			}
 		}
 	}
 	return command
 }
 
-func hasFlag(flags []cli.Flag, wanted cli.Flag) bool {
-	return slices.ContainsFunc(flags, func(flag cli.Flag) bool { return flag.Names()[0] == wanted.Names()[0] })
-}
+func flagName(flag cli.Flag) string { return flag.Names()[0] }
 
 func isOn(c *cli.Context, flag string) bool { return c.IsSet(flag) && c.Value(flag) != false }
 
@@ -75,13 +75,13 @@ func runEvaluate(c *cli.Context) error {
 	for _, newMode := range evaluateModes {
 		mode := newMode()
 		for _, flag := range mode.flags {
-			if name := flag.Names()[0]; c.IsSet(name) && name != "k" && !hasFlag(chosen.flags, flag) {
+			if name := flagName(flag); c.IsSet(name) && name != "k" && !slices.Contains(lists.Map(chosen.flags, flagName), name) {
 				return fault.Inputf("--%s has no effect without --%s: add that, or leave it out", name, mode.trigger)
 			}
 		}
 	}
 	for _, flag := range balanceFlags() {
-		if name := flag.Names()[0]; c.IsSet(name) && chosen.trigger != "" {
+		if name := flagName(flag); c.IsSet(name) && chosen.trigger != "" {
 			return fault.Inputf("--%s has no effect with --%s: leave one of them out", name, chosen.trigger)
 		}
 	}
