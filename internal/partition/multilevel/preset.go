@@ -137,11 +137,12 @@ func defaultPreset() Preset {
 func fastPreset() Preset {
 	m := defaultPreset().Social
 	m.SizeShare, m.CoarsestPerPart = 0.15, 20
-	m.KL.Starts, m.MaxTries, m.PortfolioWork = 3, 1, 0
-	m.Coarse, m.Fine, m.Large = jet(1, 4, 0.005, 0, 0.2), jet(1, 4, 0.005, 0, 0.1), nil
+	m.KL.Starts, m.MaxTries, m.PortfolioWork, m.Large = 3, 1, 0, nil
 	mesh := m
 	mesh.KL.MostContrast = 0
 	mesh.Coarse, mesh.Fine = jet(3, 20, 0.005, 0, 0.5), jet(3, 20, 0.005, 0, 0.25)
+	m.SizeShare, m.Coarsest = 0.3, 500
+	m.Coarse, m.Fine = jet(1, 4, 0.02, 0, 0.1), jet(1, 4, 0.02, 0, 0)
 	return Preset{Social: m, Mesh: mesh, Volume: &volume.Effort{Cycles: 1, Sweeps: 6, Tolerance: 0.03}}
 }
 
