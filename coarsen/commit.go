@@ -24,7 +24,7 @@ func (b *batch) reset(vertices []uint32) {
 // ledger is what a batch asks of one owner's clusters, in order.
 type ledger struct {
 	labels   []uint32
-	requests []uint32 // twice a place in the batch, and 1 more if that vertex joins and does not leave
+	requests []uint32 // 2*place in the batch for one to leave, and 2*place+1 for one to join
 	leaving  []uint32 // places
 	moved    int
 }

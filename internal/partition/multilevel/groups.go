@@ -44,7 +44,8 @@ func (d *driver) findGroups(ctx context.Context, level *jobs.Level, depth int, h
 	deeper := *d
 	deeper.Limits, deeper.Seed = groupLimits(&d.Limits, groups.FirstParts), hash.Mix(d.Seed, 1)
 	deeper.env = d.env.Holding(heldBytes)
-	deeper.descents++ // its levels are not recorded, since their cuts are not those of the parts
+	deeper.method.PortfolioWork = 0 // among so many parts luck evens out
+	deeper.descents++               // its levels are not recorded, since their cuts are not those of the parts
 	var err error
 	groups.Of, err = deeper.solve(ctx, grouped, depth, guide{groups: grouped.Vertices.Fixed})
 	return groups, err

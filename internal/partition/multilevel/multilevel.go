@@ -173,7 +173,11 @@ func (d *driver) search(ctx context.Context) ([]int32, error) {
 // anneal is one more cycle, in which each level is annealed.
 func (d *driver) anneal(ctx context.Context, parts []int32) ([]int32, error) {
 	defer func(m Method) { d.method = m }(d.method)
-	d.method.Coarse.Annealing, d.method.Fine.Annealing = d.method.Annealing, d.method.Annealing
+	sweeps := d.method.Annealing
+	if d.isTiny() {
+		sweeps = cmp.Or(d.method.TinyAnnealing, sweeps)
+	}
+	d.method.Coarse.Annealing, d.method.Fine.Annealing = sweeps, sweeps
 	return d.recombine(ctx, parts)
 }
 

@@ -8,6 +8,8 @@ import (
 
 const (
 	mostDescents = 3
+	// An input of up to tinyWork gets all of them, for up to mostTinyParts.
+	tinyWork, mostTinyParts = 1 << 19, 128
 	// portfolioAnnealing is the sweeps of annealing in the recombination, unless the level is large.
 	portfolioAnnealing = 60
 )
@@ -18,20 +20,18 @@ func (d *driver) affordableDescents(level *jobs.Level, depth int, g guide) int {
 	if g.inPortfolio || g.start != nil || g.anchors != nil || !d.isOneLane(level, depth) {
 		return 1
 	}
-	if depth == 0 && d.affordsInputAgain() {
+	// With several constraints the descent that is nearest to the limits would win, whatever it cuts.
+	if depth == 0 && d.isTiny() && d.method.PortfolioWork > 0 && d.Limits.K <= mostTinyParts && d.Limits.Constraints == 1 {
 		return mostDescents
 	}
 	k := float64(d.Limits.K)
 	return int(min(mostDescents, d.method.PortfolioWork*work(d.input.Shape)/(work(level.Shape)*k*k)))
 }
 
-// affordsInputAgain reports whether the input is so small that all of it can be partitioned several times in a blink.
-// Its clusters are a matter of luck too, and with few of them in a part that can change the cut by a tenth.
-// With several constraints the try that is nearest to the limits would win, whatever it cuts.
-func (d *driver) affordsInputAgain() bool {
-	const mostWork, mostParts = 1 << 19, 128
-	isSmall := work(d.input.Shape) <= mostWork && d.input.Shape.N > d.method.Coarsest
-	return isSmall && d.method.PortfolioWork > 0 && d.Limits.K <= mostParts && d.Limits.Constraints == 1
+// isTiny reports whether the input can be partitioned several times in a blink, and yet has levels.
+// Its clusters are a matter of luck, and with few of them in a part that can change the cut by a tenth.
+func (d *driver) isTiny() bool {
+	return work(d.input.Shape) <= tinyWork && d.input.Shape.N > d.method.Coarsest
 }
 
 // portfolio partitions a level several times, and recombines the results.

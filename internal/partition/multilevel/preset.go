@@ -51,6 +51,8 @@ type Method struct {
 	SmallRuns int
 	// Annealing, unless 0, adds a last cycle with that many sweeps of annealing on each level.
 	Annealing int
+	// TinyAnnealing, unless 0, replaces that for a tiny input.
+	TinyAnnealing int
 }
 
 // sizeShare raises SizeShare for many parts, where the coarsest level would otherwise take most of the time.
@@ -153,7 +155,7 @@ func strongPreset() Preset {
 		m.KL.Starts, m.SketchDegree, m.MaxTries, m.TryWork, m.PortfolioWork, m.Large = 9, 0, 8, 3, 0, nil
 	}
 	p.Social.Runs, p.Social.Annealing, p.Mesh.Runs, p.Mesh.Annealing = 3, 200, 2, 1200
-	p.Social.SmallRuns = 5
+	p.Social.SmallRuns, p.Social.TinyAnnealing = 5, 1000
 	p.Social.Coarse, p.Social.Fine = jet(10, 200, 0.001, 0.03, 0.75), jet(10, 200, 0.0005, 0.05, 0.5)
 	p.Mesh.Coarse, p.Mesh.Fine = jet(12, 400, 0.001, 0.01, 0.75, 0.4), jet(12, 400, 0.0005, 0.01, 0.6, 0.25)
 	return p

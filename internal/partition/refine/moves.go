@@ -146,7 +146,7 @@ func (s *state) deliver(notices []notice) (shared int64) {
 	return shared
 }
 
-// tell updates all but the table. It overwrites the notices with those for hubs, which have their row for a vertex.
+// tell updates all but the table. It moves the notices for hubs to the front, and replaces their vertex with the hub's row.
 func (s *state) tell(notices []notice) (shared int64, toHubs []notice) {
 	nodes, hubs := s.nodes, 0
 	for _, n := range notices {
