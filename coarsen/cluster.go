@@ -31,7 +31,7 @@ type clusterer struct {
 // workspace is one worker's.
 type workspace struct {
 	ballot
-	ledger
+	ledger  ledger
 	rows    []row
 	labels  []uint32
 	kin     []int64  // weights, without those that lead to other groups

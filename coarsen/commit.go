@@ -47,7 +47,7 @@ func (c *clusterer) commit() (moved int) {
 	})
 	parallel.ForOwners(owners, func(owner int) { c.release(&c.spaces[owner].ledger) })
 	for owner := range owners {
-		moved += c.spaces[owner].moved
+		moved += c.spaces[owner].ledger.moved
 	}
 	return moved
 }

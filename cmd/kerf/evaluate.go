@@ -80,10 +80,8 @@ func runEvaluate(c *cli.Context) error {
 			}
 		}
 	}
-	for _, flag := range balanceFlags() {
-		if name := flagName(flag); c.IsSet(name) && chosen.trigger != "" {
-			return fault.Inputf("--%s has no effect with --%s: leave one of them out", name, chosen.trigger)
-		}
+	if name := commandline.FirstSet(c, balanceFlags()); name != "" && chosen.trigger != "" {
+		return fault.Inputf("--%s has no effect with --%s: leave one of them out", name, chosen.trigger)
 	}
 	return chosen.run(c)
 }

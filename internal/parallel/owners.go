@@ -8,7 +8,7 @@ func OwnerOf(entry uint32, owners int) int {
 
 // ForOwners calls body for each owner, side by side, and returns when all are done.
 func ForOwners(owners int, body func(owner int)) {
-	if owners == 1 {
+	if owners == 1 { // For would call body itself, and a profile would count it as serial
 		inTurn(1, 1, func(_, _, _ int) { body(0) })
 		return
 	}
